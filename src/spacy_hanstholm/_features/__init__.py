@@ -1,0 +1,1 @@
+"""From a Doc to weighted features: namespaces, the template language and its expansion."""

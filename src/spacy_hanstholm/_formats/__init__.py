@@ -1,0 +1,1 @@
+"""Readers and writers of treebank and text files."""

@@ -1,0 +1,1 @@
+"""The scorers, their losses, and the thinc architectures that wrap them."""

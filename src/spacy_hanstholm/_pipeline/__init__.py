@@ -1,0 +1,1 @@
+"""The spaCy components, their factories and the Token extensions."""

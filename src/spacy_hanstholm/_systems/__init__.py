@@ -1,0 +1,1 @@
+"""Parser states, transition systems and the search over them."""
