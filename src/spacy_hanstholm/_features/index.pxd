@@ -1,0 +1,31 @@
+cimport cython
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+
+cdef struct Slot:
+    uint32_t check  # the key's low bits; its high bits chose the slot
+    int32_t row     # -1 in a free slot
+
+
+@cython.final
+cdef class RowIndex:
+    cdef vector[Slot] slots
+    cdef vector[uint64_t] keys
+    cdef int shift
+
+    cdef int add(self, uint64_t key) except -1 nogil
+    cdef int reserve(self, size_t n_rows) except -1 nogil
+    cdef void place(self, uint64_t key, int row) noexcept nogil
+
+    cdef inline int find(self, uint64_t key) noexcept nogil:
+        cdef size_t at = key >> self.shift
+        while self.slots[at].row >= 0 and self.slots[at].check != <uint32_t>key:
+            at = (at + 1) & (self.slots.size() - 1)
+        return self.slots[at].row
+
+
+cdef inline uint64_t combine(uint64_t key, uint64_t part) noexcept nogil:
+    """Hash `part` onto `key`. The order of parts matters."""
+    key = (key ^ part) * 0x9E3779B97F4A7C15ULL
+    return key ^ (key >> 29)

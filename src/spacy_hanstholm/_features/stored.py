@@ -1,0 +1,142 @@
+"""What this package keeps in `doc.user_data`.
+
+Per-Doc values sit under keys shaped like a Doc extension's, because spaCy drops those in
+`Span.as_doc` and `Doc.from_docs` instead of copying them unsliced.
+"""
+
+import json
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy
+from spacy.attrs import IDX, ORTH
+from spacy.strings import get_string_id
+from spacy.tokens import Doc, Token
+
+from .._errors import HanstholmError
+from .tables import pack_tables, read_row
+
+Row = list[tuple[str, float]]
+# The names of the features as JSON, and the packed table that refers to them by number.
+Table = Sequence[bytes]
+
+MAX_FEATURES_PER_TOKEN = 8192
+
+
+def doc_key(name: str) -> tuple[str, str, None, None]:
+    return ("._.", f"hanstholm_{name}", None, None)
+
+
+ROOT_LABEL_KEY = doc_key("root_label")
+NAMESPACES_KEY = doc_key("namespaces")
+_CONSTRAINTS_KEY = doc_key("constraints")
+
+
+def feature_key(name: str) -> int:
+    """The key of a feature: spaCy's id of its name, so that token attributes need no hashing."""
+    return get_string_id(unicodedata.normalize("NFC", name))
+
+
+def feature_keys(names: Iterable[str]) -> numpy.ndarray:
+    return numpy.array([feature_key(name) for name in names], dtype=numpy.uint64)
+
+
+def encode_names(names: Iterable[str]) -> bytes:
+    return json.dumps(list(names), separators=(",", ":")).encode()
+
+
+@lru_cache(maxsize=16)
+def _decode_names(names: bytes) -> list[str]:
+    return json.loads(names)
+
+
+def describe(token: Token) -> str:
+    """A token as error messages name it."""
+    return f"token {token.i} ({token.text!r})"
+
+
+def make_table(doc: Doc, rows: Sequence[Row], what: str) -> Table:
+    """Pack one row per token. `what` names the rows in an error."""
+    if len(rows) != len(doc):
+        raise HanstholmError(f"{what} has {len(rows)} rows for {len(doc)} tokens.")
+    numbers: dict[str, int] = {}
+    counts = numpy.array([len(row) for row in rows], dtype=numpy.int32)
+    labels = [numbers.setdefault(name, len(numbers)) for row in rows for name, _ in row]
+    with numpy.errstate(over="ignore"):
+        values = numpy.array([value for row in rows for _, value in row], dtype=numpy.float32)
+    if not numpy.isfinite(values).all():
+        first = numpy.isfinite(values).argmin()
+        raise not_finite(doc[int(counts.cumsum().searchsorted(first, side="right"))], what)
+    if len(values) > MAX_FEATURES_PER_TOKEN and counts.max() > MAX_FEATURES_PER_TOKEN:
+        raise too_many(doc[int(counts.argmax())], what, int(counts.max()))
+    identity = doc.to_array([ORTH, IDX])
+    (data,) = pack_tables(
+        numpy.array([0, len(doc)], dtype=numpy.int32),
+        identity[:, 0],
+        identity[:, 1],
+        counts,
+        numpy.array(labels, dtype=numpy.int32),
+        values,
+        feature_keys(numbers),
+    )
+    return encode_names(numbers), data
+
+
+def not_finite(token: Token, what: str) -> HanstholmError:
+    return HanstholmError(
+        f"{what} of {describe(token)} holds a value that is NaN, infinite or too large for "
+        "a 32-bit float. Feature values must be finite numbers."
+    )
+
+
+def too_many(token: Token, what: str, count: int) -> HanstholmError:
+    return HanstholmError(
+        f"{what} of {describe(token)} has {count:,} features; "
+        f"the limit is {MAX_FEATURES_PER_TOKEN:,} per token and namespace."
+    )
+
+
+def table_row(table: Table, token: Token) -> Row:
+    names = _decode_names(table[0])
+    # Seven digits are all that a 32-bit float has: 0.7 comes back as 0.7.
+    return [
+        (names[label], float(f"{value:.7g}"))
+        for label, value in read_row(table[1], token.i, token.orth, token.idx)
+    ]
+
+
+def set_file_namespaces(doc: Doc, namespaces: Mapping[str, Sequence[Row]]) -> None:
+    """Attach a file's namespaces. They win over the configured sources of the same names."""
+    doc.user_data[NAMESPACES_KEY] = {
+        name: make_table(doc, rows, f"Namespace '{name}'") for name, rows in namespaces.items()
+    }
+
+
+def file_tables(doc: Doc) -> Mapping[str, Table]:
+    return doc.user_data.get(NAMESPACES_KEY, {})
+
+
+def get_file_namespaces(doc: Doc) -> dict[str, list[Row]]:
+    return {
+        name: [table_row(table, token) for token in doc] for name, table in file_tables(doc).items()
+    }
+
+
+def set_file_constraints(
+    doc: Doc, arcs: Iterable[tuple[int, int]], spans: Iterable[tuple[int, int]]
+) -> None:
+    """Attach required (head, dependent) arcs, and (first, last) spans that must be subtrees."""
+    pairs = [[list(arc) for arc in arcs], [list(span) for span in spans]]
+    if any(pairs):
+        doc.user_data[_CONSTRAINTS_KEY] = [*pairs, len(doc)]
+    else:
+        doc.user_data.pop(_CONSTRAINTS_KEY, None)
+
+
+def get_file_constraints(doc: Doc) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+    stored: Any = doc.user_data.get(_CONSTRAINTS_KEY)
+    if stored is None or stored[2] != len(doc):
+        return [], []
+    return [(a, b) for a, b in stored[0]], [(a, b) for a, b in stored[1]]

@@ -1,0 +1,97 @@
+"""One namespace of a whole Doc in one bytes object: a Header, Records, then Entries.
+
+Bytes survive msgpack, pickling and copying unchanged, and are read with no Python object per token.
+"""
+
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.math cimport isfinite
+from libc.stdint cimport int32_t
+
+from .._errors import HanstholmError
+
+cdef enum:
+    VERSION = 1
+
+
+cdef int damaged() except -1:
+    raise HanstholmError(
+        "The probabilities or namespaces in this Doc's user_data are damaged, or come from a "
+        "newer spacy-hanstholm. Tag the Doc again, or upgrade."
+    )
+
+
+cdef TableView open_table(bytes data, bint check_all) except *:
+    """Check the sizes, and with `check_all` every record and value: tables come from files too."""
+    cdef TableView table
+    cdef Py_ssize_t i, size = len(data) - sizeof(Header)
+    cdef const Header* header = <const Header*><const char*>data
+    if size < 0 or header.version != VERSION:
+        damaged()
+    table.n_tokens = header.n_tokens
+    size -= (table.n_tokens + 1) * sizeof(Record)
+    if size < 0 or size % sizeof(Entry):
+        damaged()
+    table.n_entries = size // sizeof(Entry)
+    table.records = <const Record*>(header + 1)
+    table.entries = <const Entry*>(table.records + table.n_tokens + 1)
+    if check_all:
+        for i in range(table.n_tokens):
+            check_record(&table, i)
+        for i in range(table.n_entries):
+            if not isfinite(table.entries[i].value):
+                damaged()
+    return table
+
+
+cdef inline int check_record(const TableView* table, Py_ssize_t i) except -1:
+    if not table.records[i].start <= table.records[i + 1].start <= table.n_entries:
+        damaged()
+    return 0
+
+
+def pack_tables(
+    const int32_t[::1] doc_starts, const uint64_t[:] forms, const uint64_t[:] offsets,
+    const int32_t[::1] counts, const int32_t[::1] labels, const float[::1] values,
+    const uint64_t[::1] keys,
+):
+    """One table per Doc. Token i has the next `counts[i]` labels and values; `keys` is by label."""
+    cdef Py_ssize_t d, i, first, n_tokens, n_entries, taken = 0
+    cdef Header* header
+    cdef Record* records
+    cdef Entry* entries
+    tables = []
+    for d in range(doc_starts.shape[0] - 1):
+        first = doc_starts[d]
+        n_tokens = doc_starts[d + 1] - first
+        n_entries = 0
+        for i in range(n_tokens):
+            n_entries += counts[first + i]
+        data = PyBytes_FromStringAndSize(
+            NULL, sizeof(Header) + (n_tokens + 1) * sizeof(Record) + n_entries * sizeof(Entry)
+        )
+        header = <Header*><char*>data
+        header[0] = Header(VERSION, n_tokens)
+        records = <Record*>(header + 1)
+        entries = <Entry*>(records + n_tokens + 1)
+        n_entries = 0
+        for i in range(n_tokens):
+            records[i] = Record(forms[first + i], offsets[first + i], n_entries)
+            n_entries += counts[first + i]
+        records[n_tokens] = Record(0, 0, n_entries)
+        for i in range(n_entries):
+            entries[i] = Entry(keys[labels[taken + i]], values[taken + i], labels[taken + i])
+        taken += n_entries
+        tables.append(data)
+    return tables
+
+
+def read_row(bytes data not None, Py_ssize_t i, uint64_t form, uint64_t offset):
+    """The (label number, value) pairs of token i; none if the table is another token's."""
+    cdef TableView table = open_table(data, False)
+    if not 0 <= i < table.n_tokens or not matches(&table, i, form, offset):
+        return []
+    check_record(&table, i)
+    return [
+        (table.entries[k].label, table.entries[k].value)
+        for k in range(table.records[i].start, table.records[i + 1].start)
+    ]

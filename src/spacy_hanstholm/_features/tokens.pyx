@@ -1,0 +1,165 @@
+"""The namespaces of a batch of words, as flat arrays that compiled code reads without the GIL."""
+
+cimport cython
+from libc.stdint cimport INT32_MAX
+from libc.string cimport memcpy
+
+from .tables cimport TableView, matches, open_table
+
+from .._errors import HanstholmError
+
+ABSENT = 0xA85E27A85E27A85E
+
+
+@cython.final
+cdef class Tokens:
+    """Each `fill_*` method sets only the cells that are still empty, so the first source wins.
+
+    They take one value per token. `word_of` gives each token's place among the words, or -1 for
+    whitespace, which the models never see.
+    """
+
+    def __cinit__(self, const int32_t[::1] word_of, int n_namespaces):
+        cdef Py_ssize_t i
+        self.word_of.resize(word_of.shape[0])
+        for i in range(word_of.shape[0]):
+            self.word_of[i] = self.n_words if word_of[i] >= 0 else -1
+            self.n_words += word_of[i] >= 0
+        self.n_namespaces = n_namespaces
+        self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
+        self.entries.reserve(self.cells.size() * 3 // 2 + 1)
+        self.entries.push_back(Entry(ABSENT, 1, 0))
+        self.widest.assign(n_namespaces, 1)
+        self.n_filled.assign(n_namespaces, 0)
+
+    def count(self, int namespace):
+        """How many words have a value in the namespace."""
+        return self.n_filled.at(namespace)
+
+    cdef int check(self, int namespace, Py_ssize_t first, Py_ssize_t n_tokens) except -1:
+        if not 0 <= namespace < self.n_namespaces:
+            raise IndexError("no such namespace")
+        if first < 0 or <size_t>(first + n_tokens) > self.word_of.size():
+            raise IndexError("more values than tokens")
+        return 0
+
+    cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL:
+        """Room for a token's n entries, or NULL if it needs none."""
+        cdef Cell* cell = self.cell(self.word_of[token], namespace)
+        cdef size_t start = self.entries.size()
+        if n <= 0 or self.word_of[token] < 0 or cell.start != 0 or cell.n < 0:
+            return NULL
+        if start + n > INT32_MAX:
+            raise HanstholmError("This batch has too many features. Use a smaller batch size.")
+        self.entries.resize(start + n)
+        cell[0] = Cell(start, n)
+        self.widest[namespace] = max(self.widest[namespace], n)
+        self.n_filled[namespace] += 1
+        return &self.entries[start]
+
+    def fill_keys(self, int namespace, const uint64_t[:] keys):
+        """One feature of value 1 per token. Key 0 means no value."""
+        cdef Py_ssize_t i
+        cdef Entry* entry
+        self.check(namespace, 0, keys.shape[0])
+        for i in range(keys.shape[0]):
+            entry = self.claim(namespace, i, keys[i] != 0)
+            if entry != NULL:
+                entry[0] = Entry(keys[i], 1, 0)
+
+    def fill_sets(self, int namespace, const int32_t[::1] choices, list sets):
+        """Token i gets the keys of `sets[choices[i]]`, each of value 1."""
+        cdef vector[vector[uint64_t]] keys = sets
+        cdef Py_ssize_t i
+        cdef size_t k
+        cdef Entry* entry
+        self.check(namespace, 0, choices.shape[0])
+        for i in range(choices.shape[0]):
+            entry = self.claim(namespace, i, keys.at(choices[i]).size())
+            if entry != NULL:
+                for k in range(keys[choices[i]].size()):
+                    entry[k] = Entry(keys[choices[i]][k], 1, 0)
+
+    def fill_tables(
+        self, int namespace, list tables, const int32_t[::1] starts,
+        const uint64_t[:] forms, const uint64_t[:] offsets,
+    ):
+        """From one stored table (or None) per Doc. Doc d has the tokens from `starts[d]` on."""
+        cdef TableView table
+        cdef Py_ssize_t d, i, token, n
+        cdef Entry* entry
+        self.check(namespace, 0, forms.shape[0])
+        for d in range(len(tables)):
+            if tables[d] is None:
+                continue
+            table = open_table(tables[d], True)
+            for i in range(min(table.n_tokens, starts[d + 1] - starts[d])):
+                token = starts[d] + i
+                if matches(&table, i, forms[token], offsets[token]):
+                    n = table.records[i + 1].start - table.records[i].start
+                    entry = self.claim(namespace, token, n)
+                    if entry != NULL:
+                        memcpy(entry, &table.entries[table.records[i].start], n * sizeof(Entry))
+
+    def fill_dense(
+        self, int namespace, Py_ssize_t first, const float[:, ::1] rows, const uint64_t[::1] keys
+    ):
+        """One vector per token, from token `first` on. `keys` name the dimensions.
+
+        A vector of zeros, which is what spaCy gives a word without one, means no value.
+        """
+        cdef Py_ssize_t i, k, width = rows.shape[1]
+        cdef size_t start
+        cdef Cell* cell
+        self.check(namespace, first, rows.shape[0])
+        for k in range(self.dimension_keys.size(), keys.shape[0]):
+            self.dimension_keys.push_back(keys[k])
+        if self.dimension_keys.size() < <size_t>width:
+            raise IndexError("more dimensions than keys")
+        for i in range(rows.shape[0]):
+            cell = self.cell(self.word_of[first + i], namespace)
+            k = 0
+            while k < width and rows[i, k] == 0:
+                k += 1
+            if k == width or self.word_of[first + i] < 0 or cell.start != 0 or cell.n < 0:
+                continue
+            start = self.dense.size()
+            if start + width > INT32_MAX:
+                raise HanstholmError("This batch has too many vectors. Use a smaller batch size.")
+            self.dense.resize(start + width)
+            memcpy(&self.dense[start], &rows[i, 0], width * sizeof(float))
+            cell[0] = Cell(start, -width)
+            self.widest[namespace] = max(self.widest[namespace], width)
+            self.n_filled[namespace] += 1
+
+    def fill_ranked(
+        self, int namespace, const int32_t[:, :] labels, const float[:, :] probs,
+        const uint64_t[::1] keys,
+    ):
+        """A classifier's best labels per *word*, each row ending at the first label of -1."""
+        cdef Py_ssize_t token, word, k, n
+        cdef Entry* entry
+        self.check(namespace, 0, 0)
+        if labels.shape[0] != self.n_words:
+            raise IndexError("not one row per word")
+        for token in range(self.word_of.size()):
+            word = self.word_of[token]
+            n = 0
+            while word >= 0 and n < labels.shape[1] and 0 <= labels[word, n] < keys.shape[0]:
+                n += 1
+            entry = self.claim(namespace, token, n)
+            if entry != NULL:
+                for k in range(n):
+                    entry[k] = Entry(keys[labels[word, k]], probs[word, k], 0)
+
+    def features(self, int word, int namespace):
+        """The (key, value) pairs of one cell."""
+        if not (-1 <= word < self.n_words and 0 <= namespace < self.n_namespaces):
+            raise IndexError("no such cell")
+        cdef Cell cell = self.cell(word, namespace)[0]
+        if cell.n < 0:
+            return [(self.dimension_keys[k], self.dense[cell.start + k]) for k in range(-cell.n)]
+        return [
+            (self.entries[k].key, self.entries[k].value)
+            for k in range(cell.start, cell.start + cell.n)
+        ]

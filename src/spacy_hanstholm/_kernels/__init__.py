@@ -1,0 +1,1 @@
+"""The vector kernels, in one variant per instruction set."""

@@ -1,0 +1,13 @@
+cdef extern from "kernels.h" nogil:
+    ctypedef struct Kernels:
+        const char* name
+        void (*sum_floats)(float*, int, void**, const float*, int) noexcept nogil
+        void (*sum_bytes)(float*, int, void**, const float*, int) noexcept nogil
+        void (*dot_rows)(float*, const float*, int, const float*, const int*, int) noexcept nogil
+        void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
+
+    const Kernels* hanstholm_kernels(int i)
+    void prefetch "hanstholm_prefetch"(const void* address)
+
+
+cdef const Kernels* kernels

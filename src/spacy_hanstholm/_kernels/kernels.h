@@ -1,0 +1,36 @@
+/* The arithmetic of the hidden-layer scorer. Every width is a multiple of 32. */
+#ifndef HANSTHOLM_KERNELS_H
+#define HANSTHOLM_KERNELS_H
+
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define hanstholm_prefetch(address) __builtin_prefetch(address)
+#else
+#define hanstholm_prefetch(address) ((void)(address))
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    const char *name;
+    /* out = sum of values[i] * rows[i], over rows of floats */
+    void (*sum_floats)(float *out, int width, void *const *rows, const float *values, int n);
+    /* the same over rows of signed bytes */
+    void (*sum_bytes)(float *out, int width, void *const *rows, const float *values, int n);
+    /* out[i] = x . table[ids[i]] */
+    void (*dot_rows)(float *out, const float *x, int width, const float *table, const int *ids,
+                     int n);
+    /* rows[i] += steps[i] * x */
+    void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
+} Kernels;
+
+/* The i-th variant that this machine can run, fastest first; NULL past the last. */
+const Kernels *hanstholm_kernels(int i);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
