@@ -1,0 +1,75 @@
+"""Output that appears whole or not at all."""
+
+import gzip
+import io
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TextIO, cast
+
+from .._errors import HanstholmError
+
+
+@contextmanager
+def open_output(path: str | Path | None) -> Iterator[TextIO]:
+    """Like `open_binary_output`, for text: UTF-8 with LF, whatever the platform and locale."""
+    with open_binary_output(path) as stream:
+        text = io.TextIOWrapper(stream, encoding="utf-8", newline="\n", write_through=True)
+        try:
+            yield text
+        finally:
+            text.detach()  # Or it would close standard output.
+
+
+@contextmanager
+def open_binary_output(path: str | Path | None) -> Iterator[BinaryIO]:
+    """Open a file that replaces `path` only if the block ends without an error.
+
+    None and "-" are standard output. A name that ends in `.gz` is compressed. BrokenPipeError
+    is left to the caller, for whom it is no failure.
+    """
+    if path is None or str(path) == "-":
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    try:
+        with _open_atomic(Path(path)) as stream:
+            if str(path).endswith(".gz"):
+                with gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream, mtime=0) as packed:
+                    yield cast(BinaryIO, packed)
+            else:
+                yield stream
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise HanstholmError(
+            f"Cannot write {path}: {error.strerror or error}. "
+            "Name a file in a folder that exists and has room."
+        ) from error
+
+
+@contextmanager
+def _open_atomic(path: Path) -> Iterator[BinaryIO]:
+    if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    path = Path(os.path.realpath(path))  # Write through a symbolic link.
+    # Hidden, so that reading the folder passes over it. Not from tempfile, whose files only
+    # their owner can read.
+    temporary = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with open(temporary, "xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, temporary)
+        os.replace(temporary, path)
+    finally:
+        temporary.unlink(missing_ok=True)

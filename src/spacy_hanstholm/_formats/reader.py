@@ -1,0 +1,182 @@
+"""Read a file, a folder or standard input, in whichever format it is."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
+from typing import Literal
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from .._errors import HanstholmError, HanstholmWarning
+from .conll import read_conll
+from .detect import detect_format
+from .docbin import is_docbin, read_docbin
+from .from_doc import doc_to_sentences
+from .hanstholm import read_hanstholm
+from .lines import NumberedLine, decode_lines, list_files, read_chunks, source_name, split_lines
+from .sentence import Sentence, group_paragraphs
+from .text import read_text
+from .to_doc import copy_as_input, make_input, make_reference, set_boundaries
+from .trees import WAY_OUT, check_tree
+
+INPUT_FORMATS = ("conll", "conllu", "hanstholm", "spacy", "text")
+
+Input = tuple[Doc, list[Sentence]]
+"""A Doc to parse, and the sentences of a CoNLL or Hanstholm file that it was made from."""
+
+
+@dataclass
+class _File:
+    """An open file. `lines` is for the text formats and `data` for `.spacy`."""
+
+    source: str
+    format: str
+    lines: Iterable[NumberedLine] = ()
+    data: Iterable[bytes] = ()
+
+
+@dataclass
+class Reader:
+    """Streams a file, a folder of files, or standard input ("-").
+
+    Bad input raises HanstholmError when the iteration reaches it.
+    """
+
+    format: str | None = None
+    """One of `INPUT_FORMATS`. By default, each file's content decides."""
+    encoding: str | None = None
+    """For files that are not UTF-8 and have no byte-order mark."""
+    on_invalid: Literal["raise", "skip", "keep"] = "raise"
+    """What to do when heads are no tree. "keep" suits input whose heads will be replaced."""
+    skipped: int = field(default=0, init=False)
+    """How many sentences (from `.spacy`, Docs) have been skipped so far."""
+    first_skipped: str = field(default="", init=False)
+    """What was wrong with the first of them."""
+    formats_seen: set[str] = field(default_factory=set, init=False)
+    """The formats of the files read so far: "conll", "hanstholm", "spacy" or "text"."""
+
+    def __post_init__(self) -> None:
+        if self.format is not None and self.format not in INPUT_FORMATS:
+            raise HanstholmError(
+                f"Unknown input format {self.format!r}. Choose from {', '.join(INPUT_FORMATS)}."
+            )
+
+    def sentences(self, path: str | Path) -> Iterator[Sentence]:
+        """The sentences of a treebank."""
+        for file in self._treebank_files(path):
+            if file.format == "spacy":
+                for doc in self._docs(file, Vocab()):
+                    yield from doc_to_sentences(doc)
+            else:
+                yield from self._sentences(file)
+
+    def references(self, path: str | Path, vocab: Vocab) -> Iterator[Doc]:
+        """A treebank as annotated Docs: paragraphs where it marks them, else sentences."""
+        for file in self._treebank_files(path):
+            if file.format == "spacy":
+                yield from self._docs(file, vocab)
+            else:
+                for group in group_paragraphs(self._sentences(file)):
+                    yield make_reference(vocab, group)
+
+    def inputs(
+        self, path: str | Path, nlp: Language, *, tags: bool = True, sentence_per_line: bool = False
+    ) -> Iterator[Input]:
+        """Docs without trees, from any format, for `nlp.pipe` and then `parsed_sentences`.
+
+        They keep the file's words and sentence boundaries, and with `tags` its tags. Raw text is
+        tokenized by `nlp`. For it and for `.spacy`, the list of sentences is empty.
+        """
+        for name in list_files(path):
+            file = self._open(name)
+            self.formats_seen.add(file.format)
+            if file.format == "text":
+                yield from _tokenize((line for _, line in file.lines), nlp, sentence_per_line)
+            elif file.format == "spacy":
+                for doc in self._docs(file, nlp.vocab):
+                    yield copy_as_input(doc, tags=tags), []
+            else:
+                for group in group_paragraphs(self._sentences(file)):
+                    yield make_input(nlp.vocab, group, tags=tags), group
+
+    def _open(self, path: str) -> _File:
+        source = source_name(path)
+        chunks = read_chunks(path)
+        head = next(chunks, b"")
+        chunks = chain([head], chunks)
+        if self.format == "spacy" or (self.format is None and is_docbin(head)):
+            return _File(source, "spacy", data=chunks)
+        lines = decode_lines(chunks, source, self.encoding)
+        if self.format is None:
+            return _File(source, *detect_format(lines, path))
+        return _File(source, "conll" if self.format == "conllu" else self.format, lines)
+
+    def _treebank_files(self, path: str | Path) -> Iterator[_File]:
+        """The files that can have trees. A treebank's folder also has a README and a licence."""
+        names = list_files(path)
+        prose = []
+        for name in names:
+            file = self._open(name)
+            if file.format != "text":
+                self.formats_seen.add(file.format)
+                yield file
+            elif any(line.strip() for _, line in file.lines):
+                prose.append(file.source)
+        if len(prose) == len(names):
+            raise HanstholmError(
+                f"{source_name(str(path))} looks like raw text, which has no trees. "
+                "Give a treebank in CoNLL-U, CoNLL-X, Hanstholm or .spacy format."
+            )
+        if prose:
+            listed = ", ".join(prose[:5]) + (f" and {len(prose) - 5} more" if prose[5:] else "")
+            message = f"Left out what looks like raw text and not a treebank: {listed}."
+            warnings.warn(message, HanstholmWarning, stacklevel=2)
+
+    def _sentences(self, file: _File) -> Iterator[Sentence]:
+        read = read_conll if file.format == "conll" else read_hanstholm
+        skipped_start = False
+        for sentence in read(file.lines, file.source):
+            sentence.starts_paragraph |= skipped_start
+            try:
+                check_tree(sentence)
+            except HanstholmError as error:
+                if not self._keep_invalid(error):
+                    skipped_start = sentence.starts_paragraph
+                    continue
+            skipped_start = False
+            yield sentence
+
+    def _docs(self, file: _File, vocab: Vocab) -> Iterator[Doc]:
+        return read_docbin(b"".join(file.data), file.source, vocab, self._keep_invalid)
+
+    def _keep_invalid(self, error: HanstholmError) -> bool:
+        if self.on_invalid == "raise":
+            raise error
+        if self.on_invalid == "skip":
+            self.skipped += 1
+            self.first_skipped = self.first_skipped or str(error).replace(f" {WAY_OUT}", "")
+        return self.on_invalid == "keep"
+
+
+def text_inputs(text: str, nlp: Language, *, sentence_per_line: bool = False) -> Iterator[Input]:
+    """What `Reader.inputs` gives for a file with this raw text in it."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:  # Bytes of a command line that were not in the locale's encoding.
+        raise HanstholmError(
+            "The text is not valid Unicode. Put it in a file, and name its --encoding."
+        ) from None
+    return _tokenize(split_lines(text), nlp, sentence_per_line)
+
+
+def _tokenize(lines: Iterable[str], nlp: Language, sentence_per_line: bool) -> Iterator[Input]:
+    for text in read_text(lines, sentence_per_line=sentence_per_line):
+        # Not make_doc, whose limit on length is there for spaCy's own parser.
+        doc = nlp.tokenizer(text)
+        if sentence_per_line:
+            set_boundaries(doc, [len(doc)])
+        yield doc, []

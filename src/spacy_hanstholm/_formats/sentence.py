@@ -1,0 +1,92 @@
+"""The record that every reader makes and every writer takes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+ROOT = -1
+"""The head of a root in `Sentence.heads`."""
+
+SENTENCES_PER_PARAGRAPH = 20
+
+Features = list[tuple[str, float]]
+
+
+@dataclass(slots=True)
+class Sentence:
+    """One sentence, column by column. Words count from 0, and "" is a missing value.
+
+    The columns from `forms` to `spaces` have one entry for each word. `enhanced`, `misc`,
+    `identifiers` and `lines` are empty where the source has no such thing.
+    """
+
+    forms: list[str]
+    lemmas: list[str]
+    upos: list[str]
+    """UD's tags, or whichever coarse tags the treebank has."""
+    xpos: list[str]
+    feats: list[str]
+    heads: list[int | None]
+    """The index of the head, `ROOT`, or None for a word without one."""
+    labels: list[str]
+    """As in a file: a root has the treebank's own label."""
+    spaces: list[bool]
+    """Whether a space follows the word in the running text."""
+    starts_paragraph: bool = False
+    comments: list[str] = field(default_factory=list)
+
+    # What a CoNLL file has besides, kept as it was written.
+    from_conll: bool = False
+    enhanced: list[str] = field(default_factory=list)
+    misc: list[str] = field(default_factory=list)
+    other_lines: dict[int, list[str]] = field(default_factory=dict)
+    """Multiword tokens and empty nodes, under the number of words that precede them."""
+    closing_comments: list[str] = field(default_factory=list)
+    """The comments after the last sentence of a file."""
+
+    # What a Hanstholm file has besides.
+    identifiers: list[str] = field(default_factory=list)
+    namespaces: dict[str, list[Features]] = field(default_factory=dict)
+    required_arcs: list[tuple[int, int]] = field(default_factory=list)
+    """(head, dependent), where the head can be `ROOT`."""
+    required_spans: list[tuple[int, int]] = field(default_factory=list)
+    """(first, last), both included."""
+
+    source: str = ""
+    lines: list[tuple[int, str]] = field(default_factory=list, repr=False)
+    """The number and the text of each word's line, for messages."""
+    original: "Sentence | None" = field(default=None, repr=False)
+    """In a parsed sentence, the sentence as it was read."""
+
+    def __len__(self) -> int:
+        return len(self.forms)
+
+    @property
+    def text(self) -> str:
+        """The words, with a space wherever `spaces` has one."""
+        return "".join(form + " " * space for form, space in zip(self.forms, self.spaces)).strip()
+
+
+def marks_paragraph(comment: str) -> bool:
+    """Whether a comment line is `# newpar` or `# newdoc`, with or without an identifier."""
+    return comment[1:].split(None, 1)[:1] in (["newpar"], ["newdoc"])
+
+
+def group_paragraphs(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
+    """Group one file's sentences by paragraph, cutting long paragraphs into pieces.
+
+    Until a sentence is marked as the start of a paragraph, each stands alone.
+    """
+    limit = 1
+    group: list[Sentence] = []
+    for sentence in sentences:
+        if sentence.starts_paragraph:
+            limit = SENTENCES_PER_PARAGRAPH
+            if group:
+                yield group
+                group = []
+        group.append(sentence)
+        if len(group) == limit:
+            yield group
+            group = []
+    if group:
+        yield group
