@@ -81,6 +81,7 @@ def test_single_spaces_and_no_blank_lines_will_do(read):
         ("\t4\taux", "\tfour\taux", "line 6: HEAD, column 7, is 'four'"),
         ("3\tn't", "7\tn't", "line 7: expected the ID 3 but found 7"),
         ("3\tn't", "3\t", "line 7: the FORM column is empty"),
+        ("3\tn't", '"3"\t"not"', "line 7: the cells are in quotes"),
         ("2-3", "3-4", "line 5: the multiword token 3-4 is out of place"),
         ("2-3", "2-9", "line 5: the sentence ends at word 5"),
         ("\t4\taux", "\t9\taux", "line 6: 'ca' has a head outside the sentence"),

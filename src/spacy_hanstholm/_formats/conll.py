@@ -80,6 +80,8 @@ def _not_a_word(source: str, number: int, line: str) -> HanstholmError:
         "the line does not begin with a word's ID, such as 1. If it is a title or a header, "
         "remove it or put # before it. If the file is raw text, use --input-format text."
     )
+    if re.match(r'"[0-9]+"', line):
+        problem = "the cells are in quotes, as a spreadsheet saves them. Save it without quotes."
     return line_error(source, number, line, problem)
 
 

@@ -45,6 +45,9 @@ def detect_format(lines: Iterator[NumberedLine], name: str) -> tuple[str, Iterat
 
 
 def _is_conll_token(line: str, previous: str) -> bool:
+    cells = line.split("\t")
+    if len(cells) in (8, 10) and cells[6].isdigit() and line[0].isdigit():
+        return True
     if not _CONLL_START.match(line):
         return False
     if line.strip().count("\t") >= 4:

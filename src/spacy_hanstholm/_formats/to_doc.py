@@ -1,6 +1,5 @@
 """From Sentences to a Doc."""
 
-import copy
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -103,7 +102,7 @@ def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True)
     doc = Doc(reference.vocab, words=words, spaces=spaces)
     if tags:
         _write(doc, dict(zip(_ANNOTATION, reference.to_array(_ANNOTATION).T)))
-        doc.user_data.update(copy.deepcopy(reference.user_data))
+        doc.user_data.update(reference.user_data)
         user_data(doc).pop(ROOT_LABEL_KEY, None)
     else:
         if tables := _without_tags(file_tables(reference)):
