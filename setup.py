@@ -10,7 +10,11 @@ from setuptools import Extension, find_packages, setup
 PACKAGE = Path("src/spacy_hanstholm")
 KERNELS = PACKAGE / "_kernels"
 SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templates": "templates"}
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno"]
+FLAGS = (
+    ["/O2"]
+    if sys.platform == "win32"
+    else ["-O3", "-g0", "-Wno-sign-compare", "-Wno-unused-function", "-fno-math-errno"]
+)
 
 
 def extension(source: Path) -> Extension:

@@ -16,13 +16,14 @@ from spacy.strings import get_string_id
 from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
-from .tables import pack_tables, read_row
+from .tables import pack_tables, read_row, write_row
 
 Row = list[tuple[str, float]]
 # The names of the features as JSON, and the packed table that refers to them by number.
 Table = Sequence[bytes]
 
 MAX_FEATURES_PER_TOKEN = 8192
+_LARGEST_FLOAT = float(numpy.finfo(numpy.float32).max)
 
 
 def doc_key(name: str) -> tuple[str, str, None, None]:
@@ -31,7 +32,7 @@ def doc_key(name: str) -> tuple[str, str, None, None]:
 
 ROOT_LABEL_KEY = doc_key("root_label")
 NAMESPACES_KEY = doc_key("namespaces")
-_CONSTRAINTS_KEY = doc_key("constraints")
+CONSTRAINTS_KEY = doc_key("constraints")
 
 
 def feature_key(name: str) -> int:
@@ -107,6 +108,22 @@ def table_row(table: Table, token: Token) -> Row:
     ]
 
 
+def set_table_row(key: object, token: Token, row: Row, what: str) -> None:
+    """Change one token's row in the table under `key`, in amortised constant time."""
+    if not all(abs(value) < _LARGEST_FLOAT for _, value in row):
+        raise not_finite(token, what)
+    if len(row) > MAX_FEATURES_PER_TOKEN:
+        raise too_many(token, what, len(row))
+    doc = token.doc
+    encoded, data = doc.user_data.get(key, (b"[]", None))
+    names = _decode_names(encoded)
+    if new := [name for name, _ in row if name not in names]:
+        names = [*names, *new]
+        encoded = encode_names(names)
+    entries = [(feature_key(name), value, names.index(name)) for name, value in row]
+    doc.user_data[key] = encoded, write_row(data, len(doc), token.i, token.orth, token.idx, entries)
+
+
 def set_file_namespaces(doc: Doc, namespaces: Mapping[str, Sequence[Row]]) -> None:
     """Attach a file's namespaces. They win over the configured sources of the same names."""
     doc.user_data[NAMESPACES_KEY] = {
@@ -130,13 +147,13 @@ def set_file_constraints(
     """Attach required (head, dependent) arcs, and (first, last) spans that must be subtrees."""
     pairs = [[list(arc) for arc in arcs], [list(span) for span in spans]]
     if any(pairs):
-        doc.user_data[_CONSTRAINTS_KEY] = [*pairs, len(doc)]
+        doc.user_data[CONSTRAINTS_KEY] = [*pairs, len(doc)]
     else:
-        doc.user_data.pop(_CONSTRAINTS_KEY, None)
+        doc.user_data.pop(CONSTRAINTS_KEY, None)
 
 
 def get_file_constraints(doc: Doc) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
-    stored: Any = doc.user_data.get(_CONSTRAINTS_KEY)
+    stored: Any = doc.user_data.get(CONSTRAINTS_KEY)
     if stored is None or stored[2] != len(doc):
         return [], []
     return [(a, b) for a, b in stored[0]], [(a, b) for a, b in stored[1]]

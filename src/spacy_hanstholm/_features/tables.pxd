@@ -11,9 +11,10 @@ cdef struct Header:
 # A token is known by its form and its character offset, so that a table which has outlived
 # a retokenization gives a token its own features or none.
 cdef struct Record:
-    uint64_t form
+    uint32_t form  # the low half of its id
     uint32_t offset
-    uint32_t start  # its first entry; one more record closes the last token
+    uint32_t start  # of its entries
+    uint32_t n
 
 
 cdef struct TableView:
@@ -23,10 +24,10 @@ cdef struct TableView:
     const Entry* entries
 
 
-cdef TableView open_table(bytes data, bint check_all) except *
+cdef TableView open_table(object data, bint check_all) except *
 
 
 cdef inline bint matches(
     const TableView* table, Py_ssize_t i, uint64_t form, uint64_t offset
 ) noexcept nogil:
-    return table.records[i].form == form and table.records[i].offset == offset
+    return table.records[i].form == <uint32_t>form and table.records[i].offset == offset

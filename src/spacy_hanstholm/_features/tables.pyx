@@ -1,6 +1,7 @@
 """One namespace of a whole Doc in one bytes object: a Header, Records, then Entries.
 
 Bytes survive msgpack, pickling and copying unchanged, and are read with no Python object per token.
+A table that is written to becomes a bytearray, and grows at its end.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
@@ -20,20 +21,22 @@ cdef int damaged() except -1:
     )
 
 
-cdef TableView open_table(bytes data, bint check_all) except *:
+cdef TableView open_table(object data, bint check_all) except *:
     """Check the sizes, and with `check_all` every record and value: tables come from files too."""
     cdef TableView table
+    if not isinstance(data, (bytes, bytearray)):
+        damaged()
     cdef Py_ssize_t i, size = len(data) - sizeof(Header)
     cdef const Header* header = <const Header*><const char*>data
     if size < 0 or header.version != VERSION:
         damaged()
     table.n_tokens = header.n_tokens
-    size -= (table.n_tokens + 1) * sizeof(Record)
+    size -= table.n_tokens * sizeof(Record)
     if size < 0 or size % sizeof(Entry):
         damaged()
     table.n_entries = size // sizeof(Entry)
     table.records = <const Record*>(header + 1)
-    table.entries = <const Entry*>(table.records + table.n_tokens + 1)
+    table.entries = <const Entry*>(table.records + table.n_tokens)
     if check_all:
         for i in range(table.n_tokens):
             check_record(&table, i)
@@ -44,7 +47,7 @@ cdef TableView open_table(bytes data, bint check_all) except *:
 
 
 cdef inline int check_record(const TableView* table, Py_ssize_t i) except -1:
-    if not table.records[i].start <= table.records[i + 1].start <= table.n_entries:
+    if <Py_ssize_t>table.records[i].start + table.records[i].n > table.n_entries:
         damaged()
     return 0
 
@@ -67,17 +70,16 @@ def pack_tables(
         for i in range(n_tokens):
             n_entries += counts[first + i]
         data = PyBytes_FromStringAndSize(
-            NULL, sizeof(Header) + (n_tokens + 1) * sizeof(Record) + n_entries * sizeof(Entry)
+            NULL, sizeof(Header) + n_tokens * sizeof(Record) + n_entries * sizeof(Entry)
         )
         header = <Header*><char*>data
         header[0] = Header(VERSION, n_tokens)
         records = <Record*>(header + 1)
-        entries = <Entry*>(records + n_tokens + 1)
+        entries = <Entry*>(records + n_tokens)
         n_entries = 0
         for i in range(n_tokens):
-            records[i] = Record(forms[first + i], offsets[first + i], n_entries)
+            records[i] = Record(forms[first + i], offsets[first + i], n_entries, counts[first + i])
             n_entries += counts[first + i]
-        records[n_tokens] = Record(0, 0, n_entries)
         for i in range(n_entries):
             entries[i] = Entry(keys[labels[taken + i]], values[taken + i], labels[taken + i])
         taken += n_entries
@@ -85,7 +87,7 @@ def pack_tables(
     return tables
 
 
-def read_row(bytes data not None, Py_ssize_t i, uint64_t form, uint64_t offset):
+def read_row(data, Py_ssize_t i, uint64_t form, uint64_t offset):
     """The (label number, value) pairs of token i; none if the table is another token's."""
     cdef TableView table = open_table(data, False)
     if not 0 <= i < table.n_tokens or not matches(&table, i, form, offset):
@@ -93,5 +95,30 @@ def read_row(bytes data not None, Py_ssize_t i, uint64_t form, uint64_t offset):
     check_record(&table, i)
     return [
         (table.entries[k].label, table.entries[k].value)
-        for k in range(table.records[i].start, table.records[i + 1].start)
+        for k in range(table.records[i].start, table.records[i].start + table.records[i].n)
     ]
+
+
+def write_row(
+    data, Py_ssize_t n_tokens, Py_ssize_t i, uint64_t form, uint64_t offset, list entries
+):
+    """Give token i these (key, value, label) entries. Return the table, which may be a new one."""
+    if not 0 <= i < n_tokens:
+        raise IndexError("no such token")
+    if data is None or open_table(data, False).n_tokens != n_tokens:
+        data = bytearray(sizeof(Header) + n_tokens * sizeof(Record))
+        (<Header*><char*>data)[0] = Header(VERSION, n_tokens)
+    elif not isinstance(data, bytearray):
+        data = bytearray(data)
+    cdef TableView table = open_table(data, False)
+    check_record(&table, i)
+    cdef Py_ssize_t start = table.records[i].start
+    if len(entries) > table.records[i].n:
+        start = table.n_entries
+        data += bytes(len(entries) * sizeof(Entry))
+        table = open_table(data, False)
+    (<Record*>table.records)[i] = Record(form, offset, start, len(entries))
+    for key, value, label in entries:
+        (<Entry*>table.entries)[start] = Entry(key, value, label)
+        start += 1
+    return data

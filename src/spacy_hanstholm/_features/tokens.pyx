@@ -15,16 +15,15 @@ ABSENT = 0xA85E27A85E27A85E
 cdef class Tokens:
     """Each `fill_*` method sets only the cells that are still empty, so the first source wins.
 
-    They take one value per token. `word_of` gives each token's place among the words, or -1 for
-    whitespace, which the models never see.
+    They take one value per token, and keep those of the words: the models never see whitespace.
     """
 
-    def __cinit__(self, const int32_t[::1] word_of, int n_namespaces):
+    def __cinit__(self, const unsigned char[::1] is_space, int n_namespaces):
         cdef Py_ssize_t i
-        self.word_of.resize(word_of.shape[0])
-        for i in range(word_of.shape[0]):
-            self.word_of[i] = self.n_words if word_of[i] >= 0 else -1
-            self.n_words += word_of[i] >= 0
+        self.word_of.resize(is_space.shape[0])
+        for i in range(is_space.shape[0]):
+            self.word_of[i] = -1 if is_space[i] else self.n_words
+            self.n_words += not is_space[i]
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
         self.entries.reserve(self.cells.size() * 3 // 2 + 1)
@@ -96,7 +95,7 @@ cdef class Tokens:
             for i in range(min(table.n_tokens, starts[d + 1] - starts[d])):
                 token = starts[d] + i
                 if matches(&table, i, forms[token], offsets[token]):
-                    n = table.records[i + 1].start - table.records[i].start
+                    n = table.records[i].n
                     entry = self.claim(namespace, token, n)
                     if entry != NULL:
                         memcpy(entry, &table.entries[table.records[i].start], n * sizeof(Entry))

@@ -1,0 +1,174 @@
+"""Reads the namespaces of some Docs into `Tokens`."""
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate
+
+import numpy
+from spacy.attrs import IDX, ORTH, SENT_START
+from spacy.tokens import Doc, Token
+from spacy.tokens.underscore import Underscore
+from spacy.vocab import Vocab
+
+from .._checks import check_strings
+from .._errors import HanstholmError
+from .index import TypeCache
+from .sources import Extension, FileNamespace, Lexical, Source, normal_lexeme, parse_source
+from .stored import Table, feature_key
+from .tables import pack_tables
+from .tokens import Tokens
+
+Namespaces = Mapping[str, str | Sequence[str]]
+
+
+def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
+    """A namespace's sources in order: a file's namespace of that name, then the configured ones."""
+    sources: dict[str, Source] = {}
+    pending = [f"|{name}"]
+    while pending:
+        text = pending.pop()
+        if text in sources:
+            continue
+        if text.startswith("|"):
+            sources[text] = FileNamespace(text)
+            listed = namespaces.get(text[1:], [])
+            listed = [listed] if isinstance(listed, str) else listed
+            pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
+            continue
+        try:
+            sources[text] = parse_source(text)
+        except HanstholmError as error:
+            raise HanstholmError(f"Namespace {name!r}: {error}") from None
+    return list(sources.values())
+
+
+class BatchReader:
+    """Computes the namespaces in `names`, which `Tokens` then holds in that order."""
+
+    def __init__(self, names: Sequence[str], namespaces: Namespaces) -> None:
+        self.names = list(names)
+        self.sources = [resolve_sources(name, namespaces) for name in names]
+        every = {source.name: source for sources in self.sources for source in sources}.values()
+        needed = [source.attribute for source in every if source.attribute is not None]
+        self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *needed]))
+        self.lexical = [source for source in every if isinstance(source, Lexical)]
+        self.types = TypeCache(1 + len(self.lexical))
+
+    def require_extensions(self, exempt: Collection[str]) -> None:
+        """Check that the extensions exist, except for namespaces that a file supplies."""
+        for name, sources in zip(self.names, self.sources):
+            for source in sources if name not in exempt else []:
+                if isinstance(source, Extension) and not Token.has_extension(source.name[2:]):
+                    known = ", ".join(f"_.{known}" for known in sorted(Underscore.token_extensions))
+                    raise HanstholmError(
+                        f"Namespace {name!r}: unknown source {source.name!r}. Register it with "
+                        f"Token.set_extension (for `spacy train`, in a file passed to --code). "
+                        f"Known extensions: {known}."
+                    )
+
+    def read(self, docs: Sequence[Doc], without: Collection[str] = ()) -> "Batch":
+        """`without` names sources to treat as if they had no values."""
+        batch = Batch(self, docs)
+        tokens = batch.tokens
+        for namespace, sources in enumerate(self.sources):
+            for source in sources:
+                if tokens.count(namespace) == tokens.n_words:
+                    break
+                if source.name not in without:
+                    source.fill(batch, namespace)
+        return batch
+
+
+class Batch:
+    """Some Docs end to end. Its *words* are its tokens that are not whitespace."""
+
+    def __init__(self, reader: BatchReader, docs: Sequence[Doc]) -> None:
+        self.reader = reader
+        self.docs = docs
+        arrays = [doc.to_array(reader.attributes) for doc in docs]
+        self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
+        self.starts = numpy.array([0, *accumulate(map(len, arrays))], dtype=numpy.int32)
+        self.user_data = [doc.user_data for doc in docs]
+        self.types = reader.types.look_up(self.array[:, 0], self._describe)
+        self.is_space = self.types[:, 0] != 0
+        self.words = (~self.is_space).nonzero()[0]
+        self.tokens = Tokens(self.is_space.view(numpy.uint8), len(reader.names))
+
+    def __getitem__(self, key: int) -> str:
+        """The string that has this id in the vocab of any of the Docs."""
+        return self._vocab_of(key).strings[key]
+
+    @cached_property
+    def vocabs(self) -> list[Vocab]:
+        return list({id(doc.vocab): doc.vocab for doc in self.docs}.values())
+
+    def _vocab_of(self, key: int) -> Vocab:
+        for vocab in self.vocabs[1:]:
+            if key in vocab.strings:
+                return vocab
+        return self.vocabs[0]
+
+    def _describe(self, form: int) -> list[int]:
+        lexeme = normal_lexeme(self._vocab_of(form)[form])
+        keys = [feature_key(source.compute(lexeme)) for source in self.reader.lexical]
+        return [lexeme.text.isspace(), *keys]
+
+    @cached_property
+    def _user_keys(self) -> set:
+        return set().union(*self.user_data)
+
+    def has_user_data(self, key: object) -> bool:
+        return key in self._user_keys
+
+    def has_token_data(self, names: Collection[str]) -> bool:
+        """Whether any token has a stored value for one of these extensions."""
+        return any(isinstance(k, tuple) and len(k) == 4 and k[1] in names for k in self._user_keys)
+
+    def column(self, attribute: int) -> numpy.ndarray:
+        return self.array[:, self.reader.attributes.index(attribute)]
+
+    def lexical(self, source: Lexical) -> numpy.ndarray:
+        return self.types[:, 1 + [known.name for known in self.reader.lexical].index(source.name)]
+
+    @property
+    def presets(self) -> numpy.ndarray:
+        """Each token's `is_sent_start`: 1, -1, or 0 for unset."""
+        return self.array[:, 2].view(numpy.int64)
+
+    def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
+        data = [table and table[1] for table in tables]
+        self.tokens.fill_tables(namespace, data, self.starts, self.array[:, 0], self.array[:, 1])
+
+    def pack(
+        self, labels: numpy.ndarray, values: numpy.ndarray, keys: numpy.ndarray
+    ) -> list[bytes]:
+        """One table per Doc from a row of labels and values per word. A label of -1 is none."""
+        kept = labels >= 0
+        counts = numpy.zeros(len(self.array), dtype=numpy.int32)
+        counts[self.words] = kept.sum(axis=1)
+        return pack_tables(
+            self.starts,
+            self.array[:, 0],
+            self.array[:, 1],
+            counts,
+            labels[kept],
+            values[kept],
+            keys,
+        )
+
+    def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
+        """The (first, end) words of each Doc, or of each part that starts at a marked token."""
+        starts = self.starts[:-1] if is_start is None else is_start.nonzero()[0]
+        spans = numpy.empty((len(starts), 2), dtype=numpy.int32)
+        has_spaces = len(self.words) < len(self.array)
+        spans[:, 0] = self.words.searchsorted(starts) if has_spaces else starts
+        spans[:-1, 1] = spans[1:, 0]
+        spans[-1:, 1] = len(self.words)
+        return spans[spans[:, 0] < spans[:, 1]] if has_spaces or is_start is None else spans
+
+    def preset_starts(self) -> numpy.ndarray:
+        """Marks the tokens that are known to start a sentence."""
+        is_start = numpy.zeros(len(self.array) + 1, dtype=bool)
+        is_start[:-1] = self.presets == 1
+        is_start[self.starts] = True
+        return is_start[:-1]

@@ -1,0 +1,90 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from .._systems.state cimport State
+from .tokens cimport Entry, Tokens
+
+
+cdef enum Operation:
+    STACK
+    BUFFER
+    HEAD
+    LEFT
+    LEFT2
+    RIGHT
+    RIGHT2
+    PREV
+    NEXT
+
+
+cdef enum Property:
+    LABEL
+    LVAL
+    RVAL
+    LSET
+    RSET
+    DIST
+
+
+cdef struct Address:
+    int operation
+    int argument  # a position, or the earlier address to step from
+
+
+cdef struct Primitive:
+    int address
+    int field  # a namespace, or -1 - Property
+
+
+cdef struct Template:
+    uint64_t seed
+    int first
+    int end
+
+
+# Templates whose features are fixed by the words at some addresses, its anchors. None: not fixed.
+cdef struct Group:
+    int first
+    int end
+    int first_anchor
+    int end_anchor
+
+
+# A run of features that is one whole dense vector under one template.
+cdef struct Block:
+    int start
+    int n
+    int template
+
+
+@cython.final
+cdef class Extractor:
+    cdef readonly list templates
+    cdef int n_namespaces
+    cdef vector[Address] addresses
+    cdef vector[Primitive] primitives
+    cdef vector[Template] products
+    cdef vector[Group] groups
+    cdef vector[int] anchors
+
+
+@cython.final
+cdef class Expansion:
+    cdef Extractor extractor
+    cdef Tokens tokens
+    cdef const State* state
+    cdef vector[int] words
+    cdef vector[uint64_t] keys
+    cdef vector[float] values
+    cdef int n
+    cdef vector[Block] blocks
+    cdef int n_blocks
+    cdef vector[Entry] scratch
+
+    cdef void locate(self, const State* state) noexcept nogil
+    cdef uint64_t signature(self, const Group* group) noexcept nogil
+    cdef void expand(self, int first, int end) noexcept nogil
+    cdef void name_block(self, const Block* block) noexcept nogil
+    cdef const Entry* read(self, Primitive primitive, int* n) noexcept nogil
+    cdef list describe(self)

@@ -1,0 +1,139 @@
+"""The template language.
+
+line      = primitive { "++" primitive }
+primitive = address ":" ( namespace | "@" property )
+address   = ( "S" | "N" ) number { "_" step }
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from .._errors import HanstholmError
+
+STEPS = ("head", "left", "left2", "right", "right2", "prev", "next")
+PROPERTIES = ("label", "lval", "rval", "lset", "rset", "dist")
+
+MAX_PRIMITIVES = 8
+MAX_STEPS = 8
+MAX_POSITION = 99
+MAX_TEMPLATES = 2000
+
+_START = re.compile(r"([SN])([0-9]{1,9})")
+_NAMESPACE = re.compile(r"[^\s|()#@][^\s|()#]*")
+
+
+@dataclass(frozen=True)
+class Address:
+    """A word, found by taking steps from a place on the stack (S) or in the buffer (N)."""
+
+    area: str
+    position: int
+    steps: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "_".join([f"{self.area}{self.position}", *self.steps])
+
+
+@dataclass(frozen=True)
+class Primitive:
+    address: Address
+    name: str
+
+    @property
+    def is_property(self) -> bool:
+        return self.name.startswith("@")
+
+    def __str__(self) -> str:
+        return f"{self.address}:{self.name}"
+
+
+@dataclass(frozen=True)
+class Template:
+    primitives: tuple[Primitive, ...]
+    place: str = field(default="", compare=False)
+
+    @property
+    def namespaces(self) -> list[str]:
+        return [primitive.name for primitive in self.primitives if not primitive.is_property]
+
+    def __str__(self) -> str:
+        return " ++ ".join(map(str, self.primitives))
+
+
+def parse_templates(lines: Iterable[str], source: str = "templates") -> list[Template]:
+    """Parse lines into templates, without repeats. `source` names the lines in an error."""
+    templates: dict[Template, None] = {}
+    for number, line in enumerate(lines, 1):
+        place = f"{source}, line {number}"
+        try:
+            primitives = _parse_line(line)
+        except HanstholmError as error:
+            raise HanstholmError(f"{place}: {error}\n    {line.strip()[:200]!r}") from None
+        if primitives:
+            templates.setdefault(Template(primitives, place))
+        if len(templates) > MAX_TEMPLATES:
+            raise HanstholmError(f"{place}: more than {MAX_TEMPLATES:,} templates.")
+    if not templates:
+        raise HanstholmError(f"{source} holds no template. Write one a line, such as 'S0:w'.")
+    return list(templates)
+
+
+def namespaces_of(templates: Iterable[Template]) -> list[str]:
+    return list(dict.fromkeys(name for template in templates for name in template.namespaces))
+
+
+def require_namespaces(templates: Iterable[Template], known: Sequence[str]) -> None:
+    for template in templates:
+        for name in template.namespaces:
+            if name not in known:
+                raise HanstholmError(
+                    f"{template.place}: unknown namespace {name!r} in '{template}'. "
+                    f"Known namespaces: {', '.join(sorted(set(known)))}. Give it a source in "
+                    "the component's `namespaces` setting, or supply it in the training file."
+                )
+
+
+def _parse_line(line: str) -> tuple[Primitive, ...]:
+    text = line.partition("#")[0]
+    if text.count("(") != text.count(")"):
+        raise HanstholmError("the parentheses do not match.")
+    # A product is the same however it is grouped.
+    text = text.replace("(", " ").replace(")", " ").strip()
+    if not text:
+        return ()
+    parts = text.split("++")
+    if len(parts) > MAX_PRIMITIVES:
+        raise HanstholmError(f"{len(parts)} primitives; a template has at most {MAX_PRIMITIVES}.")
+    return tuple(_parse_primitive(part.strip()) for part in parts)
+
+
+def _parse_primitive(text: str) -> Primitive:
+    address, _, name = (part.strip() for part in text.partition(":"))
+    if not text:
+        raise HanstholmError("'++' needs a primitive, such as 'S0:w', on each side.")
+    if not name.isprintable() or not _NAMESPACE.fullmatch(name.removeprefix("@")):
+        raise HanstholmError(
+            f"{text[:80]!r} is not ADDRESS:NAMESPACE or ADDRESS:@PROPERTY, as in 'S0:w' or "
+            "'S0_left:@label'. Join primitives with '++'."
+        )
+    if name.startswith("@") and name[1:] not in PROPERTIES:
+        choices = ", ".join(f"@{choice}" for choice in PROPERTIES)
+        raise HanstholmError(f"unknown property {name[:80]!r}. Properties: {choices}.")
+    return Primitive(_parse_address(address), name)
+
+
+def _parse_address(text: str) -> Address:
+    start, *steps = text.split("_")
+    match = _START.fullmatch(start)
+    if not match or int(match[2]) > MAX_POSITION:
+        raise HanstholmError(
+            f"unknown address {start[:80]!r}. An address starts with S0, S1, ... (the stack) or "
+            f"N0, N1, ... (the buffer), up to {MAX_POSITION}."
+        )
+    for step in steps:
+        if step not in STEPS:
+            raise HanstholmError(f"unknown step {step[:80]!r}. Steps: {', '.join(STEPS)}.")
+    if len(steps) > MAX_STEPS:
+        raise HanstholmError(f"{len(steps)} steps; an address has at most {MAX_STEPS}.")
+    return Address(match[1], int(match[2]), tuple(steps))
