@@ -1,0 +1,385 @@
+"""The hidden-layer scorer: summed rows, a rectifier, and an output layer."""
+
+cimport cython
+from libc.math cimport fabsf, isfinite, sqrtf
+from libc.stdint cimport int8_t, uint64_t
+from libcpp.vector cimport vector
+
+from .._kernels.dispatch cimport kernels, prefetch
+from .losses cimport SOFTMAX
+from .random cimport next_bits, uniform
+from .scorer cimport Scorer, Step
+
+import numpy
+
+cdef enum:
+    CHUNK = 2048  # rows per allocation
+
+cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of the rectifier
+cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
+cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
+cdef float EPSILON = 1e-6
+
+
+def aligned_zeros(shape, dtype):
+    """Rows that start on a cache line never straddle one more than they must."""
+    size = shape[0] * shape[1] * numpy.dtype(dtype).itemsize
+    memory = numpy.zeros(size + 64, dtype=numpy.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start:start + size].view(dtype).reshape(shape)
+
+
+cdef class Hidden(Scorer):
+    """The forward pass above the summed rows. A gated unit is `relu(a) * (1 + b)`."""
+
+    cdef readonly bint gated
+    cdef readonly int n_units
+    cdef float[:, ::1] top
+    cdef float[::1] bias
+
+    def __init__(self, int width, bint gated):
+        self.width = width
+        self.gated = gated
+        self.n_units = width // 2 if gated else width
+        self.factored = True
+        self.loss = SOFTMAX
+
+    cdef set_top(self, top, bias):
+        self.n_outputs = len(bias)
+        aligned = aligned_zeros((len(bias), self.n_units), numpy.float32)
+        aligned[:] = top
+        self.top = aligned
+        self.bias = numpy.array(bias, dtype=numpy.float32)
+
+    cdef void activate(self, Step* step) noexcept nogil:
+        cdef int i, n = self.n_units
+        cdef const float* total = step.total
+        cdef float* hidden = step.hidden
+        cdef float offset = OFFSET
+        for i in range(n):
+            hidden[i] = max(total[i] + offset, <float>0)
+        if self.gated:
+            for i in range(n):
+                hidden[i] *= 1 + total[n + i]
+
+    cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil:
+        cdef int i
+        kernels.dot_rows(scores, step.hidden, self.n_units, &self.top[0, 0], ids, n)
+        for i in range(n):
+            scores[i] += self.bias[ids[i]]
+
+
+@cython.final
+cdef class HiddenWeights(Hidden):
+    """Frozen weights. A row is signed bytes and one scale: a quarter of the memory traffic."""
+
+    cdef int8_t[:, ::1] table
+    cdef float[::1] scales
+
+    def __init__(self, int width, bint gated, dict arrays):
+        """`arrays` must have passed the checks in `saved.py`."""
+        Hidden.__init__(self, width, gated)
+        table = aligned_zeros(arrays["rows"].shape, numpy.int8)
+        table[:] = arrays["rows"]
+        self.table = table
+        self.scales = numpy.array(arrays["scales"])
+        self.index.extend(arrays["keys"])
+        self.set_top(arrays["top"], arrays["bias"])
+
+    def to_arrays(self):
+        return {
+            "keys": self.index.to_array(),
+            "rows": numpy.asarray(self.table),
+            "scales": numpy.asarray(self.scales),
+            "top": numpy.asarray(self.top),
+            "bias": numpy.asarray(self.bias),
+        }
+
+    cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
+        cdef int i, row
+        cdef int8_t* weights
+        for i in range(first, end):
+            row = step.rows[i]
+            if row >= 0:
+                weights = &self.table[row, 0]
+                prefetch(weights)
+                prefetch(weights + self.width - 1)
+                step.pointers[n_gathered] = weights
+                step.factors[n_gathered] = step.values[i] * self.scales[row]
+                n_gathered += 1
+        return n_gathered
+
+    cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
+        kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
+
+
+@cython.final
+cdef class HiddenLearner(Hidden):
+    """AdaGrad (Duchi et al. 2011) with one accumulator per row, and a running average.
+
+    The average weighs step t by t squared, so early weights fade. It is kept lazily: `lags` sums
+    each change times the weight of all steps before it, and average = weights - lags / all steps.
+    """
+
+    cdef float learn_rate
+    cdef float feature_dropout
+    cdef float unit_dropout
+    cdef bint averages
+    cdef uint64_t random
+    cdef double time
+    cdef list memory
+    cdef vector[float*] chunks
+    cdef vector[float] squares
+    cdef float[:, ::1] top_lags
+    cdef float[::1] bias_lags
+    cdef float[::1] top_squares
+    cdef vector[float] unit_mask
+    cdef vector[float] d_hidden
+    cdef vector[float] d_total
+    cdef vector[void*] targets
+    cdef vector[float] steps
+
+    def __init__(
+        self, int width, bint gated, float learn_rate, float feature_dropout, float unit_dropout,
+        uint64_t seed, bint averages,
+    ):
+        Hidden.__init__(self, width, gated)
+        self.learns = True
+        self.learn_rate = learn_rate
+        self.feature_dropout = feature_dropout
+        self.unit_dropout = unit_dropout
+        self.averages = averages
+        self.random = seed
+        self.memory = []
+        self.unit_mask.assign(self.n_units, 1)
+        self.d_hidden.resize(self.n_units)
+        self.d_total.resize(width)
+        self.set_top(numpy.zeros((0, self.n_units)), [])
+        self.top_lags = numpy.zeros((0, self.n_units), dtype=numpy.float32)
+        self.bias_lags = numpy.zeros(0, dtype=numpy.float32)
+        self.top_squares = numpy.zeros(0, dtype=numpy.float32)
+
+    def resize(self, int n_outputs):
+        """Add outputs. The old ones keep their weights."""
+        n_new = n_outputs - self.n_outputs
+        if n_new <= 0:
+            return
+        scale = 1.0 / sqrtf(self.n_units)
+        fresh = [(2 * uniform(&self.random) - 1) * scale for _ in range(n_new * self.n_units)]
+        self.set_top(
+            numpy.vstack([self.top, numpy.reshape(fresh, (n_new, -1))]),
+            numpy.pad(self.bias, (0, n_new)),
+        )
+        self.top_lags = numpy.pad(self.top_lags, ((0, n_new), (0, 0)))
+        self.bias_lags = numpy.pad(self.bias_lags, (0, n_new))
+        self.top_squares = numpy.pad(self.top_squares, (0, n_new))
+
+    def resume(self, HiddenWeights weights not None):
+        """Start from frozen weights, with steps small enough not to wipe them out."""
+        cdef int row, i
+        cdef float* target
+        if (weights.width, weights.gated) != (self.width, self.gated) or self.n_outputs:
+            raise ValueError("only a new learner of the same shape can resume")
+        self.resize(weights.n_outputs)
+        self.set_top(weights.top, weights.bias)
+        self.top_squares[:] = 1
+        for row in range(weights.table.shape[0]):
+            target = self.weights(self.add_row(weights.index.keys[row]))
+            self.squares[row] = 0.05
+            for i in range(self.width):
+                target[i] = weights.table[row, i] * weights.scales[row]
+
+    cdef inline float* weights(self, int row) noexcept nogil:
+        """A row's weights. Its lags are CHUNK rows further on."""
+        return self.chunks[row // CHUNK] + <size_t>(row % CHUNK) * self.width
+
+    cdef int add_row(self, uint64_t key) except -1 nogil:
+        if self.squares.size() == self.chunks.size() * CHUNK:
+            with gil:
+                self.add_chunk()
+        self.squares.push_back(0)
+        return self.index.add(key)
+
+    cdef add_chunk(self):
+        chunk = aligned_zeros((CHUNK * (1 + self.averages), self.width), numpy.float32)
+        cdef float[:, ::1] view = chunk
+        self.memory.append(chunk)
+        self.chunks.push_back(&view[0, 0])
+
+    cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
+        cdef int i
+        for i in range(first, end):
+            if step.rows[i] >= 0 and step.values[i] != 0:
+                step.pointers[n_gathered] = self.weights(step.rows[i])
+                prefetch(step.pointers[n_gathered])
+                step.factors[n_gathered] = step.values[i]
+                n_gathered += 1
+        return n_gathered
+
+    cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
+        kernels.sum_floats(
+            out, self.width, step.pointers + first, step.factors + first, end - first
+        )
+
+    cdef void drop_features(self, Step* step) noexcept nogil:
+        drop(step.values, step.n, self.feature_dropout, &self.random)
+
+    cdef void drop_units(self, Step* step) noexcept nogil:
+        cdef int i
+        for i in range(self.n_units):
+            self.unit_mask[i] = 1
+        drop(self.unit_mask.data(), self.n_units, self.unit_dropout, &self.random)
+        for i in range(self.n_units):
+            step.hidden[i] *= self.unit_mask[i]
+
+    cdef int learn(self, Step* step, const int* ids, const float* gradient, int n) except -1 nogil:
+        cdef int i
+        cdef float largest = 0
+        self.time += 1
+        for i in range(n):
+            largest = max(largest, fabsf(gradient[i]))
+        if not largest > NEGLIGIBLE:
+            return 0
+        if self.steps.size() < <size_t>max(n, step.n):
+            self.steps.resize(max(n, step.n))
+            self.targets.resize(self.steps.size())
+        if self.learn_top(step, ids, gradient, n):
+            self.backpropagate(step)
+            self.learn_rows(step, largest > SERIOUS)
+        return 0
+
+    cdef inline float elapsed(self, double time) noexcept nogil:
+        """The summed weight of the steps up to `time`, scaled to suit a float."""
+        return (time * 1e-5) * (time * 1e-5) * (time * 1e-5)
+
+    cdef bint learn_top(self, Step* step, const int* ids, const float* gradient, int n) noexcept nogil:
+        """Compute `d_hidden` and update the output layer. False if the activations overflowed."""
+        cdef int i, k, used = 0
+        cdef float change, lag = self.elapsed(self.time - 1)
+        cdef float square = mean_square(step.hidden, self.n_units)
+        if not isfinite(square):
+            return False
+        for i in range(n):
+            if fabsf(gradient[i]) > NEGLIGIBLE / 10:
+                self.targets[used] = &self.top[ids[i], 0]
+                self.steps[used] = gradient[i]
+                used += 1
+        kernels.sum_floats(
+            self.d_hidden.data(), self.n_units, self.targets.data(), self.steps.data(), used
+        )
+        for i in range(used):
+            k = (<float*>self.targets[i] - &self.top[0, 0]) // self.n_units
+            self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
+            change = -self.learn_rate * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
+            self.bias[k] += change
+            self.bias_lags[k] += change * lag
+            self.steps[i] = change
+        self.descend(used, step.hidden, self.n_units, &self.top_lags[0, 0] - &self.top[0, 0])
+        return True
+
+    cdef void backpropagate(self, const Step* step) noexcept nogil:
+        cdef int i, n = self.n_units
+        cdef float d, unit
+        for i in range(n):
+            unit = step.total[i] + OFFSET
+            d = self.d_hidden[i] * self.unit_mask[i] * (unit > 0)
+            if self.gated:
+                self.d_total[i] = d * (1 + step.total[n + i])
+                self.d_total[n + i] = d * unit
+            else:
+                self.d_total[i] = d
+
+    cdef int learn_rows(self, Step* step, bint may_grow) except -1 nogil:
+        cdef int i, row, used = 0
+        cdef float value, grown, square = mean_square(self.d_total.data(), self.width)
+        for i in range(step.n):
+            row, value = step.rows[i], step.values[i]
+            if value == 0:
+                continue
+            if row < 0 and may_grow:
+                row = self.index.find(step.keys[i])
+                if row < 0 and self.admits(step.keys[i]):
+                    row = self.add_row(step.keys[i])
+            if row < 0:
+                continue
+            grown = self.squares[row] + value * value * square
+            if isfinite(grown):
+                self.squares[row] = grown
+                self.targets[used] = self.weights(row)
+                self.steps[used] = -self.learn_rate * value / sqrtf(grown + DAMPING)
+                used += 1
+        self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
+        return 0
+
+    cdef void descend(self, int n, const float* x, int width, Py_ssize_t to_lags) noexcept nogil:
+        """Add `steps[i] * x` to each of the targets, and keep their lags."""
+        cdef int i
+        cdef float lag = self.elapsed(self.time - 1)
+        kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
+        if self.averages:
+            for i in range(n):
+                self.targets[i] = <float*>self.targets[i] + to_lags
+                self.steps[i] *= lag
+            kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
+
+    def freeze(self, Py_ssize_t max_rows):
+        """The averaged weights, rounded to bytes, of the `max_rows` rows that matter most."""
+        cdef Py_ssize_t row, n_rows = self.squares.size()
+        cdef float share = 1 / self.elapsed(self.time) if self.time and self.averages else 0
+        rows = numpy.empty((n_rows, self.width), dtype=numpy.int8)
+        scales, norms, squares = numpy.empty((3, n_rows), dtype=numpy.float32)
+        cdef int8_t[:, ::1] rows_view = rows
+        cdef float[::1] scales_view = scales, norms_view = norms, squares_view = squares
+        cdef vector[float] average = vector[float](self.width)
+        cdef void* parts[2]
+        cdef float[2] factors = [1, -share]
+        for row in range(n_rows):
+            parts[0] = self.weights(row)
+            parts[1] = self.weights(row) + CHUNK * self.width
+            kernels.sum_floats(average.data(), self.width, parts, factors, 1 + self.averages)
+            scales_view[row] = quantize(average.data(), self.width, &rows_view[row, 0])
+            norms_view[row] = mean_square(average.data(), self.width)
+            squares_view[row] = self.squares[row]
+        # Squared weight times squared gradient estimates the loss from dropping a row
+        # (LeCun et al. 1990). The busiest rows go first, where they share pages and cache.
+        kept = numpy.argsort(-norms * squares, kind="stable")[:max_rows or None]
+        kept = kept[numpy.argsort(-squares[kept], kind="stable")]
+        return HiddenWeights(self.width, self.gated, {
+            "keys": self.index.to_array()[kept],
+            "rows": rows[kept],
+            "scales": scales[kept],
+            "top": numpy.asarray(self.top) - numpy.asarray(self.top_lags) * share,
+            "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
+        })
+
+
+import os
+cdef float DAMPING = float(os.environ.get("DAMP", 1e-6))
+
+cdef void drop(float* values, int n, float rate, uint64_t* random) noexcept nogil:
+    """Dropout. Each draw of 64 bits decides eight values."""
+    cdef int i, threshold = <int>(rate * 256)
+    cdef float keep = 256.0 / (256 - threshold)
+    cdef uint64_t bits = 0
+    for i in range(n if threshold else 0):
+        bits = next_bits(random) if i % 8 == 0 else bits >> 8
+        values[i] *= keep * (<int>(bits & 255) >= threshold)
+
+
+cdef inline float mean_square(const float* x, int width) noexcept nogil:
+    cdef float total
+    cdef int only = 0
+    kernels.dot_rows(&total, x, width, x, &only, 1)
+    return total / width
+
+
+cdef float quantize(const float* row, int width, int8_t* out) noexcept nogil:
+    """Round a row to bytes and return their scale."""
+    cdef int i
+    cdef float largest = 1e-20
+    for i in range(width):
+        largest = max(largest, fabsf(row[i]))
+    cdef float inverse = 127 / largest
+    for i in range(width):
+        out[i] = <int8_t>(<int>(row[i] * inverse + <float>128.5) - 128)
+    return largest / 127

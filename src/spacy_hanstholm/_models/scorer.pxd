@@ -1,0 +1,43 @@
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from .._features.index cimport RowIndex
+
+
+# The features of one step, and what a scorer has made of them so far.
+cdef struct Step:
+    int n
+    uint64_t* keys
+    float* values
+    int* rows         # -1 for a feature that has no weights
+    void** pointers   # the weights of those that do, and what to multiply them by
+    float* factors
+    float* total      # their sum
+    float* hidden     # what the outputs are computed from
+
+
+cdef class Scorer:
+    cdef readonly int width
+    cdef readonly int n_outputs
+    # Whether to choose a move before its label, rather than both at once.
+    cdef readonly bint factored
+    cdef readonly bint learns
+    cdef readonly RowIndex index
+    cdef int loss
+    cdef int min_count
+    cdef vector[unsigned char] sightings
+
+    cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil
+    cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil
+    cdef void activate(self, Step* step) noexcept nogil
+    cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil
+
+    cdef void drop_features(self, Step* step) noexcept nogil
+    cdef void drop_units(self, Step* step) noexcept nogil
+    cdef int learn(self, Step* step, const int* ids, const float* gradient, int n) except -1 nogil
+    cdef bint admits(self, uint64_t key) noexcept nogil
+
+
+cdef inline int padded(int n) noexcept nogil:
+    """The kernels work on multiples of 32."""
+    return (n + 31) // 32 * 32
