@@ -1,0 +1,49 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from .policy cimport Policy
+from .state cimport State, StatePool
+from .system cimport Action, Gold
+
+
+cdef struct Hypothesis:
+    State* state
+    int valid
+    double score
+    int link      # its last action in the trellis
+    bint correct  # in training: the oracle accepts all its actions
+
+
+cdef struct Link:
+    int previous
+    Action action
+
+
+# A hypothesis and one more action; move -1 carries a finished one along.
+cdef struct Candidate:
+    double score
+    int source
+    Action action
+    bint correct
+
+
+@cython.final
+cdef class Beam:
+    cdef Policy policy
+    cdef int width
+    cdef bint normalise
+    cdef StatePool pool
+    cdef State* states
+    cdef vector[Hypothesis] hypotheses
+    cdef vector[Hypothesis] survivors
+    cdef vector[Candidate] candidates
+    cdef vector[Link] trellis
+
+    cdef int decode(self, const State* initial) except -1 nogil
+    cdef double learn(self, const State* initial, Gold gold) except? -1 nogil
+    cdef int trace(self, int link, vector[int]* links) except -1 nogil
+    cdef int restart(self, const State* state) except -1 nogil
+    cdef bint propose(self, Gold gold) except -1 nogil
+    cdef bint prune(self) except -1 nogil
+    cdef Hypothesis extend(self, const Candidate* candidate, State* state) noexcept nogil
+    cdef double update(self) except? -1 nogil

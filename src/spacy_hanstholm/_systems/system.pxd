@@ -1,0 +1,93 @@
+cimport cython
+from libc.stdint cimport int32_t
+from libcpp.vector cimport vector
+
+from .state cimport State, StatePool
+
+
+# In every system LEFT_ARC makes N0 the head of S0, and RIGHT_ARC makes S0 the head of N0.
+cdef enum:
+    SHIFT
+    LEFT_ARC
+    RIGHT_ARC
+    OWN_MOVE  # REDUCE, SWAP or NO_ARC
+    N_MOVES
+    UNSHIFT   # never a choice, so it has no score
+
+
+cdef enum:
+    WINDOW = 128  # how far apart two words can be for a move that could otherwise cost n squared
+
+
+cdef struct Action:
+    int move
+    int label
+
+
+@cython.final
+cdef class Gold:
+    cdef vector[int] heads   # a whole tree, with -1 at its root
+    cdef vector[int] labels  # -1 where unknown
+    cdef vector[char] known  # whether a head is the treebank's or was only filled in
+    cdef vector[int] n_children
+    cdef vector[int] first_child
+    cdef vector[int] next_sibling
+    cdef vector[int] order      # for a system's `prepare`
+    cdef vector[int] component
+
+    cdef int load(self, const int32_t* rows, int n) except -1 nogil
+
+
+cdef class TransitionSystem:
+    cdef readonly str own_move
+    cdef readonly bint projective
+    cdef readonly bint dynamic
+    cdef readonly bint takes_constraints
+
+    cdef int valid(self, const State* state) noexcept nogil
+    cdef void apply(self, State* state, int move, int label) noexcept nogil
+    cdef void costs(self, const State* state, Gold gold, int* costs) noexcept nogil
+    cdef int prepare(self, Gold gold) except -1 nogil
+    cdef void finish(self, State* state) noexcept nogil
+
+
+@cython.final
+cdef class Constraints:
+    cdef const int32_t[:, ::1] rules
+    cdef const int32_t[:, ::1] spans
+
+    cdef int impose(self, State* state) except -1
+
+
+@cython.final
+cdef class Configuration:
+    cdef TransitionSystem system
+    cdef Constraints constraints
+    cdef StatePool pool
+    cdef State* state
+
+
+cdef inline bint is_arc(int move) noexcept nogil:
+    return move == LEFT_ARC or move == RIGHT_ARC
+
+
+cdef inline void only(int move, int* costs) noexcept nogil:
+    """The costs of a static oracle."""
+    cdef int other
+    for other in range(N_MOVES):
+        costs[other] = other != move
+
+
+cdef inline int settle(TransitionSystem system, State* state) noexcept nogil:
+    """Make the moves that leave nothing to choose. Return the moves that are valid then."""
+    cdef int valid
+    while True:
+        valid = system.valid(state)
+        if valid == 1 << SHIFT:
+            system.apply(state, SHIFT, -1)
+        elif valid == 1 << OWN_MOVE:
+            system.apply(state, OWN_MOVE, -1)
+        elif valid == 1 << UNSHIFT:
+            system.apply(state, UNSHIFT, -1)
+        else:
+            return valid
