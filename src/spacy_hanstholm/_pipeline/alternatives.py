@@ -1,0 +1,48 @@
+"""The n best trees of each sentence."""
+
+from dataclasses import dataclass
+
+from spacy.tokens import Span
+
+from .annotate import token_arcs
+from .parsing import Parsing
+
+
+@dataclass(frozen=True)
+class Tree:
+    """One analysis of `sentence`: for each of its tokens, the head's index in the Doc (a root's
+    own) and the label. Scores compare only within a sentence."""
+
+    sentence: Span
+    score: float
+    heads: list[int]
+    deps: list[str]
+
+
+def best_trees(parsing: Parsing, n: int, beam_width: int) -> list[list[Tree]]:
+    """For a batch of one Doc. Sentences of whitespace alone have no trees and are left out."""
+    # Wider than n, as different paths can end in one tree.
+    width = beam_width if n <= beam_width // 2 or n == 1 and beam_width > 1 else 2 * n
+    found = []
+    for _, _, candidates in parsing.alternatives(width):
+        distinct = {}
+        for score, tree, _ in candidates:
+            names = parsing.model.labels.ids[tree[:, 1]]
+            distinct.setdefault((tree[:, 0].tobytes(), names.tobytes()), (score, tree))
+        found.append(list(distinct.values())[:n])
+    doc = parsing.batch.docs[0]
+    spans = parsing.sentence_spans()
+    trees: list[list[Tree]] = [[] for _ in found]
+    # Rank by rank, so that whitespace gets its heads exactly as in a parse.
+    for rank in range(max(map(len, found), default=0)):
+        for (first, end), candidates in zip(parsing.sentences.tolist(), found):
+            parsing.trees[first:end] = candidates[min(rank, len(candidates) - 1)][1]
+        arcs = token_arcs(parsing)
+        for span, candidates, ranked in zip(spans, found, trees):
+            if rank < len(candidates):
+                rows = arcs[span.start : span.end]
+                offsets = rows[:, 0].view("int64").tolist()
+                heads = [span.start + i + offset for i, offset in enumerate(offsets)]
+                deps = [doc.vocab.strings[label] for label in rows[:, 1].tolist()]
+                ranked.append(Tree(span, candidates[rank][0], heads, deps))
+    return trees

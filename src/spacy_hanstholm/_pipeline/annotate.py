@@ -1,0 +1,54 @@
+"""Writes the trees of a batch's words onto its Docs."""
+
+import numpy
+from spacy.attrs import DEP, HEAD, SENT_START
+from spacy.strings import get_string_id
+
+from .gold import ROOT
+from .parsing import Parsing
+
+WHITESPACE_LABEL = "dep"
+_TREE = [HEAD, DEP]
+
+
+def token_arcs(parsing: Parsing) -> numpy.ndarray:
+    """The HEAD and DEP of every token, as `Doc.from_array` takes them."""
+    batch = parsing.batch
+    arcs = numpy.empty((len(batch.array), 2), dtype=numpy.uint64)
+    offsets = arcs[:, 0].view(numpy.int64)
+    offsets[batch.words] = batch.words[parsing.heads] - batch.words
+    arcs[batch.words, 1] = parsing.model.labels.ids[parsing.trees[:, 1]]
+    if len(batch.words) < len(arcs):
+        spaces = batch.is_space.nonzero()[0]
+        offsets[spaces] = _neighbours(spaces, batch.words, parsing.is_start) - spaces
+        labels = numpy.array([get_string_id(WHITESPACE_LABEL), get_string_id(ROOT)], numpy.uint64)
+        arcs[spaces, 1] = labels[(offsets[spaces] == 0).view(numpy.uint8)]
+    return arcs
+
+
+def write_trees(parsing: Parsing) -> None:
+    arcs = token_arcs(parsing)
+    starts = parsing.batch.starts.tolist()
+    for doc, first, end in zip(parsing.batch.docs, starts, starts[1:]):
+        if first < end:
+            doc.from_array(_TREE, arcs[first:end])
+    # spaCy finds the sentences from the tree, and gives up on deeply crossing arcs.
+    if parsing.crossing:
+        tokens = parsing.batch.words[parsing.sentences[parsing.crossing, 0]]
+        for number in set(parsing.batch.starts.searchsorted(tokens, side="right").tolist()):
+            marks = numpy.where(parsing.is_start[starts[number - 1] : starts[number]], 1, -1)
+            parsing.batch.docs[number - 1].from_array([SENT_START], marks.astype(numpy.uint64))
+
+
+def _neighbours(
+    spaces: numpy.ndarray, words: numpy.ndarray, is_start: numpy.ndarray
+) -> numpy.ndarray:
+    """For each whitespace token the word before it in its sentence, else the word after it,
+    else the sentence's first token."""
+    bounds = numpy.append(is_start.nonzero()[0], len(is_start))
+    sentence = bounds.searchsorted(spaces, side="right")
+    first, end = bounds[sentence - 1], bounds[sentence]
+    padded = numpy.concatenate([[-1], words, [len(is_start)]])
+    place = words.searchsorted(spaces)
+    before, after = padded[place], padded[place + 1]
+    return numpy.where(before >= first, before, numpy.where(after < end, after, first))

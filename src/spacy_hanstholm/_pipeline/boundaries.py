@@ -1,0 +1,40 @@
+"""Finds the sentences of a batch: the preset boundaries, and predicted ones where none is set."""
+
+import numpy
+
+from .._features.batch import Batch
+from .._models.token_model import Ranking, TokenModel
+from .requirements import Requirements
+
+_BEST = Ranking(top_k=1, min_prob=0.5)
+
+
+def find_starts(
+    batch: Batch, splitter: TokenModel, requirements: Requirements | None, n_threads: int
+) -> numpy.ndarray:
+    """Marks the tokens that start a sentence."""
+    is_start = batch.preset_starts()
+    is_open = batch.presets[batch.words] == 0
+    if not is_open.any():
+        return is_start
+    is_open[batch.spans(is_start)[:, 0]] = False
+    if requirements is not None:
+        is_open &= ~requirements.joined()
+    odds = numpy.zeros(len(is_open), dtype=numpy.float32)
+    if splitter.tasks and is_open.any():
+        labels, probs = splitter.predict(batch.tokens, batch.spans(), _BEST, is_open, n_threads)
+        odds = numpy.where(labels[:, 0, 0] == 1, probs[:, 0, 0], -probs[:, 0, 0])
+        is_start[batch.words[odds > 0]] = True
+    if requirements is not None:
+        _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))
+    return is_start
+
+
+def _part_roots(requirements: Requirements, is_start: numpy.ndarray, odds: numpy.ndarray) -> None:
+    """Two required roots need a boundary between them: the likeliest that is allowed."""
+    words = requirements.batch.words
+    roots = sorted(word for word, head in requirements.heads.items() if head == word)
+    for one, other in zip(roots, roots[1:]):
+        best = one + 1 + int(odds[one + 1 : other + 1].argmax())
+        if odds[best] > -numpy.inf and not is_start[words[one] + 1 : words[other] + 1].any():
+            is_start[words[best]] = True

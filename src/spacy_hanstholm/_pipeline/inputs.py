@@ -1,0 +1,100 @@
+"""A trained component's templates and namespaces, which are saved with its weights."""
+
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from spacy.tokens import Doc
+
+from .._checks import check_strings
+from .._errors import HanstholmWarning
+from .._features.batch import Batch, BatchReader
+from .._features.sources import Dense, Extension, FileNamespace
+from .._features.stored import file_tables
+from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
+from .settings import check_namespaces
+
+_TAG_SOURCES = {"TAG", "POS", "MORPH", "_.tag_probs", "_.pos_probs", "_.morph_probs"}
+
+
+class Inputs:
+    """`templates` has one list for each of the component's models. They share one BatchReader,
+    which computes only the namespaces that some template uses."""
+
+    def __init__(
+        self, templates: Mapping[str, Sequence[Template]], namespaces: Mapping[str, Any]
+    ) -> None:
+        self.templates = dict(templates)
+        self.namespaces = check_namespaces(namespaces)
+        self.names = namespaces_of(t for listed in templates.values() for t in listed)
+        self.reader = BatchReader(self.names, self.namespaces)
+        self.seen: set[str] = set()
+        self._warned: set[str] = set()
+        self._tags, self._own = [], []
+        for number, sources in enumerate(self.reader.sources):
+            if any(source.name in _TAG_SOURCES for source in sources):
+                self._tags.append(number)
+            elif all(isinstance(source, Extension | FileNamespace | Dense) for source in sources):
+                self._own.append(number)
+
+    def check(self, docs: Iterable[Doc]) -> None:
+        """At `initialize`: every namespace has a source, or comes with the training Docs."""
+        supplied = {name for doc in docs for name in file_tables(doc)}
+        for templates in self.templates.values():
+            require_namespaces(templates, [*self.namespaces, *supplied])
+        self.reader.require_extensions(exempt=supplied)
+
+    def read_for_training(self, docs: Sequence[Doc], without: Collection[str] = ()) -> Batch:
+        batch = self.reader.read(docs, without)
+        self.seen.update(name for i, name in enumerate(self.names) if batch.tokens.count(i))
+        return batch
+
+    def read(self, docs: Sequence[Doc], component: str) -> Batch:
+        """Warns, once each, about what the model had in training and has none of now."""
+        batch = self.reader.read(docs)
+        count = batch.tokens.count
+        if not batch.tokens.n_words:
+            return batch
+        tags = [number for number in self._tags if self.names[number] in self.seen]
+        if tags and not any(map(count, tags)):
+            self._warn(
+                f"'{component}' was trained with tags, but these Docs have none, so its parses "
+                "will be poor. Put a tagger before it, such as `nlp.add_pipe('hanstholm_tagger', "
+                f"before='{component}')`, or set token.tag_ or token.pos_. To score a pipeline "
+                "without a tagger, use `hanstholm evaluate`: `spacy evaluate` passes no tags."
+            )
+        for number in self._own:
+            name = self.names[number]
+            if name in self.seen and not count(number):
+                sources = " or ".join(self.namespaces.get(name, []))
+                remedy = f"Add the component that sets {sources} before it"
+                self._warn(
+                    f"'{component}' was trained with the namespace '{name}', but no token in this "
+                    f"batch has it. {remedy if sources else 'Give it a source in `namespaces`'}, "
+                    f"or supply |{name} in a Hanstholm file."
+                )
+        return batch
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, HanstholmWarning, stacklevel=2)
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "templates": {role: list(map(str, listed)) for role, listed in self.templates.items()},
+            "namespaces": list(self.namespaces.items()),
+            "seen": sorted(self.seen),
+        }
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any], namespaces: Mapping[str, Any]) -> "Inputs":
+        """The saved namespaces hold. Configured ones can only add to them, which is how a
+        namespace that came from files gets a source."""
+        templates = {
+            role: parse_templates(check_strings("templates", lines), "the saved templates")
+            for role, lines in data["templates"].items()
+        }
+        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])})
+        inputs.seen = set(check_strings("seen", data["seen"]))
+        return inputs

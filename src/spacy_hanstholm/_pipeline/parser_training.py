@@ -1,0 +1,226 @@
+"""Trains a ParserModel on batches of Examples."""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy
+from spacy.attrs import DEP, HEAD, ORTH, SENT_START
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from .._features.batch import Batch
+from .._features.stored import ROOT_LABEL_KEY
+from .._models.token_model import N_FOLDS
+from .._systems.policy import Policy, count_outputs
+from .._systems.pseudo_projective import lift
+from .._systems.search import Search
+from .._threads import run_all
+from .component import TRAINING_THREADS
+from .gold import ROOT, GoldSentence, read_sentences
+from .labels import Label
+from .parser_model import BOUNDARY_TASK, SUPERTAG_RANKING, SUPERTAG_TASK, ParserModel, supertag
+
+import os
+
+EXPLORATION = 0.9
+LOCAL = float(os.environ.get("LOCAL", 1))
+# One Doc in this many is held out for calibration, up to a number that is plenty for it.
+HELD_OUT_SHARE = 32
+MAX_HELD_OUT = 1000
+
+# What `tag_dropout` hides from a batch: the XPOS, the UPOS, or the doubt about both.
+_XPOS, _UPOS = {"|x", "_.tag_probs", "TAG"}, {"|p", "_.pos_probs", "POS"}
+_DOUBT = {"_.tag_probs", "_.pos_probs", "_.morph_probs"}
+_MORPH = {"|m", "_.morph_probs", "MORPH"}
+_HIDDEN_SOURCES = [_XPOS, _UPOS | _MORPH, _DOUBT | _MORPH, _XPOS | _DOUBT, _UPOS | _DOUBT | _MORPH]
+
+# The columns of a Lesson's rows. The first three are what `Search.learn` takes.
+_HEAD, _LABEL, _KNOWN, _TRUE_HEAD, _SUPERTAG, _BOUNDARY, _FOLD, _STARTS = range(8)
+
+
+@dataclass
+class Lesson:
+    """One Example as numbers, one row per word."""
+
+    source: bytes
+    rows: numpy.ndarray
+    digest: int
+
+
+class Trainer:
+    def __init__(self, model: ParserModel, words_per_pass: int = 0) -> None:
+        self.model = model
+        self.words_per_pass = words_per_pass
+        self.words_seen = 0
+        # Held-out Docs with their true heads, by word of the Doc; -1 for unknown.
+        self.held_out: dict[int, tuple[Doc, numpy.ndarray]] = {}
+        self._random = random.Random(random.getrandbits(64))
+        # `spacy train` copies the predicted Doc for each update, but keeps the reference.
+        self._lessons: WeakKeyDictionary[Doc, Lesson] = WeakKeyDictionary()
+
+    def survey(self, examples: Iterable[Example], labels: Iterable[str]) -> None:
+        """Find the labels, the commonest first, and make room for them."""
+        counts: Counter[Label] = Counter()
+        root_labels: Counter[str] = Counter()
+        supertags: Counter[str] = Counter()
+        for example in examples:
+            for sentence in read_sentences(example):
+                counts.update(filter(None, self._encode(sentence)[1]))
+                supertags.update(filter(None, _supertags(sentence)))
+                self.words_per_pass += len(sentence.heads)
+                root_label = sentence.labels[sentence.heads.index(-1)]
+                root_labels[example.reference.user_data.get(ROOT_LABEL_KEY, root_label)] += 1
+        named = [(label, "") for label in labels if label != ROOT]
+        for label in [*(label for label, _ in counts.most_common()), *named] or [("dep", "")]:
+            self.model.labels.add(label)
+        # spaCy's own name for a root says nothing about the treebank's.
+        known = [label for label, _ in root_labels.most_common() if label]
+        from_file = any(ROOT_LABEL_KEY in example.reference.user_data for example in examples)
+        if known and (from_file or known[0] != ROOT):
+            self.model.root_label = known[0]
+        if self.model.supertagger is not None:
+            names = [name for name, _ in supertags.most_common()]
+            self.model.supertagger.add_labels(SUPERTAG_TASK, [ROOT, *names])
+        self.resize()
+
+    def resize(self) -> None:
+        self.model.weights.resize(count_outputs(len(self.model.labels)))
+        if self.model.supertagger is not None:
+            self.model.supertagger.resize(jackknife=True)
+
+    def learn(
+        self, examples: Sequence[Example], beam_width: int, tag_dropout: float, holds_out: bool
+    ) -> float:
+        # `spacy train` sorts a batch by length.
+        examples = self._random.sample(examples, len(examples))
+        pairs = [(example.predicted, self._lesson(example)) for example in examples]
+        pairs = [pair for pair in pairs if not (holds_out and self._hold_out(*pair))]
+        if not any(len(lesson.rows) for _, lesson in pairs):
+            return 0.0
+        self.resize()
+        hides = self._random.random() < tag_dropout
+        batch = self.model.inputs.read_for_training(
+            [doc for doc, _ in pairs], self._random.choice(_HIDDEN_SOURCES) if hides else ()
+        )
+        rows = numpy.concatenate([lesson.rows for _, lesson in pairs])
+        firsts = rows[:, _STARTS].nonzero()[0]
+        spans = numpy.column_stack([firsts, [*firsts[1:], len(rows)]]).astype(numpy.int32)
+        jobs = self._supertag_jobs(batch, spans, rows) + self._boundary_jobs(batch, spans, rows)
+        jobs.insert(0, self._arc_job(batch, spans, rows, beam_width))
+        self.words_seen += len(rows)
+        return run_all(jobs, TRAINING_THREADS)[0]
+
+    def _hold_out(self, doc: Doc, lesson: Lesson) -> bool:
+        if lesson.digest // N_FOLDS % HELD_OUT_SHARE:
+            return False
+        if lesson.digest not in self.held_out and len(self.held_out) >= MAX_HELD_OUT:
+            return False
+        self.held_out[lesson.digest] = doc, lesson.rows[:, [_TRUE_HEAD, _STARTS]]
+        self.words_seen += len(lesson.rows)
+        return True
+
+    def _arc_job(
+        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray, beam_width: int
+    ) -> Callable[[], float]:
+        """The first pass follows the oracle, move by move. Later ones explore, or use the beam."""
+        model = self.model
+        is_late = self.words_seen >= self.words_per_pass
+        model.is_global = self.words_seen >= LOCAL * self.words_per_pass and beam_width > 1
+        policy = Policy(model.system, model.extractor, model.weights.learner(), batch.tokens)
+        search = Search(policy, beam_width if model.is_global else 1, False)
+        teaching = spans[numpy.add.reduceat(rows[:, _KNOWN], spans[:, 0]) > 0]
+        gold = numpy.ascontiguousarray(rows[:, : _KNOWN + 1])
+        seed = self._random.getrandbits(64)
+        return partial(search.learn, teaching, gold, EXPLORATION * is_late, seed)
+
+    def _supertag_jobs(
+        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
+    ) -> list[Callable[[], float]]:
+        supertagger = self.model.supertagger
+        if supertagger is None:
+            return []
+        folds = rows[:, _FOLD]
+        ranked = supertagger.jackknife(
+            batch.tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS
+        )
+        self.model.fill_supertags(batch.tokens, ranked)
+        return supertagger.lessons(batch.tokens, spans, rows[:, [_SUPERTAG]].copy(), folds)
+
+    def _boundary_jobs(
+        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
+    ) -> list[Callable[[], float]]:
+        """A batch in which no Doc has two sentences is read as one running text."""
+        texts = batch.spans()
+        if len(texts) == len(spans):
+            texts = numpy.array([[0, len(rows)]], dtype=numpy.int32)
+        gold = rows[:, [_BOUNDARY]].copy()
+        gold[texts[:, 0]] = -1
+        splitter = self.model.splitter
+        if not splitter.tasks and not (gold == 1).any():
+            return []
+        splitter.add_labels(BOUNDARY_TASK, ["no", "yes"])
+        splitter.resize(jackknife=False)
+        return splitter.lessons(batch.tokens, texts, gold, rows[:, _FOLD])
+
+    def _encode(self, sentence: GoldSentence) -> tuple[list[int], list[Label | None]]:
+        """The tree that the system is to build, and its labels."""
+        heads = lift(sentence.heads) if self.model.system.projective else sentence.heads
+        labels: list[Label | None] = []
+        for label, head, true_head in zip(sentence.labels, heads, sentence.heads):
+            is_marked = head != true_head and self.model.pseudo_projective
+            mark = sentence.labels[true_head] if is_marked else ""
+            labels.append((label, mark or "") if label and head >= 0 else None)
+        return heads, labels
+
+    def _lesson(self, example: Example) -> Lesson:
+        source = (
+            example.predicted.to_array([ORTH, SENT_START]).tobytes()
+            + example.reference.to_array([ORTH, HEAD, DEP, SENT_START]).tobytes()
+        )
+        lesson = self._lessons.get(example.reference)
+        if lesson is None or lesson.source != source:
+            sentences = read_sentences(example)
+            rows = [row for sentence in sentences for row in self._rows(sentence)]
+            array = numpy.array(rows, dtype=numpy.int32).reshape(-1, _STARTS + 1)
+            lesson = Lesson(source, array, sentences[0].digest if sentences else 0)
+            self._lessons[example.reference] = lesson
+        return lesson
+
+    def _rows(self, sentence: GoldSentence) -> list[tuple[int, ...]]:
+        heads, labels = self._encode(sentence)
+        names = _supertags(sentence)
+        numbers = {}
+        if self.model.supertagger is not None:
+            present = [name for name in names if name]
+            numbers = dict(zip(present, self.model.supertagger.add_labels(SUPERTAG_TASK, present)))
+        return [
+            (
+                heads[word],
+                -1 if label is None else self.model.labels.add(label),
+                known,
+                sentence.heads[word] if known else -2,
+                numbers.get(names[word] or "", -1),
+                _boundary(sentence, word),
+                sentence.digest % N_FOLDS,
+                word == 0,
+            )
+            for word, (label, known) in enumerate(zip(labels, sentence.known))
+        ]
+
+
+def _supertags(sentence: GoldSentence) -> list[str | None]:
+    return [
+        supertag(label, word, head) if label else None
+        for word, (label, head) in enumerate(zip(sentence.labels, sentence.heads))
+    ]
+
+
+def _boundary(sentence: GoldSentence, word: int) -> int:
+    """Beside a word without a head, spaCy's boundaries are guesses."""
+    if word == 0:
+        return 1 if sentence.start_is_known else -1
+    return 0 if sentence.known[word] and sentence.known[word - 1] else -1

@@ -1,0 +1,45 @@
+"""Reads and checks the settings that several components have."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import _shipped
+from .._checks import check_float, check_int, check_strings
+from .._errors import HanstholmError
+from .._features.templates import Template, parse_templates
+from .._formats.lines import decode_lines, read_chunks
+from .._models.token_model import Ranking
+
+Templates = str | Sequence[str]
+
+
+def read_templates(setting: Templates, name: str = "templates") -> list[Template]:
+    """From a shipped name, a path, or a list of lines."""
+    if not isinstance(setting, str):
+        return parse_templates(check_strings(name, setting), f"`{name}`")
+    path = _shipped.find("templates", setting)
+    if path is None:
+        raise HanstholmError(
+            f"`{name}` is {setting!r}, which is neither a file nor a shipped name "
+            f"({', '.join(_shipped.shipped('templates'))}). To give the lines themselves, "
+            "put them in a list."
+        )
+    lines = decode_lines(read_chunks(str(path)), str(path))
+    return parse_templates((text for _, text in lines), str(path))
+
+
+def check_namespaces(namespaces: Any) -> dict[str, list[str]]:
+    if not isinstance(namespaces, Mapping):
+        raise HanstholmError(f"`namespaces` must map names to sources, not be {namespaces!r}.")
+    return {
+        str(name): check_strings(f"namespaces.{name}", [s] if isinstance(s, str) else s)
+        for name, s in namespaces.items()
+    }
+
+
+def check_ranking(top_k: int, min_prob: float, temperature: float) -> Ranking:
+    return Ranking(
+        check_int("top_k", top_k, 1, 1000),
+        check_float("min_prob", min_prob, 0, 1),
+        check_float("temperature", temperature, 0.001, 1000),
+    )

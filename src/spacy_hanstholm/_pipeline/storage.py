@@ -1,0 +1,59 @@
+"""The saved form of a component: a header, then msgpack. It holds no pickle and no code.
+
+9 bytes   b"HANSTHOLM"
+4 bytes   format version, little-endian
+4 bytes   CRC-32 of the rest
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import srsly
+
+from .._errors import HanstholmError
+
+FORMAT_VERSION = 1
+FILE_NAME = "model"
+
+_MAGIC = b"HANSTHOLM"
+_HEADER = struct.Struct("<9sII")
+
+
+def dump(kind: str, data: dict[str, Any] | None) -> bytes:
+    payload = srsly.msgpack_dumps({"kind": kind, "data": data})
+    return _HEADER.pack(_MAGIC, FORMAT_VERSION, zlib.crc32(payload)) + payload
+
+
+@contextmanager
+def load(kind: str, content: bytes, where: str) -> Iterator[dict[str, Any] | None]:
+    """Give what `dump` saved. Whatever goes wrong while the caller uses it names the file."""
+    try:
+        yield _unpack(kind, content)
+    except HanstholmError as error:
+        raise HanstholmError(f"Cannot load {where}: {str(error).rstrip('.')}.") from None
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise HanstholmError(
+            f"Cannot load {where}: it is not laid out as a {kind} ({type(error).__name__}: "
+            f"{str(error)[:100]}). Train it again, or restore it from a copy."
+        ) from None
+
+
+def _unpack(kind: str, content: bytes) -> dict[str, Any] | None:
+    if len(content) < _HEADER.size or not content.startswith(_MAGIC):
+        raise HanstholmError("it is cut short, or not a spacy-hanstholm model")
+    _, version, checksum = _HEADER.unpack_from(content)
+    if version != FORMAT_VERSION:
+        raise HanstholmError(
+            f"it has format version {version}, and this release reads version {FORMAT_VERSION}. "
+            "Upgrade spacy-hanstholm"
+        )
+    payload = memoryview(content)[_HEADER.size :]
+    if zlib.crc32(payload) != checksum:
+        raise HanstholmError("it is damaged or cut short (wrong checksum). Copy it again")
+    saved = srsly.msgpack_loads(payload)
+    if saved["kind"] != kind:
+        raise HanstholmError(f"it holds a {saved['kind']}, not a {kind}")
+    return saved["data"]

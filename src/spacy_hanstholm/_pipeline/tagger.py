@@ -1,0 +1,167 @@
+"""The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
+
+import random
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy
+from spacy.attrs import MORPH, ORTH, POS, TAG
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example, validate_get_examples
+from spacy.vocab import Vocab
+from thinc.api import Model
+
+from .._checks import check_int, check_strings
+from .._errors import HanstholmError
+from .._features.batch import Batch
+from .._models.architectures import weights_of
+from .._models.token_model import N_FOLDS, Ranked
+from .._threads import MAX_THREADS, run_all
+from .component import TRAINING_THREADS, Component
+from .gold import align, digest, gold_starts
+from .inputs import Inputs
+from .settings import Templates, check_namespaces, check_ranking, read_templates
+from .tagger_model import TaggerModel
+
+
+class Tagger(Component[TaggerModel]):
+    """`update` leaves jackknifed tags on the predicted Docs, for the components after it."""
+
+    kind = "tagger"
+
+    def __init__(
+        self,
+        vocab: Vocab,
+        model: Model,
+        name: str,
+        *,
+        templates: Templates,
+        namespaces: dict[str, Any],
+        top_k: int,
+        min_prob: float,
+        temperature: float,
+        n_threads: int,
+        scorer: Callable | None,
+    ) -> None:
+        check_namespaces(namespaces)
+        self._ranking = check_ranking(top_k, min_prob, temperature)
+        settings = {
+            "templates": templates,
+            "namespaces": namespaces,
+            **self._ranking._asdict(),
+            "n_threads": check_int("n_threads", n_threads, 1, MAX_THREADS),
+        }
+        super().__init__(vocab, model, name, scorer, settings)
+        self._jackknifed: dict[int, Doc] = {}
+        self._random: random.Random | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The XPOS tags, then `POS=NOUN` and the like, then `Number=Sing` and the like."""
+        return tuple(self._trained.all_labels()) if self._trained else ()
+
+    @property
+    def label_data(self) -> dict[str, list[str]] | None:
+        tagger = self._trained and self._trained.classifier
+        return {task: tagger.labels(task) for task in tagger.tasks} if tagger else None
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: dict[str, list[str]] | None = None,
+    ) -> None:
+        """Read the templates, find the tags, and start from empty weights."""
+        validate_get_examples(get_examples, "Tagger.initialize")
+        examples = list(get_examples())
+        inputs = Inputs({"tags": read_templates(self.cfg["templates"])}, self.cfg["namespaces"])
+        inputs.check(example.predicted for example in examples)
+        with self._lock:
+            self._trained, self._random = None, None
+            weights_of(self.model).reset()
+            model = TaggerModel(inputs, weights_of(self.model))
+            for task, names in (labels or {}).items():
+                model.classifier.add_labels(task, check_strings("labels", names))
+            gold = numpy.concatenate([eg.reference.to_array([POS, TAG, MORPH]) for eg in examples])
+            model.encode(gold, examples[0].reference.vocab)
+            if not model.classifier.tasks:
+                raise HanstholmError(
+                    f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
+                    "morphological features. Train the parser alone, with the config 'parser'."
+                )
+            model.classifier.resize(jackknife=True)
+            self._trained = model
+            self._add_strings(self.vocab)
+
+    def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
+        """Tag without changing the Docs. The result is for `set_annotations` alone."""
+        docs = list(docs)
+        if not docs:
+            return None
+        model = self._require_trained()
+        batch = model.inputs.read(docs, self.name)
+        spans = batch.spans(batch.preset_starts())
+        n_threads = self.cfg["n_threads"]
+        return batch, model.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
+
+    def set_annotations(self, docs: Iterable[Doc], tagged: tuple[Batch, Ranked] | None) -> None:
+        if tagged is not None:
+            tagged[0].docs = list(docs)
+            for vocab in tagged[0].vocabs:
+                if vocab is not self.vocab:
+                    self._add_strings(vocab)
+            self._require_trained().write(*tagged)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        # Listed in `annotating_components`, it must not replace the jackknifed tags with its own.
+        if self._jackknifed:
+            docs = [doc for doc in docs if self._jackknifed.pop(id(doc), None) is None]
+        super()._annotate(docs)
+
+    def _learn(self, examples: Sequence[Example]) -> float:
+        model = self._require_trained()
+        self._random = self._random or random.Random(random.getrandbits(64))
+        examples = self._random.sample(examples, len(examples))
+        batch = model.inputs.read_for_training([example.predicted for example in examples])
+        gold, is_start = _read_gold(examples)
+        is_start[batch.starts[:-1]] = True
+        n_labels = model.classifier.weights.n_outputs
+        labels = model.encode(gold[batch.words], examples[0].reference.vocab)
+        model.classifier.resize(jackknife=True)
+        if model.classifier.weights.n_outputs > n_labels:
+            self._add_strings(self.vocab)
+        sentences = batch.spans(is_start)
+        forms = batch.column(ORTH)[batch.words]
+        folds = numpy.repeat(
+            [digest(forms[first:end]) % N_FOLDS for first, end in sentences.tolist()],
+            sentences[:, 1] - sentences[:, 0],
+        )
+        # It will see both single sentences and running text, whose sentences come later.
+        spans = sentences if self._random.random() < 0.5 else batch.spans()
+        classifier = model.classifier
+        ranked = classifier.jackknife(batch.tokens, spans, self._ranking, folds, TRAINING_THREADS)
+        loss = run_all(classifier.lessons(batch.tokens, spans, labels, folds), TRAINING_THREADS)[0]
+        self.set_annotations(batch.docs, (batch, ranked))
+        self._jackknifed = {id(doc): doc for doc in batch.docs}
+        return loss
+
+    def _restore(self, data: dict[str, Any]) -> TaggerModel:
+        return TaggerModel.from_data(data, self.cfg["namespaces"], weights_of(self.model))
+
+    def _add_strings(self, vocab: Vocab) -> None:
+        for label in self._trained.strings() if self._trained else ():
+            vocab.strings.add(label, allow_transient=False)
+
+
+def _read_gold(examples: Sequence[Example]) -> tuple[numpy.ndarray, numpy.ndarray]:
+    """For each predicted token its gold POS, TAG and MORPH, and whether it starts a sentence."""
+    rows, starts = [], []
+    for example in examples:
+        aligned = align(example)
+        gold = numpy.zeros((len(example.reference) + 1, 3), dtype=numpy.uint64)
+        gold[:-1] = example.reference.to_array([POS, TAG, MORPH])
+        rows.append(gold[aligned])
+        starts.append(gold_starts(example, aligned) == 1)
+    return numpy.concatenate(rows), numpy.concatenate(starts)
