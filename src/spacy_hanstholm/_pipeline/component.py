@@ -96,7 +96,7 @@ class Component(TrainablePipe, Generic[T]):
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int | None = 256) -> Iterator[Doc]:
-        for docs in _batches(stream, batch_size or 256):
+        for docs in batches(stream, batch_size or 256):
             try:
                 self._annotate(docs)
             except Exception as error:
@@ -178,7 +178,7 @@ def _unpickle(
     return cls(vocab, model, name, scorer=scorer, **settings).from_bytes(content)
 
 
-def _batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
+def batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
     docs, n_tokens = [], 0
     for doc in stream:
         docs.append(doc)
