@@ -1,1 +1,1 @@
-"""The `hanstholm` command."""
+"""The `hanstholm` command. `commands` has one file for each; the modules here are their parts."""

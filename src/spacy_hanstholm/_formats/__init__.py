@@ -25,7 +25,7 @@ from .lines import list_files
 from .messages import printable
 from .output import open_binary_output, open_output
 from .page import write_html
-from .reader import INPUT_FORMATS, Reader, text_inputs
+from .reader import INPUT_FORMATS, Input, Reader, text_inputs
 from .sentence import ROOT, Sentence
 from .terminal import write_tree
 from .to_doc import copy_as_input, make_input, make_reference
@@ -44,6 +44,7 @@ __all__ = [
     "INPUT_FORMATS",
     "ROOT",
     "WRITERS",
+    "Input",
     "Reader",
     "Sentence",
     "copy_as_input",

@@ -16,6 +16,7 @@ _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"([0-9]{1,9})\.[0-9]+")
 _HEAD_VALUE = re.compile(r"_|-?[0-9]{1,9}")
 _FIRST_ID = re.compile(r"1|1-[0-9]+|0\.1")
+_SENT_ID = re.compile(r"#\s*sent_id\s*=")
 # Wide gaps are tried first, so that a form can have a space in a table aligned with spaces.
 _SEPARATORS = re.compile(r"[ \t]{2,}|\t"), re.compile(r"[ \t]+")
 _CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
@@ -209,14 +210,38 @@ def write_conllu(sentences: Iterable[Sentence], out: TextIO) -> None:
             ["" if head is None else str(head + 1) for head in sentence.heads],
             sentence.labels,
             sentence.enhanced or blank,
-            sentence.misc or blank,
+            _with_head_probs(sentence.misc or blank, sentence.head_probs),
         )
-        lines = list(sentence.comments)
+        lines = _comments(sentence)
         for i, row in enumerate(rows):
             lines += sentence.other_lines.get(i, ())
             lines.append("\t".join([str(i + 1), *[_one_cell(cell) for cell in row]]))
         lines += sentence.other_lines.get(len(sentence), ())
         out.write("\n".join([*lines, "", *sentence.closing_comments, ""]))
+
+
+def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
+    if not head_probs:
+        return misc
+    cells = []
+    for cell, prob in zip(misc, head_probs):
+        others = [part for part in cell.split("|") if part and not part.startswith("HeadProb=")]
+        cells.append("|".join([f"HeadProb={prob:.3f}", *others]))
+    return cells
+
+
+def _comments(sentence: Sentence) -> list[str]:
+    if sentence.rank is None:
+        return list(sentence.comments)
+    rank, score = sentence.rank
+    comments = sentence.comments
+    if rank > 1:  # It opens no paragraph, and two sentences of a file must not share an ID.
+        comments = [
+            f"{line.rstrip()}-rank{rank}" if sentence.from_conll and _SENT_ID.match(line) else line
+            for line in comments
+            if not marks_paragraph(line)
+        ]
+    return [*comments, f"# rank = {rank}", f"# score = {score:.4f}"]
 
 
 def _one_cell(value: str) -> str:

@@ -117,6 +117,12 @@ def parsed_sentences(
     return sentences
 
 
+def annotated_columns(doc: Doc) -> list[str]:
+    """Those of the `columns` of `parsed_sentences` that some token has a value for."""
+    is_set = doc.to_array(list(_COLUMNS.values())).any(axis=0)
+    return [name for name, has_values in zip(_COLUMNS, is_set) if has_values]
+
+
 def _fill_tags(sentence: Sentence) -> None:
     """Bring back the tags and features that a Doc can hold only as namespaces."""
     if rows := sentence.namespaces.get("p"):

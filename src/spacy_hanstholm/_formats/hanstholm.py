@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
+from functools import lru_cache
 from typing import TextIO
 
 from .._features.stored import MAX_FEATURES_PER_TOKEN
@@ -14,6 +14,7 @@ DEFAULT_NAMESPACE = "*"
 
 _MAX_VALUE = 3.4e38  # Values are stored as 32-bit floats.
 _MAX_NAMESPACES = 1000
+_SHORT_FIELD = 40
 _TOKEN = re.compile(r"(-?[0-9]{1,9}|_)-([^ \t'][^ \t]*)?(?:[ \t]*'(.*))?")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9][0-9.]*,[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
@@ -99,23 +100,40 @@ def _add_token(sentence: Sentence, line: str, length: int) -> None:
     sentence.identifiers.append(identifier)
     namespaces = sentence.namespaces
     for field in fields:
-        # Not str.split(), which would also split a word at a no-break space.
-        name, *items = field.replace("\t", " ").split(" ")
-        name = name or DEFAULT_NAMESPACE
-        if name not in namespaces:
+        read = _read_short_field if len(field) <= _SHORT_FIELD else _read_field
+        name, features = read(field)
+        rows = namespaces.get(name)
+        if rows is None:
             if len(namespaces) == _MAX_NAMESPACES:
                 raise _BadLine(
                     f"the sentence has more than {_MAX_NAMESPACES:,} namespaces. "
                     "A space must come between a namespace's name and its features."
                 )
-            namespaces[name] = [[] for _ in range(length)]
-        row = namespaces[name][index]
-        if len(row) + len(items) - items.count("") > MAX_FEATURES_PER_TOKEN:
-            raise _BadLine(
-                f"the token has more than {MAX_FEATURES_PER_TOKEN:,} features in the namespace "
-                f"'{shorten(name)}'. Keep fewer."
-            )
-        row += [_read_feature(item) for item in items if item]
+            rows = namespaces[name] = [[]] * length
+        if rows[index]:
+            features = rows[index] + features
+            _check_count(name, len(features))
+        rows[index] = features
+
+
+def _read_field(field: str) -> tuple[str, Features]:
+    # Not str.split(), which would also split a word at a no-break space.
+    name, *items = field.replace("\t", " ").split(" ")
+    name = name or DEFAULT_NAMESPACE
+    _check_count(name, len(items) - items.count(""))
+    return name, [_read_feature(item) for item in items if item]
+
+
+# Most fields, such as "w the" and "p DET:1", come again and again. Their tokens share one list.
+_read_short_field = lru_cache(maxsize=1 << 14)(_read_field)
+
+
+def _check_count(name: str, n_features: int) -> None:
+    if n_features > MAX_FEATURES_PER_TOKEN:
+        raise _BadLine(
+            f"the token has more than {MAX_FEATURES_PER_TOKEN:,} features in the namespace "
+            f"'{shorten(name)}'. Keep fewer."
+        )
 
 
 def _read_feature(item: str) -> tuple[str, float]:
@@ -167,8 +185,11 @@ def _add_constraints(sentence: Sentence, kind: str, pairs: str, length: int) -> 
 
 def best_feature(features: Features) -> str:
     """The name with the highest value, or "" if no value is positive."""
-    name, value = max(features, key=itemgetter(1), default=("", 0.0))
-    return name if value > 0 else ""
+    best, highest = "", 0.0
+    for name, value in features:
+        if value > highest:
+            best, highest = name, value
+    return best
 
 
 def as_feats(features: Features) -> str:

@@ -3,15 +3,19 @@
 import gzip
 import io
 import os
+import re
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
 from .._errors import HanstholmError
+
+_NAME_LENGTH = 50
+_TEMPORARY = re.compile(r"\.(.*)\.[0-9a-f]{8}\.tmp")
 
 
 @contextmanager
@@ -60,9 +64,7 @@ def _open_atomic(path: Path) -> Iterator[BinaryIO]:
             yield stream
         return
     path = Path(os.path.realpath(path))  # Write through a symbolic link.
-    # Hidden, so that reading the folder passes over it. Not from tempfile, whose files only
-    # their owner can read.
-    temporary = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}.tmp")
+    temporary = temporary_beside(path)
     try:
         with open(temporary, "xb") as stream:
             yield stream
@@ -73,3 +75,19 @@ def _open_atomic(path: Path) -> Iterator[BinaryIO]:
         os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def temporary_beside(path: Path) -> Path:
+    """A name for what will become `path`."""
+    # Hidden, so that reading the folder passes over it. Not from tempfile, whose files only
+    # their owner can read.
+    return path.with_name(f".{path.name[:_NAME_LENGTH]}.{secrets.token_hex(4)}.tmp")
+
+
+def remove_leftovers(paths: Iterable[Path]) -> None:
+    """Remove what a killed process left behind when it was writing one of these files."""
+    finished = {(path.parent, path.name[:_NAME_LENGTH]) for path in paths}
+    for folder in {folder for folder, _ in finished}:
+        for file in folder.glob(".*.tmp"):
+            if (match := _TEMPORARY.fullmatch(file.name)) and (folder, match[1]) in finished:
+                file.unlink(missing_ok=True)

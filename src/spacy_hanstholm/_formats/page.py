@@ -49,7 +49,7 @@ def write_html(sentences: Iterable[Sentence], out: TextIO) -> None:
             for word, (head, label) in enumerate(zip(sentence.heads, sentence.labels))
             if head is not None and head != ROOT
         ]
-        caption = f'<figcaption dir="auto">{escape(printable(sentence.text))}</figcaption>'
+        caption = f'<figcaption dir="auto">{escape(printable(sentence.caption))}</figcaption>'
         drawing = renderer.render_svg(f"sentence-{number}", words, arcs)
         out.write(f"<figure>\n{caption}\n{drawing}\n</figure>\n")
     out.write(_END)

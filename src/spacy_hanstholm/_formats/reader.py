@@ -67,12 +67,15 @@ class Reader:
 
     def sentences(self, path: str | Path) -> Iterator[Sentence]:
         """The sentences of a treebank."""
+        return chain.from_iterable(self.paragraphs(path))
+
+    def paragraphs(self, path: str | Path) -> Iterator[list[Sentence]]:
+        """The sentences of a treebank, in the groups that `references` makes Docs of."""
         for file in self._treebank_files(path):
             if file.format == "spacy":
-                for doc in self._docs(file, Vocab()):
-                    yield from doc_to_sentences(doc)
+                yield from filter(None, map(doc_to_sentences, self._docs(file, Vocab())))
             else:
-                yield from self._sentences(file)
+                yield from group_paragraphs(self._sentences(file))
 
     def references(self, path: str | Path, vocab: Vocab) -> Iterator[Doc]:
         """A treebank as annotated Docs: paragraphs where it marks them, else sentences."""
@@ -102,6 +105,16 @@ class Reader:
             else:
                 for group in group_paragraphs(self._sentences(file)):
                     yield make_input(nlp.vocab, group, tags=tags), group
+
+    def warn_of_skipped(self, path: str | Path) -> None:
+        """Count the sentences that have been skipped, if any."""
+        if self.skipped:
+            warnings.warn(
+                f"Skipped {self.skipped} of the sentences in {source_name(str(path))}, because "
+                f"their heads are no tree. The first: {self.first_skipped}",
+                HanstholmWarning,
+                stacklevel=2,
+            )
 
     def _open(self, path: str) -> _File:
         source = source_name(path)

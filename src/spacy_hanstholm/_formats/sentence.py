@@ -46,10 +46,16 @@ class Sentence:
     # What a Hanstholm file has besides.
     identifiers: list[str] = field(default_factory=list)
     namespaces: dict[str, list[Features]] = field(default_factory=dict)
+    """A row for each word. Words may share one, so replace a row instead of changing it."""
     required_arcs: list[tuple[int, int]] = field(default_factory=list)
     """(head, dependent), where the head can be `ROOT`."""
     required_spans: list[tuple[int, int]] = field(default_factory=list)
     """(first, last), both included."""
+
+    # What a parser can say besides the tree.
+    head_probs: list[float] = field(default_factory=list)
+    rank: tuple[int, float] | None = None
+    """For one of several trees of a sentence: its place among them, from 1, and its score."""
 
     source: str = ""
     lines: list[tuple[int, str]] = field(default_factory=list, repr=False)
@@ -64,6 +70,13 @@ class Sentence:
     def text(self) -> str:
         """The words, with a space wherever `spaces` has one."""
         return "".join(form + " " * space for form, space in zip(self.forms, self.spaces)).strip()
+
+    @property
+    def caption(self) -> str:
+        """What to write above a drawing of the tree."""
+        if self.rank is None:
+            return self.text
+        return f"{self.text}  (rank {self.rank[0]}, score {self.rank[1]:.3f})"
 
 
 def marks_paragraph(comment: str) -> bool:

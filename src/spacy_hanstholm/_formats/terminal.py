@@ -25,13 +25,14 @@ def write_tree(sentences: Iterable[Sentence], out: TextIO, *, color: bool = Fals
                 f"{i} <- {'_' if head is None else head + 1}"
                 for i, head in enumerate(sentence.heads, 1)
             ]
-        lines = [printable(sentence.text)]
+        lines = [printable(sentence.caption)]
         for i, branch in enumerate(branches):
             form, label = printable(sentence.forms[i]), printable(sentence.labels[i])
             tag = printable(sentence.upos[i] or sentence.xpos[i])
             if color:
                 form, label = f"\x1b[1m{form}\x1b[0m", f"\x1b[36m{label}\x1b[0m"
-            lines.append(f"{branch} {form}  {label}  {tag}".rstrip())
+            prob = f"{sentence.head_probs[i]:.2f}" if sentence.head_probs else ""
+            lines.append(f"{branch} {form}  {label}  {tag}  {prob}".rstrip())
         out.write("\n".join(lines) + "\n\n")
 
 

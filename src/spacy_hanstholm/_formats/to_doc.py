@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,8 +16,10 @@ from spacy.attrs import (
     HEAD,
     LEMMA,
     MORPH,
+    ORTH,
     POS,
     SENT_START,
+    SPACY,
     TAG,
 )
 from spacy.parts_of_speech import IDS as POS_IDS
@@ -40,6 +42,7 @@ TAG_NAMESPACES = ("p", "x", "m")
 
 _T = TypeVar("_T")
 _ANNOTATION = [TAG, POS, MORPH, LEMMA, ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]
+_COPIED = [ORTH, SPACY, SENT_START, *_ANNOTATION]
 _KEY_VALUE_PAIRS = re.compile(r"[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
 
 
@@ -97,11 +100,14 @@ def make_input(
 
 def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True) -> Doc:
     """What `make_input` gives, from a Doc. Here `tags` also keeps entities and user data."""
-    words = [reference.vocab.strings[key] for key in reference.to_array("ORTH").tolist()]
-    spaces = reference.to_array("SPACY").astype(bool).tolist()
-    doc = Doc(reference.vocab, words=words, spaces=spaces)
+    orths, spaces, starts, *annotation = reference.to_array(_COPIED).T
+    # Given as ids, the words need no hashing.
+    doc = Doc(reference.vocab, words=orths.tolist(), spaces=spaces.astype(bool).tolist())
+    columns = dict(zip(_ANNOTATION, annotation)) if tags else {}
+    if boundaries and np.count_nonzero(starts[1:]):
+        columns[SENT_START] = np.where(starts == 1, 1, -1)
+    _write(doc, columns)
     if tags:
-        _write(doc, dict(zip(_ANNOTATION, reference.to_array(_ANNOTATION).T)))
         doc.user_data.update(reference.user_data)
         user_data(doc).pop(ROOT_LABEL_KEY, None)
     else:
@@ -110,10 +116,6 @@ def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True)
         arcs, spans = get_file_constraints(reference)
         if arcs or spans:
             set_file_constraints(doc, arcs, spans)
-    if boundaries and len(doc):
-        starts = reference.to_array(SENT_START).view(np.int64)
-        if starts[1:].any():
-            _write(doc, {SENT_START: np.where(starts == 1, 1, -1)})
     return doc
 
 
@@ -121,7 +123,7 @@ def set_boundaries(doc: Doc, lengths: Sequence[int]) -> None:
     """Preset `is_sent_start` on every token, for sentences of these lengths."""
     if len(doc):
         starts = np.full(len(doc), -1, dtype=np.int64)
-        starts[np.cumsum([0, *lengths[:-1]])] = 1
+        starts[[0, *accumulate(lengths[:-1])]] = 1
         _write(doc, {SENT_START: starts})
 
 
@@ -133,10 +135,12 @@ def user_data(doc: Doc) -> dict[Any, Any]:
 def _write(doc: Doc, columns: Mapping[int, np.ndarray]) -> None:
     """Set attributes of a new Doc, where each is still 0."""
     # HEAD and DEP only work together, also when one of them is all 0.
-    kept = {attr: values for attr, values in columns.items() if HEAD in columns or values.any()}
+    kept = [attr for attr, values in columns.items() if HEAD in columns or np.count_nonzero(values)]
     if kept and len(doc):
-        array = np.array([values.astype(np.uint64) for values in kept.values()]).T
-        doc.from_array(list(kept), np.ascontiguousarray(array))  # type: ignore[arg-type]
+        array = np.empty((len(doc), len(kept)), dtype=np.uint64)
+        for i, attr in enumerate(kept):
+            array[:, i] = columns[attr]
+        doc.from_array(kept, array)  # type: ignore[arg-type]
 
 
 def _column(sentences: Sequence[Sentence], name: str) -> list[str]:
@@ -171,6 +175,8 @@ def _set_tags(
 
 
 def _join_namespaces(sentences: Sequence[Sentence]) -> dict[str, list[Features]]:
+    if len(sentences) == 1:
+        return sentences[0].namespaces
     names = dict.fromkeys(name for sentence in sentences for name in sentence.namespaces)
     return {
         name: [row for s in sentences for row in s.namespaces.get(name) or [[]] * len(s)]

@@ -1,16 +1,18 @@
 """The corpus reader `spacy_hanstholm.Corpus.v1`: a treebank as it is, for `spacy train`."""
 
-import warnings
+import gc
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from .._errors import HanstholmError, HanstholmWarning
-from .._formats import Reader, copy_as_input
+from .._errors import HanstholmError
+from .._formats import Reader, Sentence, copy_as_input, make_reference
 
 
 def create_corpus(
@@ -68,6 +70,7 @@ class Corpus:
         self.encoding = encoding
         self.limit = limit
         self._cache: list[Doc] = []
+        self._preloaded: deque[list[Sentence]] = deque()
 
     def __call__(self, nlp: Language) -> Iterator[Example]:
         cached = self._cache and self._cache[0].vocab is nlp.vocab
@@ -75,24 +78,65 @@ class Corpus:
             predicted = copy_as_input(reference, tags=self.tags, boundaries=self.gold_sentences)
             yield Example(predicted, reference)
 
+    def preload(self) -> list[Sentence]:
+        """Read the sentences before there is a pipeline, for a caller who chooses one by them.
+
+        The next call makes its Examples from these, and does not read the file again.
+        """
+        reader = self._reader()
+        with _collector_paused():
+            paragraphs = list(islice(reader.paragraphs(self.path), self.limit or None))
+        # The Docs of a .spacy file hold more than Sentences can, and are quick to read again.
+        if "spacy" not in reader.formats_seen:
+            self._preloaded = deque(paragraphs)
+            reader.warn_of_skipped(self.path)
+        if not paragraphs:
+            raise self._empty()
+        return list(chain.from_iterable(paragraphs))
+
+    def load(self, nlp: Language) -> list[Example]:
+        """All the Examples at once, which is faster than one by one."""
+        with _collector_paused():
+            return list(self(nlp))
+
     def _read(self, nlp: Language) -> Iterator[Doc]:
-        reader = Reader(encoding=self.encoding, on_invalid="skip" if self.skip_invalid else "raise")
-        references = filter(len, reader.references(self.path, nlp.vocab))
         docs = []
         n_tokens = 0
-        for doc in islice(references, self.limit or None):
+        for doc in self._references(nlp):
             n_tokens += len(doc)
             docs.append(doc)
             if n_tokens > self.MAX_CACHED_TOKENS:
                 docs.clear()
             yield doc
-        if reader.skipped:
-            warnings.warn(
-                f"Skipped {reader.skipped} of the sentences in {self.path}, because their heads "
-                f"are no tree. The first: {reader.first_skipped}",
-                HanstholmWarning,
-                stacklevel=2,
-            )
         if not n_tokens:
-            raise HanstholmError(f"{self.path} has no usable sentences. Check the path.")
+            raise self._empty()
         self._cache = docs
+
+    def _references(self, nlp: Language) -> Iterator[Doc]:
+        if self._preloaded:
+            paragraphs, self._preloaded = self._preloaded, deque()
+            while paragraphs:  # Each is let go as soon as it is a Doc.
+                yield make_reference(nlp.vocab, paragraphs.popleft())
+        else:
+            reader = self._reader()
+            references = filter(len, reader.references(self.path, nlp.vocab))
+            yield from islice(references, self.limit or None)
+            reader.warn_of_skipped(self.path)
+
+    def _reader(self) -> Reader:
+        return Reader(encoding=self.encoding, on_invalid="skip" if self.skip_invalid else "raise")
+
+    def _empty(self) -> HanstholmError:
+        return HanstholmError(f"{self.path} has no usable sentences. Check the path.")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, and Python would search them repeatedly."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,119 @@
+"""`hanstholm parse`."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+from ..._formats import Reader
+from ..._pipeline.parser import MAX_BEAM_WIDTH
+from ..._threads import MAX_THREADS
+from .. import options, workers
+from ..folders import Runner, parse_folder
+from ..job import Job
+from ..pipeline import Settings
+
+FORMATS = ("conllu", "tree", "html", "tsv", "spacy")
+
+
+def parse(
+    file: Annotated[
+        str | None,
+        Argument(metavar="[FILE]", help="A file or a folder. [default: -, standard input]"),
+    ] = None,
+    text: options.Text = None,
+    model: options.Model = None,
+    output: options.Output = None,
+    output_format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            "-f",
+            metavar="NAME",
+            help=f"{', '.join(FORMATS)}. [default: tree on a terminal, else by the output's "
+            "extension, else conllu]",
+        ),
+    ] = None,
+    input_format: options.InputFormat = None,
+    encoding: options.Encoding = None,
+    sentence_per_line: options.SentencePerLine = False,
+    keep_tags: options.KeepTags = False,
+    beam_width: options.BeamWidth = None,
+    nbest: Annotated[
+        int | None,
+        Option(min=1, max=MAX_BEAM_WIDTH, metavar="N", help="Up to N trees for each sentence."),
+    ] = None,
+    confidence: Annotated[
+        bool, Option("--confidence", help="Add each head's probability, as HeadProb in MISC.")
+    ] = False,
+    threads: options.Threads = None,
+    jobs: Annotated[
+        int, Option("--jobs", "-j", min=1, metavar="N", help="Processes that share a folder.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Share a folder out on a Dask cluster.")
+    ] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="In a folder, also parse the files that have a result.")
+    ] = False,
+    code: options.Code = None,
+) -> None:
+    """Parse raw text, CoNLL, Hanstholm or .spacy files.
+
+    In raw text, a blank line ends a paragraph. Given a folder, and a folder as --output, it writes
+    one result for each file, and skips the files that have one.
+
+    \b
+    Examples:
+      hanstholm parse --text "The dog wagged its tail."
+      hanstholm parse test.conllu --model model --output parsed.conllu
+      hanstholm parse texts/ --output parsed/ --jobs 4
+    """
+    source = options.choose_source(file, text)
+    Reader(input_format)  # Checks the name.
+    to_folder = source != "-" and os.path.isdir(source) and _names_folder(output)
+    default = "tree" if options.is_terminal(output) else "conllu"
+    output_format = options.choose_format(output_format, output, FORMATS) or default
+    options.refuse_binary_on_terminal(output_format, output)
+    _check_extras(output_format, nbest, confidence)
+    if scheduler is not None and (not to_folder or jobs > 1):
+        raise BadParameter("--scheduler needs a folder, a folder as --output, and no --jobs.")
+    if jobs > 1 and not to_folder:  # One stream can still use the cores, through threads.
+        threads = threads or min(jobs, MAX_THREADS)
+
+    settings = Settings(model, code, keep_tags, beam_width, threads, confidence)
+    job = Job(settings, output_format, input_format, encoding, sentence_per_line, nbest)
+    if to_folder and output is not None:
+        run = _runner(job, jobs, scheduler)
+        parse_folder(Path(source), Path(output), output_format, run, overwrite=overwrite)
+    elif text is not None:
+        job.parse_text(settings.load(), text, output)
+    else:
+        job.parse_files(settings.load(), source, output)
+
+
+def _names_folder(output: str | None) -> bool:
+    if output is None or output == "-":
+        return False
+    if os.path.exists(output):
+        return os.path.isdir(output)
+    return options.choose_format(None, output, FORMATS) is None
+
+
+def _check_extras(output_format: str, nbest: int | None, confidence: bool) -> None:
+    if nbest is not None and confidence:
+        raise BadParameter("--confidence is for the best tree alone, so not with --nbest.")
+    if nbest is not None and output_format in ("tsv", "spacy"):
+        raise BadParameter(f"{output_format} has no place for --nbest. Use conllu, tree or html.")
+    if confidence and output_format in ("tsv", "html"):
+        raise BadParameter(f"{output_format} has no place for --confidence. Use conllu or tree.")
+
+
+def _runner(job: Job, jobs: int, scheduler: str | None) -> Runner:
+    if scheduler is not None:
+        return partial(workers.run_on_cluster, job, scheduler)
+    if jobs > 1:
+        return partial(workers.run_in_processes, job, jobs)
+    return partial(workers.run_here, job)

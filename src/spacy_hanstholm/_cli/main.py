@@ -1,0 +1,53 @@
+"""The entry point: runs a command, and turns whatever ends it into a message and an exit code."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from .._errors import HanstholmError, HanstholmWarning
+from . import console
+
+
+def main(argv: Sequence[str] | None = None, program: str = "hanstholm") -> int:
+    """Return 0, 1 for a failure, 2 for a wrong command line, or 128 plus a signal's number."""
+    try:
+        with _tidy_termination(), warnings.catch_warnings():
+            warnings.simplefilter("default", HanstholmWarning)
+            warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+            # Importing spaCy takes long enough for someone to press Ctrl-C.
+            from .app import run
+
+            run(list(sys.argv[1:] if argv is None else argv), program)
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # Typer has caught it first.
+            return _reader_has_left()
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except (HanstholmError, OSError) as error:
+        console.fail(str(error))
+        return 1
+    return 0
+
+
+def _reader_has_left() -> int:
+    """As after `| head`. Python would complain when it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """Make SIGTERM unwind the stack as Ctrl-C does, so that unfinished output is removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
