@@ -216,7 +216,7 @@ def _fill_dense(
     with numpy.errstate(over="ignore"):
         matrix = numpy.ascontiguousarray(matrix, dtype=numpy.float32).reshape(len(doc), -1)
     if matrix.shape[1] > stored.MAX_FEATURES_PER_TOKEN:
-        raise stored.too_many(doc[0], what, matrix.shape[1])
+        raise stored.too_many(doc[int(matrix.any(axis=1).argmax())], what, matrix.shape[1])
     finite = numpy.isfinite(matrix).all(axis=1)
     if not finite.all():
         raise stored.not_finite(doc[int(finite.argmin())], what)

@@ -21,8 +21,9 @@ class Tree:
 
 def best_trees(parsing: Parsing, n: int, beam_width: int) -> list[list[Tree]]:
     """For a batch of one Doc. Sentences of whitespace alone have no trees and are left out."""
-    # Wider than n, as different paths can end in one tree.
-    width = beam_width if n <= beam_width // 2 or n == 1 and beam_width > 1 else 2 * n
+    # The parser's own search if it is wide enough, so that the first tree is its parse.
+    # Otherwise one wider than n, as different paths can end in one tree.
+    width = beam_width if n <= beam_width else 2 * n
     found = []
     for _, _, candidates in parsing.alternatives(width):
         distinct = {}

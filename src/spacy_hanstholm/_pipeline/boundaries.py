@@ -4,6 +4,7 @@ import numpy
 
 from .._features.batch import Batch
 from .._models.token_model import Ranking, TokenModel
+from .._systems.constraints import lacks_root
 from .requirements import Requirements
 
 _BEST = Ranking(top_k=1, min_prob=0.5)
@@ -27,6 +28,7 @@ def find_starts(
         is_start[batch.words[odds > 0]] = True
     if requirements is not None:
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))
+        _join_rootless(requirements, is_start, is_open)
     return is_start
 
 
@@ -38,3 +40,25 @@ def _part_roots(requirements: Requirements, is_start: numpy.ndarray, odds: numpy
         best = one + 1 + int(odds[one + 1 : other + 1].argmax())
         if odds[best] > -numpy.inf and not is_start[words[one] + 1 : words[other] + 1].any():
             is_start[words[best]] = True
+
+
+def _join_rootless(
+    requirements: Requirements, is_start: numpy.ndarray, is_open: numpy.ndarray
+) -> None:
+    """A predicted sentence whose required labels leave it no root joins the one before it, or
+    after a preset boundary the one after it."""
+    if not requirements.labels:
+        return
+    sentences = requirements.batch.spans(is_start)
+    firsts = sentences[:, 0].tolist()
+    is_predicted = [*is_open[firsts].tolist(), False]
+    required = requirements.by_sentence(sentences)
+    has_root = False
+    for number, first in enumerate(firsts):
+        if not (is_predicted[number] or is_predicted[number + 1]):
+            continue
+        brings_root = number not in required or not lacks_root(required[number])
+        has_root &= is_predicted[number]
+        if is_predicted[number] and not (has_root and brings_root):
+            is_start[requirements.batch.words[first]] = False
+        has_root |= brings_root

@@ -36,7 +36,7 @@ def align(example: Example) -> numpy.ndarray:
     x2y, y2x = example.alignment.x2y, example.alignment.y2x
     aligned = numpy.full(len(predicted), -1)
     for i in range(len(predicted)):
-        if len(x2y[i]) == 1 and len(y2x[x2y[i][0]]) == 1:
+        if len(x2y[i]) == 1 and len(y2x[int(x2y[i][0])]) == 1:
             aligned[i] = x2y[i][0]
     return aligned
 

@@ -4,7 +4,7 @@ What passes here can always be built: `arc_eager.permitted` then never runs out 
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy
 
@@ -81,6 +81,25 @@ def compile_constraints(required: Required) -> Constraints:
     for word, label in required.labels.items():
         rules[word, 1] = label
     return Constraints(rules, numpy.array(spans, dtype=numpy.int32))
+
+
+def lacks_root(required: Required) -> bool:
+    """Whether every word that could be the root must have another label."""
+    if not required.labels or not _is_buildable(required):
+        return False
+    return not any(
+        _is_buildable(replace(required, heads={**required.heads, word: word}))
+        for word in range(required.n)
+        if word not in required.labels and required.heads.get(word, word) == word
+    )
+
+
+def _is_buildable(required: Required) -> bool:
+    try:
+        compile_constraints(required)
+    except Conflict:
+        return False
+    return True
 
 
 def _nest(

@@ -1,0 +1,21 @@
+from collections.abc import Iterable
+
+from .templates import Template
+from .tokens import Tokens
+
+MAX_FEATURES_PER_STEP: int
+
+class Extractor:
+    @property
+    def templates(self) -> list[Template]: ...
+    def __init__(
+        self,
+        templates: list[Template],
+        n_namespaces: int,
+        addresses: Iterable[tuple[int, int]],
+        products: Iterable[tuple[int, Iterable[tuple[int, int]]]],
+        groups: Iterable[tuple[int, int, Iterable[int]]],
+    ) -> None: ...
+
+class Expansion:
+    def __init__(self, extractor: Extractor, tokens: Tokens) -> None: ...

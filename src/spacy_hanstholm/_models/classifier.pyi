@@ -1,0 +1,22 @@
+from collections.abc import Sequence
+
+from numpy import ndarray
+
+from .._features.expansion import Extractor
+from .._features.tokens import Tokens
+from .scorer import Scorer
+
+class Classifier:
+    def __init__(
+        self, extractor: Extractor, scorer: Scorer, tokens: Tokens, tasks: Sequence[Sequence[int]]
+    ) -> None: ...
+    def predict(
+        self,
+        spans: ndarray,
+        wanted: ndarray | None,
+        labels: ndarray,
+        probs: ndarray,
+        min_prob: float,
+        temperature: float,
+    ) -> None: ...
+    def learn(self, spans: ndarray, gold: ndarray) -> float: ...

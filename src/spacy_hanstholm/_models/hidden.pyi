@@ -1,0 +1,28 @@
+from numpy import ndarray
+
+from .scorer import Scorer
+
+class Hidden(Scorer):
+    @property
+    def gated(self) -> bool: ...
+    @property
+    def n_units(self) -> int: ...
+
+class HiddenWeights(Hidden):
+    def __init__(self, width: int, gated: bool, arrays: dict[str, ndarray]) -> None: ...
+    def to_arrays(self) -> dict[str, ndarray]: ...
+
+class HiddenLearner(Hidden):
+    def __init__(
+        self,
+        width: int,
+        gated: bool,
+        learn_rate: float,
+        feature_dropout: float,
+        unit_dropout: float,
+        seed: int,
+        averages: bool,
+    ) -> None: ...
+    def resize(self, n_outputs: int) -> None: ...
+    def resume(self, weights: HiddenWeights) -> None: ...
+    def freeze(self, max_rows: int) -> HiddenWeights: ...

@@ -1,0 +1,4 @@
+from .system import TransitionSystem
+
+class Covington(TransitionSystem):
+    def __init__(self, projective: bool = False) -> None: ...

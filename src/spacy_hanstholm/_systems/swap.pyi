@@ -1,0 +1,3 @@
+from .arc_standard import ArcStandard
+
+class Swap(ArcStandard): ...

@@ -1,0 +1,104 @@
+"""Runs the sh and python blocks of the README and of each page under docs/.
+
+A block is left out if the line before it is `<!-- not run -->`.
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import textwrap
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^ *(`{3,})(\w*)[^\n]*\n(.*?)^ *\1 *$", re.MULTILINE | re.DOTALL)
+
+# One process for a page, so that its Python blocks share their variables.
+DRIVER = """
+import json, subprocess, sys
+
+def _run_blocks(page, blocks):
+    for language, line, code in json.loads(blocks):
+        print(f"{page}, line {line}", file=sys.stderr, flush=True)
+        if language == "sh":
+            subprocess.run(["bash", "-e", "-c", code], check=True)
+        else:
+            exec(compile("\\n" * line + code, page, "exec"), globals())
+
+_run_blocks(*sys.argv[1:])
+"""
+
+
+def blocks(text):
+    """The (language, line number, code) of those that are to be run."""
+    return [
+        (match[2], text.count("\n", 0, match.start()) + 1, textwrap.dedent(match[3]))
+        for match in BLOCK.finditer(text)
+        if match[2] in ("sh", "python")
+        if not text[: match.start()].rstrip().endswith("<!-- not run -->")
+    ]
+
+
+def run(name, text, folder):
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    return subprocess.run(
+        [sys.executable, "-c", DRIVER, name, json.dumps(blocks(text))],
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+
+
+@pytest.fixture
+def scratch(tmp_path, spacy_english):
+    for name in "examples", "configs", "templates":
+        shutil.copytree(ROOT / name, tmp_path / name)
+    # spaCy takes a name that is no installed package as a path.
+    (tmp_path / "en_core_web_sm").symlink_to(spacy_english)
+    # The real script would install the package again.
+    (tmp_path / "run").write_text('#!/bin/sh\nexec hanstholm "$@"\n')
+    (tmp_path / "run").chmod(0o755)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page.read_text("utf8"))], ids=lambda page: page.name
+)
+def test_the_examples_of_a_page_run(page, scratch):
+    done = run(page.name, page.read_text("utf8"), scratch)
+    # A command in the middle of a shell pipeline can crash without failing it.
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+
+
+def test_blocks_run_in_order_and_a_broken_one_is_noticed(tmp_path):
+    page = """
+```python
+word = "first"
+```
+<!-- not run -->
+```sh
+exit 1
+```
+```sh
+echo second > file
+```
+```python
+print(word, open("file").read())
+```
+```sh
+false
+echo too far
+```
+"""
+    done = run("page.md", page, tmp_path)
+    assert done.stdout.split() == ["first", "second"]
+    assert done.returncode != 0 and "page.md, line 15" in done.stderr
