@@ -8,6 +8,7 @@ from pathlib import Path
 
 import spacy
 from spacy.language import Language
+from spacy.strings import get_string_id
 
 from .._errors import HanstholmError
 
@@ -22,7 +23,11 @@ def failing_as(what: str) -> Iterator[None]:
     except HanstholmError:
         raise
     except Exception as error:
-        cause = str(error).strip() or type(error).__name__
+        # A config error ends with the whole section as a dict, which buries the cause.
+        lines = [line for line in str(error).strip().split("\n") if not line.startswith("{'")]
+        cause = "\n".join(lines)
+        if not cause or not isinstance(error, ValueError | OSError | ImportError):
+            cause = f"{type(error).__name__}: {cause}"
         raise HanstholmError(f"{what}: {cause}") from error
 
 
@@ -30,7 +35,7 @@ def import_code(path: Path | None) -> None:
     """Import a file once, since it registers names that can be registered only once."""
     if path is None:
         return
-    name = f"_hanstholm_code_{spacy.strings.get_string_id(str(path.resolve()))}"
+    name = f"_hanstholm_code_{get_string_id(str(path.resolve()))}"
     if name in sys.modules:
         return
     spec = importlib.util.spec_from_file_location(name, path)

@@ -20,7 +20,7 @@ from .loading import import_code, load_model
 # The first words that come stay in the vocabulary, and in the tokenizer's cache, which makes the
 # common ones fast. Later ones live in a memory zone, which ends after so many tokens.
 LASTING_WORDS = 10_000
-TOKENS_PER_ZONE = 20_000
+TOKENS_PER_ZONE = 5_000
 _DOCS_PER_BATCH = 256
 
 

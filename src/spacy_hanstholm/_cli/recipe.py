@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from spacy.language import DEFAULT_CONFIG
 from spacy.parts_of_speech import IDS as UPOS_IDS
 from thinc.api import Config
 from typer import BadParameter
@@ -21,6 +22,11 @@ from .loading import failing_as
 CORPUS = "spacy_hanstholm.Corpus.v1"
 # A namespace with more features to a token, such as an embedding, is not multiplied by itself.
 _MAX_PAIRED_FEATURES = 8
+_COMPONENT_LISTS = [
+    ("nlp", "pipeline"),
+    ("training", "annotating_components"),
+    ("training", "frozen_components"),
+]
 
 
 def split_overrides(args: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
@@ -73,8 +79,11 @@ def override(config: Config, settings: Mapping[str, Any]) -> None:
             if sections[1] not in config["components"]:
                 known = ", ".join(config["components"])
                 raise HanstholmError(f"Cannot set {name}: the config's components are {known}.")
-        elif sections[0] not in {*config, "paths", "system", "initialize"}:
+        elif sections[0] not in {*config, *DEFAULT_CONFIG}:
             raise HanstholmError(f"Cannot set {name}: a config has no section [{sections[0]}].")
+        elif sections in (["training"], ["nlp"]) and key not in DEFAULT_CONFIG[sections[0]]:
+            known = ", ".join(DEFAULT_CONFIG[sections[0]])
+            raise HanstholmError(f"Cannot set {name}: [{sections[0]}] has only {known}.")
         node = config
         for section in sections:
             node = node.setdefault(section, {})
@@ -140,14 +149,20 @@ def can_train_tagger(sentences: Sequence[Sentence]) -> bool:
     return any(any(s.xpos) or any(tag in UPOS_IDS for tag in s.upos if tag) for s in sentences)
 
 
-def drop_tagger(config: Config) -> None:
-    """Leave the parser to read the tags, or the namespaces, of the files."""
-    for name in components(config, "hanstholm_tagger"):
-        del config["components"][name]
+def drop_tagger(config: Config, *, frozen_too: bool) -> None:
+    """Leave the parser to read the tags, or the namespaces, of the files.
+
+    `frozen_too` also drops a tagger from another pipeline, which needs no tags to learn from.
+    """
+    names = components(config, "hanstholm_tagger")
+    if frozen_too and (readers := components(config, "hanstholm_tag_probs")):
+        names += [*readers, *config["training"].get("frozen_components", ())]
+    for name in names:
+        config["components"].pop(name, None)
         config.get("initialize", {}).get("components", {}).pop(name, None)
-        for section, key in ("nlp", "pipeline"), ("training", "annotating_components"):
-            if name in config[section].get(key, ()):
-                config[section][key].remove(name)
+    for section, key in _COMPONENT_LISTS:
+        if isinstance(config[section].get(key), list):
+            config[section][key] = [name for name in config[section][key] if name not in names]
     for corpus in own_corpora(config):
         corpus["tags"] = True
 

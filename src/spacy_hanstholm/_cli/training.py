@@ -72,7 +72,7 @@ def _fit_to_data(
     console.say(f"Training on {len(sentences):,} sentences, {sum(map(len, sentences)):,} words.")
     has_own_features = recipe.has_own_features(sentences)
     if keep_tags or has_own_features or not recipe.can_train_tagger(sentences):
-        recipe.drop_tagger(config)
+        recipe.drop_tagger(config, frozen_too=keep_tags or has_own_features)
         for corpus in own.values():
             corpus.tags = True
     if has_own_features and fit_templates and (added := recipe.fit_templates(config, sentences)):

@@ -112,7 +112,7 @@ def parsed_sentences(
         for name, column in predicted.items():
             setattr(sentence, name, column[start:end])
         if "feats" in predicted:
-            sentence.feats = [sort_features(bundle) for bundle in sentence.feats]
+            sentence.feats = ["" if cell == "_" else sort_features(cell) for cell in sentence.feats]
         sentences.append(sentence)
     return sentences
 

@@ -14,7 +14,7 @@ from .. import options
 def config(
     name: Annotated[
         str | None,
-        Argument(metavar="[NAME]", help="A config, or with .txt a template file."),
+        Argument(metavar="NAME", help="A config, or with .txt a template file."),
     ] = None,
     output: options.Output = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the output file.")] = False,

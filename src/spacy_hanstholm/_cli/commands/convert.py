@@ -23,9 +23,7 @@ _DISTRIBUTIONS = {"p": "pos_probs", "x": "tag_probs", "m": "morph_probs"}
 
 def convert(
     file: Annotated[str, Argument(metavar="FILE", help="A treebank: a file, a folder or -.")],
-    target: Annotated[
-        str | None, Argument(metavar="[OUTPUT]", help="The same as --output.")
-    ] = None,
+    target: Annotated[str | None, Argument(metavar="OUTPUT", help="The same as --output.")] = None,
     output: options.Output = None,
     output_format: Annotated[
         str | None,

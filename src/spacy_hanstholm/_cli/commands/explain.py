@@ -20,7 +20,7 @@ _WORDS_SHOWN = 6
 
 def explain(
     file: Annotated[
-        str | None, Argument(metavar="[FILE]", help="Sentences to explain, in any format.")
+        str | None, Argument(metavar="FILE", help="Sentences to explain, in any format.")
     ] = None,
     text: options.Text = None,
     model: options.Model = None,

@@ -21,7 +21,7 @@ FORMATS = ("conllu", "tree", "html", "tsv", "spacy")
 def parse(
     file: Annotated[
         str | None,
-        Argument(metavar="[FILE]", help="A file or a folder. [default: -, standard input]"),
+        Argument(metavar="FILE", help="A file or a folder. [default: -, standard input]"),
     ] = None,
     text: options.Text = None,
     model: options.Model = None,

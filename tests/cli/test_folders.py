@@ -1,0 +1,155 @@
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from spacy_hanstholm._cli import workers
+
+# For --code. It notes each process that loads a model, and holds up the first to write "4.txt".
+SPY = """
+import os, time
+from pathlib import Path
+import spacy
+
+folder = Path(__file__).parent
+load, fsync = spacy.load, os.fsync
+
+def noted_load(*args):
+    with open(folder / "loads", "a") as file:
+        print(os.getpid(), file=file)
+    return load(*args)
+
+def held_fsync(descriptor):
+    if any(folder.glob("out/.4.txt.*")) and not (folder / "held").exists():
+        name = next(folder.glob("out/.4.txt.*"))
+        if os.path.samestat(name.stat(), os.fstat(descriptor)):
+            (folder / "pid").write_text(str(os.getpid()))
+            (folder / "pid").rename(folder / "held")
+            time.sleep(120)
+    fsync(descriptor)
+
+spacy.load, os.fsync = noted_load, held_fsync
+"""
+
+
+def contents(folder):
+    files = [path for path in Path(folder).rglob("*") if path.is_file()]
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
+
+
+@pytest.fixture
+def expected(run, model, toy):
+    """Makes the folder "in", and gives the results of one process."""
+    Path("in/sub").mkdir(parents=True)
+    for i in range(8):
+        Path(f"in/{i}.txt").write_text(f"The dog saw {i} cats.\n\n" * 20)
+    Path("in/sub/dev.conllu").write_bytes((toy / "dev.conllu").read_bytes())
+    run("parse", "in", "-m", model, "-o", "expected")
+    return contents("expected")
+
+
+def test_each_file_gets_the_result_that_it_would_get_alone(run, model, expected):
+    assert set(expected) == {"sub/dev.conllu", *(f"{i}.txt.conllu" for i in range(8))}
+    assert expected["3.txt.conllu"] == run("parse", "in/3.txt", "-m", model).out
+
+
+def test_a_file_as_output_gets_the_whole_folder(run, model, expected):
+    run("parse", "in", "-m", model, "-o", "all.conllu")
+    assert Path("all.conllu").read_text().count("# text") == 8 * 20 + 12
+
+
+def test_a_rerun_does_only_what_is_missing_or_out_of_date(run, model, expected):
+    Path("expected/0.txt.conllu").write_text("finished")
+    Path("expected/1.txt.conllu").rename("expected/.1.txt.conllu.0123abcd.tmp")
+    Path("expected/2.txt.conllu").write_text("stale")
+    os.utime("expected/2.txt.conllu", (0, 0))
+    assert "Parsed 2 of 9" in run("parse", "in", "-m", model, "-o", "expected").err
+    assert contents("expected") == expected | {"0.txt.conllu": "finished"}
+    run("parse", "in", "-m", model, "-o", "expected", "--overwrite")
+    assert contents("expected") == expected
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_bad_file_is_reported_and_the_rest_are_done(run, model, expected, jobs):
+    Path("in/1-bad.txt").write_bytes("café au lait".encode("cp1252"))
+    result = run("parse", "in", "-m", model, "-o", "out", "--jobs", jobs, code=1)
+    assert "1-bad.txt, line 1: the line is not valid UTF-8" in result.err
+    assert contents("out") == expected
+
+
+def test_results_never_replace_inputs_or_each_other(run, model, expected):
+    assert "another --output" in run("parse", "in", "-m", model, "-o", "in", code=1).err
+    for _ in range(2):
+        run("parse", "in", "-m", model, "-o", "in/out")
+    assert contents("in/out") == expected
+    Path("in/0.txt.conllu").touch()
+    assert "would both be written" in run("parse", "in", "-m", model, "-o", "out", code=1).err
+
+
+def test_without_dask_it_says_what_to_install(run, model, expected, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = run("parse", "in", "-m", model, "-o", "out", "--scheduler", "unused", code=1)
+    assert "spacy-hanstholm[dask]" in result.err
+
+
+@pytest.fixture
+def cluster():
+    """The address of a real scheduler, and its two workers by process id."""
+    distributed = pytest.importorskip("distributed")
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
+    with ExitStack() as stack:
+        local = distributed.LocalCluster(
+            n_workers=0, scheduler_kwargs={"dashboard": False}, **settings
+        )
+        stack.enter_context(local)
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address]
+        command += ["--host", "127.0.0.1", "--no-dashboard", "--no-nanny", "--nthreads", "2"]
+        command += ["--dashboard-address", "127.0.0.1:0"]
+        processes = {}
+        for _ in range(2):
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            processes[process.pid] = process
+        local.wait_for_workers(2, timeout=60)
+        yield local.scheduler_address, processes
+
+
+def test_a_cluster_gives_the_same_results_also_when_a_worker_dies(run, model, expected, cluster):
+    address, processes = cluster
+    command = ["parse", "in", "-m", model, "--scheduler", address]
+    run(*command, "-o", "whole")
+    assert contents("whole") == expected
+
+    Path("spy.py").write_text(SPY)
+    held, done = Path("held").resolve(), threading.Event()
+
+    def kill_the_writer():
+        while not held.exists() and not done.is_set():
+            time.sleep(0.02)
+        if held.exists():
+            processes[int(held.read_text())].kill()
+
+    killer = threading.Thread(target=kill_the_writer)
+    killer.start()
+    try:
+        run(*command, "-o", "out", "--code", "spy.py")
+    finally:
+        done.set()
+        killer.join()
+    assert sum(process.poll() is None for process in processes.values()) == 1
+    assert contents("out") == expected
+    assert sorted(map(int, Path("loads").read_text().split())) == sorted(processes)
+
+
+def test_a_scheduler_that_has_stopped_is_an_error(run, model, expected, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as local:
+        address = local.scheduler_address
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
+    result = run("parse", "in", "-m", model, "-o", "out", "--scheduler", address, code=1)
+    assert f"Cannot reach a Dask scheduler at {address}" in result.err

@@ -1,0 +1,131 @@
+import io
+import re
+import sys
+from pathlib import Path
+
+import pytest
+import spacy
+from spacy.tokens import DocBin
+
+from spacy_hanstholm._cli import pipeline
+
+from .conftest import rows
+
+TEXT = "The dog barked."
+
+
+def test_text_becomes_conllu(run, model):
+    out = run("parse", "--text", TEXT, "-m", model).out
+    assert out.startswith(f"# newpar\n# sent_id = 1\n# text = {TEXT}\n")
+    assert [(row[1], row[3], row[6], row[7], row[9]) for row in rows(out)] == [
+        ("The", "DET", "2", "det", "_"),
+        ("dog", "NOUN", "3", "nsubj", "_"),
+        ("barked", "VERB", "0", "root", "SpaceAfter=No"),
+        (".", "PUNCT", "3", "punct", "_"),
+    ]
+
+
+def test_the_english_weights_are_the_default(run):
+    assert [row[6] for row in rows(run("parse", "--text", TEXT).out)] == ["2", "3", "0", "3"]
+
+
+def test_standard_input_with_a_sentence_on_each_line(run, model, monkeypatch):
+    data = "The dog barked. It ran.\r\nDogs\r\n".encode("utf-16")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+    out = run("parse", "-m", model, "--sentence-per-line").out
+    assert re.findall("# text = (.*)", out) == ["The dog barked. It ran.", "Dogs"]
+
+
+def test_only_predicted_columns_change(run, model):
+    line = "1\tdog\tlemma\tADJ\tZZ\tFoo=Bar\t_\t_\t0:root\tNote=kept"
+    Path("in").write_text(f"# a comment\n{line}\n\n")
+    kept = run("parse", "in", "-m", model, "--keep-tags").out
+    assert kept == "# a comment\n" + line.replace("_\t_", "0\troot") + "\n\n"
+    (row,) = rows(run("parse", "in", "-m", model).out)
+    assert row[2:6] == ["lemma", "NOUN", "NN", "Number=Sing"]
+    assert row[6:] == ["0", "root", "0:root", "Note=kept"]
+
+
+def test_a_hanstholm_files_constraints_hold(run, model):
+    Path("in").write_text("_-_ 'a|w The\n_-_ 'b|w dog\n_-_ 'c|w barked\n#arc 0-2\n")
+    lines = run("parse", "in", "-m", model, "-f", "tsv").out.split("\n")
+    assert lines[2].startswith("c\t_-_\t0-")
+
+
+def test_the_format_follows_the_outputs_name(run, model):
+    for name in "out.html", "out.spacy", "out.txt":
+        assert run("parse", "--text", TEXT, "-m", model, "-o", name).out == ""
+    assert Path("out.html").read_text().startswith("<!DOCTYPE html>")
+    assert len(rows(Path("out.txt").read_text())) == 4
+    (doc,) = DocBin().from_disk("out.spacy").get_docs(spacy.blank("xx").vocab)
+    assert [token.head.i for token in doc] == [1, 2, 2, 2]
+
+
+def test_a_terminal_gets_a_tree(run, model, monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert "┼─ barked  root  VERB" in run("parse", "--text", TEXT, "-m", model).out
+
+
+def test_nbest_gives_distinct_trees_best_first(run, model):
+    Path("in").write_text(run("parse", "--text", TEXT, "-m", model).out)
+    for source in ["in"], ["--text", "The  dog barked."]:
+        out = run("parse", *source, "-m", model, "--nbest", 3).out
+        trees = [tuple((row[6], row[7]) for row in rows(part)) for part in out.split("\n\n")[:-1]]
+        assert trees[0] == (("2", "det"), ("3", "nsubj"), ("0", "root"), ("3", "punct"))
+        assert len(set(trees)) == len(set(re.findall("# sent_id = .*", out))) == 3
+        assert re.findall("# rank = (.*)", out) == ["1", "2", "3"]
+        scores = [float(score) for score in re.findall("# score = (.*)", out)]
+        assert scores == sorted(scores, reverse=True)
+
+
+def test_confidence_is_that_of_the_component(run, model):
+    text = "The  cat saw it."
+    run("parse", "--text", text, "-m", model, "--confidence", "--beam-width", 4, "-o", "once")
+    settings = {"confidence": True, "beam_width": 4}
+    with pytest.warns(UserWarning, match="calibrated"):
+        doc = spacy.load(model, config={"components": {"parser": settings}})(text)
+    expected = [f"{token._.head_prob:.3f}" for token in doc if not token.is_space]
+    assert re.findall(r"HeadProb=([\d.]+)", Path("once").read_text()) == expected
+    assert run("parse", "once", "-m", model, "--confidence").out.count("HeadProb") == 5
+
+
+def test_new_words_are_forgotten_and_the_trees_stay_the_same(run, model, monkeypatch):
+    Path("in").write_text("".join(f"The dog{i} saw cat{i}.\n\n" for i in range(300)))
+    run("parse", "in", "-m", model, "-o", "in.spacy")
+    expected = run("parse", "in", "-m", model).out
+    monkeypatch.setattr(pipeline, "LASTING_WORDS", -1)
+    monkeypatch.setattr(pipeline, "TOKENS_PER_ZONE", 100)
+    assert run("parse", "in", "-m", model, "--threads", 2).out == expected
+    assert run("parse", "in.spacy", "-m", model).out == expected
+    loaded = pipeline.Settings(str(model)).load()
+    n_strings = len(loaded.nlp.vocab.strings)
+    assert max(len(doc.vocab.strings) for doc, _ in loaded.parse_files("in")) < n_strings + 100
+
+
+def test_a_fault_midway_leaves_the_old_output(run, model, toy):
+    Path("in").write_text((toy / "dev.conllu").read_text() + "1\tcut\tshort\n")
+    Path("out").write_text("old")
+    assert "in, line 118: expected 10" in run("parse", "in", "-m", model, "-o", "out", code=1).err
+    assert {path.name for path in Path().iterdir()} == {"in", "out"}
+    assert Path("out").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("args", "code", "message"),
+    [
+        (["-m", "nope"], 1, "no such folder"),
+        (["-m", "."], 1, "no config.cfg"),
+        (["--code", "nope.py"], 1, "not a Python file"),
+        (["--keep-tags"], 1, "no tags to keep"),
+        (["--input-format", "xml"], 1, "Unknown input format"),
+        (["file"], 2, "not both"),
+        (["-f", "xml"], 2, "conllu, tree"),
+        (["--nbest", "2", "-f", "tsv"], 2, "no place for --nbest"),
+        (["--scheduler", "unused"], 2, "needs a folder"),
+    ],
+)
+def test_a_mistake_gets_a_message(run, model, args, code, message):
+    result = run("parse", "--text", TEXT, "-m", model, *args, code=code)
+    assert message in result.err
+    assert result.out == ""

@@ -1,0 +1,139 @@
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+import spacy
+from spacy.cli.train import train as spacy_train
+from spacy.language import Language
+
+from spacy_hanstholm._formats import reader
+
+from .conftest import rows
+
+
+def weights(folder):
+    return Path(folder, "parser", "model").read_bytes()
+
+
+def test_the_model_opens_with_spacy_and_parses(model):
+    nlp = spacy.load(model)
+    assert (nlp.lang, nlp.pipe_names) == ("xx", ["tagger", "parser"])
+    assert [token.dep_ for token in nlp("The dog barked.")] == ["det", "nsubj", "ROOT", "punct"]
+    assert "command_" not in nlp.config.to_str()
+    assert "performance" not in nlp.meta
+
+
+def test_each_pass_has_dev_scores_and_the_last_is_that_of_evaluate(run, toy):
+    dev = toy / "dev.conllu"
+    result = run("train", toy / "train.conllu", "--dev", dev, "-o", "m", "--passes", 2)
+    passes = re.findall(r"^Pass (\d)/2 .* UPOS .* LAS +([\d.]+)", result.err, re.MULTILINE)
+    las = json.loads(run("evaluate", dev, "-m", "m", "--json").out)["las"]
+    assert (result.out, len(passes), passes[1]) == ("", 2, ("2", f"{100 * las:.2f}"))
+
+
+def test_it_trains_the_same_model_as_spacy_train(run, toy):
+    train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
+    run("config", "default", "-o", "my.cfg")
+    overrides = {"paths.train": train, "paths.dev": dev, "training.max_epochs": 2}
+    spacy_train("my.cfg", "theirs", overrides=overrides)
+    run("train", train, "--config", "my.cfg", "-o", "ours", "--passes", 2)
+    run("train", train, "-o", "other", "--passes", 2, "--seed", 1)
+    assert weights("ours") == weights("theirs/model-last") != weights("other")
+
+
+def test_options_and_overrides_reach_the_config(run, toy):
+    Path("mine.txt").write_text("S0:w\nN0:p\n")
+    first, last = ["--training.max_epochs", 1], ["--components.parser.model.width=64"]
+    options = ["-o", "m", "--lang", "da", "--template", "mine.txt", "--keep-tags"]
+    run("train", *first, toy / "train.conllu", *options, *last)
+    nlp = spacy.load("m")
+    assert (nlp.lang, nlp.pipe_names) == ("da", ["parser"])
+    assert nlp.config["components"]["parser"]["model"]["width"] == 64
+    assert nlp.get_pipe("parser")._templates() == ["S0:w", "N0:p"]
+
+
+@pytest.mark.parametrize("config", ["default", "spacy_tagger"])
+def test_a_hanstholm_file_trains_the_parser_on_all_its_namespaces(run, toy, config):
+    Path("train").write_text((toy / "train.hanstholm").read_text().replace("|x", "|gaz a |x"))
+    run("train", "train", "-o", "m", "--passes", 1, "--config", config)
+    nlp = spacy.load("m")
+    assert nlp.pipe_names == ["parser"]
+    assert {"S0:p", "S0:gaz", "N0:gaz", "N1:gaz"} <= set(nlp.get_pipe("parser")._templates())
+
+
+def test_without_w_the_identifiers_are_not_learned_as_words(run, toy):
+    for name in "train", "dev":
+        text = (toy / f"{name}.hanstholm").read_text()
+        Path(name).write_text(text.replace("|w", "|ord").replace("|p", "|").replace("|x", "|t"))
+    run("train", "train", "-o", "m", "--passes", 5)
+    templates = spacy.load("m").get_pipe("parser")._templates()
+    assert set(re.findall(r":([^@\s]+)", " ".join(templates))) == {"ord", "*", "t"}
+    assert json.loads(run("evaluate", "dev", "-m", "m", "--json").out)["las"] > 0.8
+
+
+def test_a_treebank_without_tags_trains_the_parser_alone(run, toy):
+    words = rows((toy / "train.conllu").read_text())
+    Path("bare").write_text("".join("\t".join([*w[:2], *"____", *w[6:]]) + "\n" for w in words))
+    run("train", "bare", "-o", "m", "--passes", 1)
+    assert spacy.load("m").pipe_names == ["parser"]
+
+
+def test_each_file_is_read_once(run, toy, monkeypatch):
+    opened, read_chunks = [], reader.read_chunks
+    monkeypatch.setattr(reader, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
+    train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
+    run("train", train, "--dev", dev, "-o", "m", "--passes", 2)
+    assert opened == [train, dev]
+
+
+def test_a_model_is_replaced_only_when_asked_and_only_whole(run, toy, model, monkeypatch):
+    shutil.copytree(model, "m")
+    command = ["train", toy / "train.conllu", "-o", "m", "--passes", 1]
+    assert "--overwrite" in run(*command, code=1).err
+
+    def interrupt(nlp, path):
+        path.mkdir()
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Language, "to_disk", interrupt)
+        run(*command, "--overwrite", code=130)
+    assert weights("m") == weights(model)
+    run(*command, "--overwrite")
+    assert weights("m") != weights(model)
+    assert list(Path().iterdir()) == [Path("m")]
+
+
+def test_a_folder_of_other_files_is_never_replaced(run, toy):
+    Path("work").mkdir()
+    Path("work/thesis.tex").touch()
+    result = run("train", toy / "train.conllu", "-o", "work", "--overwrite", code=1)
+    assert "is not a model" in result.err
+
+
+def test_a_cycle_stops_it_unless_skipped(run, toy):
+    cycle = "1\ta\t_\tX\t_\t_\t2\tdep\t_\t_\n2\tb\t_\tX\t_\t_\t1\tdep\t_\t_\n\n"
+    Path("train").write_text(cycle + (toy / "train.conllu").read_text())
+    assert "train, line 1: 'a' is in a cycle" in run("train", "train", "-o", "m", code=1).err
+    result = run("train", "train", "-o", "m", "--passes", 1, "--skip-invalid")
+    assert result.err.count("Warning: Skipped 1 of the sentences") == 1
+
+
+@pytest.mark.parametrize(
+    ("args", "code", "message"),
+    [
+        (["--config", "nope"], 1, "neither a file nor a shipped name"),
+        (["--template", "nope"], 1, "neither a file nor a shipped name"),
+        (["--lang", "zz"], 1, "zz"),
+        (["--dev", "nope"], 1, "Cannot read nope"),
+        (["--components.parser.beam", "2"], 1, "beam"),
+        (["--components.ner.x", "2"], 1, "components are tagger, parser"),
+        (["--training.epochs", "2"], 1, "max_epochs"),
+        (["--pases", "2"], 2, "no option --pases"),
+    ],
+)
+def test_a_mistake_gets_a_message_and_leaves_nothing(run, toy, args, code, message):
+    assert message in run("train", toy / "train.conllu", "-o", "m", *args, code=code).err
+    assert not any(Path().iterdir())
