@@ -23,6 +23,7 @@ def test_the_model_opens_with_spacy_and_parses(model):
     assert [token.dep_ for token in nlp("The dog barked.")] == ["det", "nsubj", "ROOT", "punct"]
     assert "command_" not in nlp.config.to_str()
     assert "performance" not in nlp.meta
+    assert nlp.meta["requirements"][0].startswith("spacy-hanstholm>=")
 
 
 def test_each_pass_has_dev_scores_and_the_last_is_that_of_evaluate(run, toy):

@@ -14,6 +14,7 @@ from spacy.training.loop import train as run_loop
 from spacy.util import registry
 from thinc.api import Config
 
+from .. import __version__
 from .._pipeline.corpus import Corpus
 from . import console, recipe
 from .loading import failing_as
@@ -55,6 +56,7 @@ def train_pipeline(config: Config, *, keep_tags: bool, fit_templates: bool) -> L
     nlp.config["corpora"] = config["corpora"]
     # Where the files lay is no part of a model that may be published.
     nlp.config["paths"] |= {"train": None, "dev": None}
+    nlp.meta["requirements"] = [f"spacy-hanstholm>={__version__}"]  # For `spacy package`.
     if "dev" not in corpora:
         nlp.meta.pop("performance", None)
     return nlp
