@@ -37,6 +37,13 @@ def test_english_works_without_training(nlp):
     assert [span.text for span in doc.noun_chunks] == ["The dog", "a cat", "She", "a long letter"]
 
 
+def test_a_sourced_parser_brings_its_noun_chunks(nlp):
+    other = spacy.blank("en")
+    for name in nlp.pipe_names:
+        other.add_pipe(name, source=nlp)
+    assert len(list(other(TEXT).noun_chunks)) == 4
+
+
 def test_the_weights_are_small():
     assert 0 < sum(file.stat().st_size for file in PRETRAINED.glob("*.bin")) <= 15_000_000
 

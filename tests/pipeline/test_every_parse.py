@@ -11,7 +11,7 @@ from spacy_hanstholm._systems.registry import SYSTEMS
 
 from ..helpers import MODELS, arcs, assert_well_formed, blank, fit, is_tree, scramble
 
-WORDS = ["The", "cat", "dogs", "chased", "sees", "a", "small", "in", "and", ".", ",", "?", "Zoë", "猫", "🙂", "$"]
+WORDS = ["The", "cat", "dogs", "chased", "a", "small", "in", "and", *".,?$", "Zoë", "猫", "🙂"]
 SPACES = [" ", "\n", "\n\n", "\t", "\u00a0"]
 TAGS = ["NOUN", "VERB", "DET", "ADJ", "ADP", "PUNCT", "SYM"]
 KEPT = ["ORTH", "SPACY", "TAG", "POS", "MORPH", "LEMMA", "ENT_IOB", "ENT_TYPE"]

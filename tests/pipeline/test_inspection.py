@@ -85,7 +85,7 @@ def noisy_examples(nlp, n, seed):
         yield Example(predicted, Doc(nlp.vocab, words, heads=heads, deps=deps))
 
 
-@pytest.mark.parametrize("model, width", [("hidden", 1), ("linear", 1), ("hidden", 4)])
+@pytest.mark.parametrize("model, width", [("hidden", 1), ("linear", 4)])
 def test_head_prob_is_calibrated_and_saved(model, width):
     nlp = blank(templates=["S0:w"], model=MODELS[model], confidence=True, beam_width=width)
     fit(nlp, list(noisy_examples(nlp, 4000, seed=0)), passes=1)

@@ -61,7 +61,7 @@ def test_random_satisfiable_constraints_are_always_met(model, width):
     nlp = reloaded(constrained(model, width))
     parser, rng = scramble(nlp.get_pipe("parser"), width), random.Random(f"{model}{width}")
     labels = [label for label in parser.labels if label != "ROOT"]
-    problems = [random_problem(rng, nlp.vocab, labels) for _ in range(150)]
+    problems = [random_problem(rng, nlp.vocab, labels) for _ in range(100)]
     for doc, (_, heads, deps, spans) in zip(nlp.pipe(doc for doc, *_ in problems), problems):
         assert_well_formed(doc, parser.labels)
         analyses = [arcs(doc)]

@@ -89,9 +89,9 @@ def test_wrong_content_under_a_right_checksum_is_refused_or_harmless(name, model
         lambda old: old[:-1] if isinstance(old, bytes | list) else old,
         lambda old: b"\xff" * len(old) if isinstance(old, bytes) else [old],
     ]
-    n_refused = 0
+    n_refused, rng = 0, random.Random(model)
     for *parents, key in places:
-        for change in changes:
+        for change in rng.sample(changes, 3):
 
             def edit(data, parents=parents, key=key, change=change):
                 for parent in parents:

@@ -16,9 +16,8 @@ SHIFT, LEFT_ARC, RIGHT_ARC, REDUCE = range(4)
 def all_trees(n, projective):
     def reaches_root(heads, word):
         for _ in range(n):
-            if (word := heads[word]) < 0:
-                return True
-        return False
+            word = heads[word] if word >= 0 else word
+        return word < 0
 
     return [
         heads

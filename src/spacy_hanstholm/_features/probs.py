@@ -42,7 +42,7 @@ def register(names: Sequence[str]) -> None:
     """Register those that nobody has: a user's own extension of the same name stays."""
     for name in names:
         if not Token.has_extension(name):
-            # Partials of module-level functions can be pickled for a spawned worker; lambdas cannot.
+            # A partial can be pickled for a spawned worker; a lambda cannot.
             Token.set_extension(
                 name, getter=partial(get_probs, name=name), setter=partial(set_probs, name=name)
             )

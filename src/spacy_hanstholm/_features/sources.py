@@ -232,7 +232,7 @@ def normal_lexeme(lexeme: Lexeme) -> Lexeme:
     text = lexeme.text
     if unicodedata.is_normalized("NFC", text):
         return lexeme
-    return lexeme.vocab[unicodedata.normalize("NFC", text)]
+    return lexeme.vocab[unicodedata.normalize("NFC", text)]  # type: ignore[attr-defined]
 
 
 def _lexical(name: str, compute: Callable[[Lexeme], Any]) -> Lexical:
@@ -255,8 +255,8 @@ _NAMED: dict[str, Source] = {
         _lexeme_attribute("TEXT", "text"),
         _lexical("LENGTH", lambda lexeme: len(lexeme.text)),
         *(_lexeme_attribute(name, name.lower()) for name in _FLAGS),
-        *map(Attribute, ("TAG", "POS", "ENT_TYPE", "ENT_ID", "ENT_KB_ID")),
-        *map(NamedAttribute, ("LEMMA", "NORM")),
+        *map(Attribute, ("TAG", "POS")),
+        *map(NamedAttribute, ("LEMMA", "NORM", "ENT_TYPE", "ENT_ID", "ENT_KB_ID")),
         Morphology("MORPH"),
         EntityPosition("ENT_IOB"),
         Spacing("SPACY"),

@@ -21,12 +21,14 @@ from .tables import pack_tables, read_row, write_row
 Row = list[tuple[str, float]]
 # The names of the features as JSON, and the packed table that refers to them by number.
 Table = Sequence[bytes]
+# A key of `doc.user_data`. spaCy puts tuples there, though its type stubs allow only strings.
+Key = Any
 
 MAX_FEATURES_PER_TOKEN = 8192
 _LARGEST_FLOAT = float(numpy.finfo(numpy.float32).max)
 
 
-def doc_key(name: str) -> tuple[str, str, None, None]:
+def doc_key(name: str) -> Key:
     return ("._.", f"hanstholm_{name}", None, None)
 
 
@@ -108,7 +110,7 @@ def table_row(table: Table, token: Token) -> Row:
     ]
 
 
-def set_table_row(key: object, token: Token, row: Row, what: str) -> None:
+def set_table_row(key: Key, token: Token, row: Row, what: str) -> None:
     """Change one token's row in the table under `key`, in amortised constant time."""
     if not all(abs(value) < _LARGEST_FLOAT for _, value in row):
         raise not_finite(token, what)

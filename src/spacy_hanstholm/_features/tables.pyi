@@ -20,3 +20,6 @@ def write_row(
     offset: int,
     entries: list[tuple[int, float, int]],
 ) -> bytearray: ...
+def flatten_ranked(
+    labels: ndarray, values: ndarray, words: ndarray, n_tokens: int, tasks: ndarray
+) -> tuple[ndarray, ndarray, ndarray]: ...

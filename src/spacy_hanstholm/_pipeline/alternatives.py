@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy
 from spacy.tokens import Span
 
 from .annotate import token_arcs
@@ -26,7 +27,7 @@ def best_trees(parsing: Parsing, n: int, beam_width: int) -> list[list[Tree]]:
     width = beam_width if n <= beam_width else 2 * n
     found = []
     for _, _, candidates in parsing.alternatives(width):
-        distinct = {}
+        distinct: dict[tuple[bytes, bytes], tuple[float, numpy.ndarray]] = {}
         for score, tree, _ in candidates:
             names = parsing.model.labels.ids[tree[:, 1]]
             distinct.setdefault((tree[:, 0].tobytes(), names.tobytes()), (score, tree))

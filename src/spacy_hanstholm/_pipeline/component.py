@@ -86,7 +86,7 @@ class Component(TrainablePipe, Generic[T]):
     def _add_strings(self, vocab: Vocab) -> None:
         """Labels must outlive any `nlp.memory_zone()` that is open when they are first used."""
         for label in self.labels:
-            vocab.strings.add(label, allow_transient=False)
+            vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
 
     def __call__(self, doc: Doc) -> Doc:
         try:
@@ -129,7 +129,7 @@ class Component(TrainablePipe, Generic[T]):
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         with self._lock:
-            return storage.dump(self.kind, self._trained and self._trained.to_data())
+            return storage.dump(self.kind, self._trained.to_data() if self._trained else None)
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
         return self._load(bytes_data, f"the component '{self.name}'")

@@ -10,6 +10,7 @@ from .._errors import HanstholmWarning
 from .._features import probs
 from .._features.stored import encode_names, feature_keys
 from .._models import calibration
+from .gold import UNKNOWN
 from .parser_model import ParserModel
 from .parsing import Parsing
 
@@ -21,13 +22,13 @@ _USUAL_BEAM = 8
 def calibrate(
     model: ParserModel, held_out: Iterable[tuple[Doc, numpy.ndarray]], beam_width: int
 ) -> None:
-    """Each Doc comes with one row per word: its true head (-2 if unknown), and whether it
+    """Each Doc comes with one row per word: its true head (or UNKNOWN), and whether it
     starts a sentence."""
     pairs = list(held_out)
-    if sum(len(rows) for _, rows in pairs) < _MIN_WORDS:
+    if sum((rows[:, 0] > UNKNOWN).sum() for _, rows in pairs) < _MIN_WORDS:
         return
     heads, starts = numpy.concatenate([rows for _, rows in pairs]).T
-    known = heads > -2
+    known = heads > UNKNOWN
     for name, width in (("greedy", 1), ("beam", beam_width if beam_width > 1 else _USUAL_BEAM)):
         batch = model.inputs.reader.read([doc for doc, _ in pairs])
         is_start = numpy.zeros(len(batch.array), dtype=bool)

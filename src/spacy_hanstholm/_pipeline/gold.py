@@ -30,9 +30,8 @@ class GoldSentence:
 def align(example: Example) -> numpy.ndarray:
     """For each predicted token, the gold token that has exactly its text, or -1."""
     predicted, reference = example.predicted, example.reference
-    if len(predicted) == len(reference):
-        if (predicted.to_array(ORTH) == reference.to_array(ORTH)).all():
-            return numpy.arange(len(predicted))
+    if numpy.array_equal(predicted.to_array(ORTH), reference.to_array(ORTH)):
+        return numpy.arange(len(predicted))
     x2y, y2x = example.alignment.x2y, example.alignment.y2x
     aligned = numpy.full(len(predicted), -1)
     for i in range(len(predicted)):

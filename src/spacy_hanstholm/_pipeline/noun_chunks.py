@@ -7,6 +7,7 @@ from spacy.symbols import NOUN, PRON, PROPN
 from spacy.tokens import Doc, Span, Token
 from spacy.vocab import Vocab
 
+_NOUNS = (NOUN, PROPN, PRON)
 _HEADS = {"nsubj", "nsubjpass", "obj", "dobj", "iobj", "obl", "nmod", "appos", "conj", "ROOT"}
 _HEADS |= {"xcomp", "ccomp", "advcl", "acl", "parataxis", "vocative", "dislocated", "list"}
 _BEFORE = {"det", "amod", "compound", "nummod", "nmod:poss", "nmod:desc"}
@@ -21,7 +22,7 @@ def install(vocab: Vocab) -> None:
         from spacy.lang.en.syntax_iterators import noun_chunks as clear_nlp_chunks
 
         if vocab.get_noun_chunks is clear_nlp_chunks:
-            vocab.get_noun_chunks = noun_chunks
+            vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
 
 
 def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
@@ -35,8 +36,8 @@ def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
         return
     label = doclike.doc.vocab.strings.add("NP")
     end = 0
-    for token in doclike:
-        if token.i >= end and _is_head(token):
+    for token in _heads(doclike):
+        if token.i >= end:
             first = min([token.i, *(t.left_edge.i for t in token.lefts if _is_part(t, _BEFORE))])
             last = max([token.i, *(t.i for t in token.rights if _is_part(t, _AFTER))])
             yield max(first, end), last + 1, label
@@ -47,12 +48,15 @@ def _is_part(token: Token, labels: set[str]) -> bool:
     return token.dep_ in labels or token.dep_.partition(":")[0] in labels
 
 
-def _is_head(token: Token) -> bool:
-    """A noun that is not inside the front part of a larger phrase."""
-    if token.pos not in (NOUN, PROPN, PRON) or not _is_part(token, _HEADS):
-        return False
-    while token.head.i > token.i:
-        if _is_part(token, _BEFORE) and token.head.pos in (NOUN, PROPN, PRON):
-            return False
-        token = token.head
-    return True
+def _heads(doclike: Doc | Span) -> list[Token]:
+    """The nouns that are not inside the front part of a larger phrase."""
+    heads, inside = [], set()
+    for token in reversed(list(doclike)):
+        head = token.head
+        if head.i > token.i and (
+            head.i in inside or head.pos in _NOUNS and _is_part(token, _BEFORE)
+        ):
+            inside.add(token.i)
+        elif token.pos in _NOUNS and _is_part(token, _HEADS):
+            heads.append(token)
+    return heads[::-1]

@@ -11,7 +11,7 @@ from spacy.tokens import Doc, Span, Token
 
 from .._errors import HanstholmError
 from .._features.batch import Batch
-from .._features.stored import CONSTRAINTS_KEY, describe, get_file_constraints
+from .._features.stored import CONSTRAINTS_KEY, Key, describe, get_file_constraints
 from .._systems.constraints import Conflict, Required
 from .gold import ROOT
 from .labels import Labels
@@ -19,7 +19,7 @@ from .labels import Labels
 _EXTENSIONS = ("required_head", "required_dep")
 
 
-def _head_key(token: Token) -> tuple[str, str, int, None]:
+def _head_key(token: Token) -> Key:
     return ("._.", "required_head", token.idx, None)
 
 

@@ -79,10 +79,10 @@ class TagProbs(Pipe):
             distributions = _softmax(self._scores(tagger, docs), self._ranking.temperature)
             for attribute, values in _label_values(tagger).items():
                 view = _view(attribute, values)
-                names, keys, *rows = view.rank(
+                names, keys, counts, labels, shares = view.rank(
                     distributions, annotation[attribute], docs, self._ranking
                 )
-                tables = pack_tables(starts, array[:, 0], array[:, 1], *rows, keys)
+                tables = pack_tables(starts, array[:, 0], array[:, 1], counts, labels, shares, keys)
                 probs.store_tables(docs, _EXTENSIONS[attribute], names, tables)
 
     def _taggers(self) -> list[Tagger]:
