@@ -119,8 +119,8 @@ def parsed_sentences(
 
 def annotated_columns(doc: Doc) -> list[str]:
     """Those of the `columns` of `parsed_sentences` that some token has a value for."""
-    is_set = doc.to_array(list(_COLUMNS.values())).any(axis=0)
-    return [name for name, has_values in zip(_COLUMNS, is_set) if has_values]
+    columns = doc.to_array(list(_COLUMNS.values())).T
+    return [name for name, values in zip(_COLUMNS, columns) if np.count_nonzero(values)]
 
 
 def _fill_tags(sentence: Sentence) -> None:
