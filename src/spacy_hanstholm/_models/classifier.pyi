@@ -8,7 +8,12 @@ from .scorer import Scorer
 
 class Classifier:
     def __init__(
-        self, extractor: Extractor, scorer: Scorer, tokens: Tokens, tasks: Sequence[Sequence[int]]
+        self,
+        extractor: Extractor,
+        scorer: Scorer,
+        tokens: Tokens,
+        tasks: Sequence[Sequence[int]],
+        backwards: bool,
     ) -> None: ...
     def predict(
         self,
