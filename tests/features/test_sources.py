@@ -2,8 +2,9 @@ import unicodedata
 
 import numpy
 import pytest
-import spacy
+from spacy.lang.en import English
 from spacy.tokens import Doc, Token
+from spacy.vocab import create_vocab
 
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._features.batch import BatchReader
@@ -22,7 +23,7 @@ NOTHING = [(ABSENT, 1.0)]
 def doc(extensions):
     Token.set_extension("mine", default=None)
     return Doc(
-        spacy.blank("en").vocab,
+        create_vocab("en", English.Defaults),
         words=["Tails", "\n", "wag"],
         spaces=[False, False, False],
         tags=["NNS", "_SP", ""],
@@ -127,7 +128,7 @@ def test_forms_are_looked_up_in_nfc_and_the_text_stays(doc):
 
 
 def test_a_batch_may_mix_vocabs_and_hold_empty_docs(doc):
-    other = Doc(spacy.blank("de").vocab, ["Hund"], morphs=["Gender=Masc"])
+    other = Doc(create_vocab("en", English.Defaults), ["Hund"], morphs=["Gender=Masc"])
     docs = [Doc(doc.vocab), doc, Doc(doc.vocab), other]
     assert cells(docs, "LOWER")[-1] == keyed({"hund": 1})
     assert cells(docs, "MORPH")[-1] == keyed({"Gender=Masc": 1})
