@@ -13,7 +13,7 @@ SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templa
 FLAGS = (
     ["/O2"]
     if sys.platform == "win32"
-    else ["-O3", "-g0", "-Wno-sign-compare", "-Wno-unused-function", "-fno-math-errno"]
+    else ["-O3", "-g0", "-Wno-sign-compare", "-Wno-unused-function", "-fno-math-errno", "-fno-trapping-math"]
 )
 
 
@@ -32,7 +32,7 @@ def extension(source: Path) -> Extension:
 setup(
     packages=find_packages("src") + list(SHIPPED_FOLDERS),
     package_dir={"": "src", **SHIPPED_FOLDERS},
-    package_data={"": ["*.pyi", "py.typed", "*.cfg", "*.txt"]},
+    package_data={"": ["*.pyi", "py.typed", "*.cfg", "*.txt", "*.bin"]},
     include_package_data=False,
     ext_modules=cythonize(
         [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],

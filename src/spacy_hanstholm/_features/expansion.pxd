@@ -3,7 +3,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .._systems.state cimport State
-from .tokens cimport Entry, Tokens
+from .tokens cimport Cell, Entry, Tokens
 
 
 cdef enum Operation:
@@ -58,6 +58,9 @@ cdef struct Block:
     int template
 
 
+ctypedef const Cell* CellPointer
+
+
 @cython.final
 cdef class Extractor:
     cdef readonly list templates
@@ -75,9 +78,12 @@ cdef class Expansion:
     cdef Tokens tokens
     cdef const State* state
     cdef vector[int] words
+    cdef vector[CellPointer] cells  # those of the word at each address
     cdef vector[uint64_t] keys
     cdef vector[float] values
     cdef int n
+    cdef vector[uint64_t] old_keys
+    cdef vector[float] old_values
     cdef vector[Block] blocks
     cdef int n_blocks
     cdef vector[Entry] scratch

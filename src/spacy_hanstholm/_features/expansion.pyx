@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from .._systems.state cimport N, Node, S
 from .index cimport combine
-from .tokens cimport Cell
+from .tokens cimport SLACK
 
 from .._errors import HanstholmError
 
@@ -44,8 +44,9 @@ cdef class Expansion:
         self.extractor = extractor
         self.tokens = tokens
         self.words.resize(extractor.addresses.size())
+        self.cells.resize(extractor.addresses.size())
         self.blocks.resize(extractor.products.size())
-        self.scratch.resize(max(1, tokens.dimension_keys.size()))
+        self.scratch.resize(tokens.dimension_keys.size() + SLACK)
         # Sized for the worst case, so that the inner loop needs no checks.
         cdef double size, total = 0, largest = 0
         cdef size_t t, worst = 0
@@ -64,8 +65,10 @@ cdef class Expansion:
                 f"{MAX_FEATURES_PER_STEP:,}. '{extractor.templates[worst]}' alone gives "
                 f"{largest:,.0f}. Do not multiply two large namespaces, such as embeddings."
             )
-        self.keys.resize(<size_t>total + 1)
-        self.values.resize(<size_t>total + 1)
+        self.keys.resize(<size_t>total + SLACK)
+        self.values.resize(<size_t>total + SLACK)
+        self.old_keys.resize(<size_t>largest)
+        self.old_values.resize(<size_t>largest)
 
     cdef void locate(self, const State* state) noexcept nogil:
         """Find the word at every address, and forget the last state's features."""
@@ -73,8 +76,12 @@ cdef class Expansion:
         cdef int word
         cdef Address address
         cdef int* words = self.words.data()
+        cdef const Cell** cells = self.cells.data()
+        cdef const Cell* first_cells = self.tokens.cells.data()
+        cdef Py_ssize_t n_namespaces = self.tokens.n_namespaces
+        cdef const Address* addresses = self.extractor.addresses.data()
         for i in range(self.words.size()):
-            address = self.extractor.addresses[i]
+            address = addresses[i]
             if address.operation == STACK:
                 word = S(state, address.argument)
             elif address.operation == BUFFER:
@@ -82,6 +89,7 @@ cdef class Expansion:
             else:
                 word = step(state, words[address.argument], address.operation)
             words[i] = word
+            cells[i] = first_cells + (in_batch(state, word) + 1) * n_namespaces
         self.state = state
         self.n = 0
         self.n_blocks = 0
@@ -89,51 +97,55 @@ cdef class Expansion:
     cdef uint64_t signature(self, const Group* group) noexcept nogil:
         """A hash of all that a group's features depend on. Its low bits are the first anchor."""
         cdef int i, word = 0
-        cdef uint64_t key = 1
+        cdef uint64_t label, key = 1
         for i in range(group.end_anchor - 1, group.first_anchor - 1, -1):
             word = self.words[self.extractor.anchors[i]]
-            key = combine(key, <uint64_t>self.state.nodes[word].label << 32)
+            label = self.state.nodes[word].label
             word = in_batch(self.state, word) + 1
-            key = combine(key, word)
+            key = combine(key, label << 32 | <uint64_t>word)
         return key << 8 | <unsigned char>word
 
     cdef void expand(self, int first, int end) noexcept nogil:
-        """Append the features of some templates: each one's Cartesian product, last part fastest."""
-        cdef int t, p, i, j, n, size
-        cdef uint64_t key
-        cdef float value
-        cdef Template template
-        cdef const Entry* entries
+        """Append some templates' features: each one's Cartesian product, last part fastest."""
+        # Local pointers, since the compiler must assume that any store changes a member.
+        cdef const Template* template = self.extractor.products.data() + first
         cdef const Primitive* primitives = self.extractor.primitives.data()
+        cdef const Cell** cells = self.cells.data()
+        cdef const Entry* stored = self.tokens.entries.data()
         cdef uint64_t* keys = &self.keys[self.n]
         cdef float* values = &self.values[self.n]
+        cdef const Entry* entries
+        cdef const Cell* cell
+        cdef Primitive primitive
+        cdef int t, p, n, size
         for t in range(first, end):
-            template = self.extractor.products[t]
-            entries = lookup(self, primitives[template.first], &size)
-            if size < 0:
-                if template.end - template.first == 1:
-                    # The keys of a whole vector are made only if someone needs them.
-                    self.blocks[self.n_blocks] = Block(keys - self.keys.data(), -size, t)
-                    self.n_blocks += 1
-                    memcpy(values, entries, -size * sizeof(float))
-                    keys -= size
-                    values -= size
-                    continue
-                entries = self.read(primitives[template.first], &size)
-            for j in range(size):
-                keys[j] = combine(template.seed, entries[j].key)
-                values[j] = entries[j].value
+            primitive = primitives[template.first]
+            cell = cells[primitive.address] + max(primitive.field, 0)
+            if primitive.field >= 0 and cell.n > 0:
+                entries, size = stored + cell.start, cell.n
+            elif primitive.field >= 0 and template.end - template.first == 1:
+                # The keys of a whole vector are made only if someone needs them.
+                entries = NULL
+                size = -cell.n
+                self.blocks[self.n_blocks] = Block(keys - self.keys.data(), size, t)
+                self.n_blocks += 1
+                memcpy(values, &self.tokens.dense[cell.start], size * sizeof(float))
+            else:
+                entries = self.read(primitive, &n)
+                size = n
+            if entries != NULL:
+                multiply(template.seed, 1, entries, size, keys, values)
             for p in range(template.first + 1, template.end):
-                entries = self.read(primitives[p], &n)
-                # From the back, so that the product can grow in place.
-                for i in range(size - 1, -1, -1):
-                    key, value = keys[i], values[i]
-                    for j in range(n):
-                        keys[i * n + j] = combine(key, entries[j].key)
-                        values[i * n + j] = value * entries[j].value
-                size *= n
+                primitive = primitives[p]
+                cell = cells[primitive.address] + max(primitive.field, 0)
+                if primitive.field >= 0 and cell.n > 0:
+                    entries, n = stored + cell.start, cell.n
+                else:
+                    entries = self.read(primitive, &n)
+                size = extend(self, entries, n, size, keys, values)
             keys += size
             values += size
+            template += 1
         self.n = keys - self.keys.data()
 
     cdef void name_block(self, const Block* block) noexcept nogil:
@@ -145,13 +157,22 @@ cdef class Expansion:
 
     cdef const Entry* read(self, Primitive primitive, int* n) noexcept nogil:
         """A primitive's entries, valid until the next call."""
-        cdef int i
-        cdef const Entry* entries = lookup(self, primitive, n)
-        if n[0] > 0:
-            return entries
-        n[0] = -n[0]
+        cdef int i, word = self.words[primitive.address]
+        cdef const Cell* cell
+        if primitive.field < 0:
+            n[0] = 1
+            self.scratch[0] = self.tokens.entries[0]
+            if word >= 0:
+                self.scratch[0].key = read_property(self.state, word, -1 - primitive.field)
+            return self.scratch.data()
+        cell = self.cells[primitive.address] + primitive.field
+        n[0] = abs(cell.n)
+        if cell.n > 0:
+            return &self.tokens.entries[cell.start]
         for i in range(n[0]):
-            self.scratch[i] = Entry(self.tokens.dimension_keys[i], (<const float*>entries)[i], 0)
+            self.scratch[i] = Entry(
+                self.tokens.dimension_keys[i], self.tokens.dense[cell.start + i], 0
+            )
         return self.scratch.data()
 
     cdef list describe(self):
@@ -168,6 +189,36 @@ cdef class Expansion:
                 parts.append((word, [(entries[i].key, entries[i].value) for i in range(n)]))
             described.append(parts)
         return described
+
+
+cdef inline void multiply(
+    uint64_t key, float value, const Entry* entries, int n, uint64_t* keys, float* values
+) noexcept nogil:
+    """Always does SLACK entries: a wasted one costs less than a mispredicted loop."""
+    cdef int i
+    for i in range(SLACK):
+        keys[i] = combine(key, entries[i].key)
+        values[i] = value * entries[i].value
+    for i in range(SLACK, n):
+        keys[i] = combine(key, entries[i].key)
+        values[i] = value * entries[i].value
+
+
+cdef inline int extend(
+    Expansion self, const Entry* entries, int n, int size, uint64_t* keys, float* values
+) noexcept nogil:
+    """Multiply the `size` features of a product by one more part, and return its new size."""
+    cdef int i
+    if size == 1:
+        multiply(keys[0], values[0], entries, n, keys, values)
+        return n
+    cdef uint64_t* old_keys = self.old_keys.data()
+    cdef float* old_values = self.old_values.data()
+    for i in range(size):
+        old_keys[i], old_values[i] = keys[i], values[i]
+    for i in range(size):
+        multiply(old_keys[i], old_values[i], entries, n, keys + i * n, values + i * n)
+    return size * n
 
 
 cdef inline int in_batch(const State* state, int word) noexcept nogil:
@@ -189,23 +240,6 @@ cdef inline int step(const State* state, int word, int operation) noexcept nogil
     if operation == PREV:
         return max(word - 1, -1)
     return word + 1 if 0 <= word < state.n - 1 else -1
-
-
-cdef inline const Entry* lookup(Expansion self, Primitive primitive, int* n) noexcept nogil:
-    """A primitive's n entries or, where n comes back negative, its dense values."""
-    cdef int word = self.words[primitive.address]
-    cdef const Cell* cell
-    if primitive.field >= 0:
-        cell = self.tokens.cell(in_batch(self.state, word), primitive.field)
-        n[0] = cell.n
-        if cell.n < 0:
-            return <const Entry*>&self.tokens.dense[cell.start]
-        return &self.tokens.entries[cell.start]
-    n[0] = 1
-    if word < 0:
-        return &self.tokens.entries[0]
-    self.scratch[0] = Entry(read_property(self.state, word, -1 - primitive.field), 1, 0)
-    return self.scratch.data()
 
 
 cdef inline uint64_t read_property(const State* state, int word, int which) noexcept nogil:

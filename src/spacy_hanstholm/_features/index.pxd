@@ -19,10 +19,15 @@ cdef class RowIndex:
     cdef void place(self, uint64_t key, int row) noexcept nogil
 
     cdef inline int find(self, uint64_t key) noexcept nogil:
-        cdef size_t at = key >> self.shift
-        while self.slots[at].row >= 0 and self.slots[at].check != <uint32_t>key:
-            at = (at + 1) & (self.slots.size() - 1)
-        return self.slots[at].row
+        return probe(self.slots.data(), self.shift, key)
+
+
+cdef inline int probe(const Slot* slots, int shift, uint64_t key) noexcept nogil:
+    """A key's row, or -1. One branch, since whether a key is there cannot be predicted."""
+    cdef size_t at = key >> shift
+    while <uint64_t>(slots[at].check ^ <uint32_t>key) * <uint32_t>(slots[at].row + 1):
+        at = (at + 1) & (<uint64_t>-1 >> shift)
+    return slots[at].row
 
 
 cdef inline uint64_t combine(uint64_t key, uint64_t part) noexcept nogil:

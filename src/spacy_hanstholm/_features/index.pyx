@@ -45,7 +45,8 @@ cdef class RowIndex:
     def extend(self, const uint64_t[::1] keys):
         """Add saved keys, in order."""
         cdef Py_ssize_t i
-        self.reserve(self.keys.size() + keys.shape[0])
+        # Saved rows are only read, so a sparser table with fewer collisions pays.
+        self.reserve(2 * (self.keys.size() + keys.shape[0]))
         # Keys that crowd into a few slots would make every look-up a scan of the table.
         buckets = numpy.asarray(keys) >> numpy.uint64(min(self.shift + 6, 63))
         if len(buckets) and numpy.bincount(buckets.astype(numpy.int64)).max() > 128:

@@ -8,6 +8,8 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport isfinite
 from libc.stdint cimport int32_t
 
+import numpy
+
 from .._errors import HanstholmError
 
 cdef enum:
@@ -122,3 +124,33 @@ def write_row(
         (<Entry*>table.entries)[start] = Entry(key, value, label)
         start += 1
     return data
+
+
+def flatten_ranked(
+    const int32_t[:, :, :] labels, const float[:, :, :] values, const Py_ssize_t[::1] words,
+    Py_ssize_t n_tokens, const int32_t[:, ::1] tasks,
+):
+    """The counts, labels and values for `pack_tables`, from [word, task, rank] arrays.
+
+    `words` gives each word's token. A row of `tasks` is a task, the least label to keep, and
+    what to add to its labels. A word's labels end at the first -1.
+    """
+    cdef Py_ssize_t word, t, k, task, n = 0
+    size = words.shape[0] * tasks.shape[0] * labels.shape[2]
+    counts = numpy.zeros(n_tokens, dtype=numpy.int32)
+    flat_labels = numpy.empty(size, dtype=numpy.int32)
+    flat_values = numpy.empty(size, dtype=numpy.float32)
+    cdef int32_t[::1] counts_view = counts, labels_view = flat_labels
+    cdef float[::1] values_view = flat_values
+    for word in range(words.shape[0]):
+        for t in range(tasks.shape[0]):
+            task = tasks[t, 0]
+            for k in range(labels.shape[2]):
+                if labels[word, task, k] < 0:
+                    break
+                if labels[word, task, k] >= tasks[t, 1] and isfinite(values[word, task, k]):
+                    labels_view[n] = labels[word, task, k] + tasks[t, 2]
+                    values_view[n] = values[word, task, k]
+                    counts_view[words[word]] += 1
+                    n += 1
+    return counts, flat_labels[:n], flat_values[:n]

@@ -3,6 +3,10 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 
+cdef enum:
+    SLACK = 3  # this many entries can be read from the start of any cell
+
+
 cdef struct Entry:
     uint64_t key
     float value

@@ -27,7 +27,7 @@ cdef class Tokens:
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
         self.entries.reserve(self.cells.size() * 3 // 2 + 1)
-        self.entries.push_back(Entry(ABSENT, 1, 0))
+        self.entries.assign(1 + SLACK, Entry(ABSENT, 1, 0))
         self.widest.assign(n_namespaces, 1)
         self.n_filled.assign(n_namespaces, 0)
 
@@ -45,12 +45,12 @@ cdef class Tokens:
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL:
         """Room for a token's n entries, or NULL if it needs none."""
         cdef Cell* cell = self.cell(self.word_of[token], namespace)
-        cdef size_t start = self.entries.size()
+        cdef size_t start = self.entries.size() - SLACK
         if n <= 0 or self.word_of[token] < 0 or cell.start != 0 or cell.n < 0:
             return NULL
         if start + n > INT32_MAX:
             raise HanstholmError("This batch has too many features. Use a smaller batch size.")
-        self.entries.resize(start + n)
+        self.entries.resize(start + n + SLACK)
         cell[0] = Cell(start, n)
         self.widest[namespace] = max(self.widest[namespace], n)
         self.n_filled[namespace] += 1

@@ -3,8 +3,12 @@ cdef extern from "kernels.h" nogil:
         const char* name
         void (*sum_floats)(float*, int, void**, const float*, int) noexcept nogil
         void (*sum_bytes)(float*, int, void**, const float*, int) noexcept nogil
-        void (*dot_rows)(float*, const float*, int, const float*, const int*, int) noexcept nogil
+        void (*dot_rows)(
+            float*, const float*, int, const float*, const float*, const int*, int
+        ) noexcept nogil
         void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
+        int (*argmax)(const float*, int) noexcept nogil
+        int (*softmax)(const float*, int, float*) noexcept nogil
 
     const Kernels* hanstholm_kernels(int i)
     void prefetch "hanstholm_prefetch"(const void* address)

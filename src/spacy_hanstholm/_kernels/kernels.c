@@ -1,5 +1,6 @@
 #include "kernels.h"
 
+#include <math.h>
 #include <stddef.h>
 
 /* Plain C, in blocks of 32 columns that a compiler vectorises for any processor. */
@@ -22,14 +23,14 @@ static void sum_bytes_plain(float *out, int width, void *const *rows, const floa
 }
 
 static void dot_rows_plain(float *out, const float *x, int width, const float *table,
-                           const int *ids, int n) {
+                           const float *bias, const int *ids, int n) {
     for (int i = 0; i < n; i++) {
         const float *row = table + (size_t)ids[i] * width;
         float sums[8] = {0};
         for (int at = 0; at < width; at += 8)
             for (int k = 0; k < 8; k++) sums[k] += x[at + k] * row[at + k];
         out[i] = ((sums[0] + sums[4]) + (sums[1] + sums[5])) +
-                 ((sums[2] + sums[6]) + (sums[3] + sums[7]));
+                 ((sums[2] + sums[6]) + (sums[3] + sums[7])) + bias[ids[i]];
     }
 }
 
@@ -42,9 +43,32 @@ static void add_to_rows_plain(void *const *rows, const float *steps, int n, cons
     }
 }
 
-#define VARIANT(name) {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name}
+static int argmax_plain(const float *scores, int n) {
+    int best = 0;
+    for (int i = 1; i < n; i++)
+        if (scores[i] > scores[best]) best = i;
+    return best;
+}
 
-static const Kernels plain = VARIANT(plain);
+/* Scores this far behind the best get no probability. Most are, and exp is the costly part. */
+#define HOPELESS (-12.0f)
+
+static int softmax_plain(const float *scores, int n, float *probs) {
+    int best = argmax_plain(scores, n);
+    float top = scores[best], total = 0;
+    for (int i = 0; i < n; i++) {
+        probs[i] = i == best ? 1 : scores[i] - top > HOPELESS ? expf(scores[i] - top) : 0;
+        total += probs[i];
+    }
+    for (int i = 0; i < n; i++) probs[i] /= total;
+    return best;
+}
+
+#define VARIANT(name, choice)                                                          \
+    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name, \
+     argmax_##choice, softmax_##choice}
+
+static const Kernels plain = VARIANT(plain, plain);
 
 /* Target attributes keep the rest of the module runnable on any x86-64 processor. */
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -75,8 +99,10 @@ static const Kernels plain = VARIANT(plain);
 #define FOLD(v) _mm256_add_ps(_mm512_castps512_ps256(v), _mm512_extractf32x8_ps(v, 1))
 #include "vector_body.h"
 
-static const Kernels avx2 = VARIANT(avx2);
-static const Kernels avx512 = VARIANT(avx512);
+#include "choice_avx2.h"
+
+static const Kernels avx2 = VARIANT(avx2, avx2);
+static const Kernels avx512 = VARIANT(avx512, avx2);
 #endif
 
 const Kernels *hanstholm_kernels(int i) {

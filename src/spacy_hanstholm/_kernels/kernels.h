@@ -1,4 +1,4 @@
-/* The arithmetic of the hidden-layer scorer. Every width is a multiple of 32. */
+/* The arithmetic of the hidden-layer scorer. Every width is a multiple of 32, and n of any size. */
 #ifndef HANSTHOLM_KERNELS_H
 #define HANSTHOLM_KERNELS_H
 
@@ -20,11 +20,15 @@ typedef struct {
     void (*sum_floats)(float *out, int width, void *const *rows, const float *values, int n);
     /* the same over rows of signed bytes */
     void (*sum_bytes)(float *out, int width, void *const *rows, const float *values, int n);
-    /* out[i] = x . table[ids[i]] */
-    void (*dot_rows)(float *out, const float *x, int width, const float *table, const int *ids,
-                     int n);
+    /* out[i] = x . table[ids[i]] + bias[ids[i]] */
+    void (*dot_rows)(float *out, const float *x, int width, const float *table, const float *bias,
+                     const int *ids, int n);
     /* rows[i] += steps[i] * x */
     void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
+    /* The first of the highest scores. Always below n, also among NaNs. */
+    int (*argmax)(const float *scores, int n);
+    /* Writes the softmax of the scores, good to four digits, and returns their argmax. */
+    int (*softmax)(const float *scores, int n, float *probs);
 } Kernels;
 
 /* The i-th variant that this machine can run, fastest first; NULL past the last. */

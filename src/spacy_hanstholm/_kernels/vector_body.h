@@ -32,23 +32,34 @@ TARGET static void NAME(sum_bytes)(float *out, int width, void *const *rows,
 
 /* Four rows at a time share the loads of x and one horizontal sum. */
 TARGET static void NAME(dot_rows)(float *out, const float *x, int width, const float *table,
-                                  const int *ids, int n) {
+                                  const float *bias, const int *ids, int n) {
     for (int i = 0; i < n; i += 4) {
         const float *rows[4];
         VECTOR sums[4];
+        int id[4];
         for (int k = 0; k < 4; k++) {
-            rows[k] = table + (size_t)ids[i + k < n ? i + k : i] * width;
+            id[k] = ids[i + k < n ? i + k : i];
+            rows[k] = table + (size_t)id[k] * width;
             sums[k] = SPLAT(0.0f);
         }
-        for (int at = 0; at < width; at += LANES) {
-            VECTOR part = LOAD(x + at);
-            for (int k = 0; k < 4; k++) sums[k] = FMA(part, LOAD(rows[k] + at), sums[k]);
-        }
+        for (int block = 0; block < width; block += 32)
+            for (int at = 0; at < 32; at += LANES) {
+                VECTOR part = LOAD(x + block + at);
+                for (int k = 0; k < 4; k++) sums[k] = FMA(part, LOAD(rows[k] + block + at), sums[k]);
+            }
         __m256 pairs = _mm256_hadd_ps(_mm256_hadd_ps(FOLD(sums[0]), FOLD(sums[1])),
                                       _mm256_hadd_ps(FOLD(sums[2]), FOLD(sums[3])));
         __m128 totals = _mm_add_ps(_mm256_castps256_ps128(pairs), _mm256_extractf128_ps(pairs, 1));
-        _mm_maskstore_ps(out + i,
-                         _mm_cmpgt_epi32(_mm_set1_epi32(n - i), _mm_setr_epi32(0, 1, 2, 3)), totals);
+        totals = _mm_add_ps(totals, _mm_setr_ps(bias[id[0]], bias[id[1]], bias[id[2]], bias[id[3]]));
+        if (i + 4 <= n) {
+            _mm_storeu_ps(out + i, totals);
+        } else { /* a masked store is very slow on AMD */
+            float last[4];
+            _mm_storeu_ps(last, totals);
+            out[i] = last[0];
+            out[n - 1] = last[n - 1 - i];
+            out[(i + n - 1) / 2] = last[(n - 1 - i) / 2];
+        }
     }
 }
 

@@ -1,7 +1,8 @@
 """The token classifier: tagger, supertagger and sentence splitter.
 
-It walks a sentence with the word in question at N0 and the earlier ones on the stack, where
-`@label` is the first task's prediction. Several tasks share one sum of rows.
+It walks a sentence, forwards or backwards, with the word in question at N0 and the earlier ones on
+the stack. The `@label` of a word that it has passed is the first task's prediction.
+Several tasks share one sum of rows.
 """
 
 cimport cython
@@ -10,9 +11,9 @@ from libcpp.vector cimport vector
 
 from .._features.expansion cimport Extractor
 from .._features.tokens cimport Tokens
-from .._systems.state cimport State, StatePool, push, take
+from .._systems.state cimport State, StatePool
 from .guide cimport Guide
-from .losses cimport argmax, differentiate, softmax
+from .losses cimport argmax, differentiate_one, softmax
 from .scorer cimport Scorer
 
 @cython.final
@@ -22,13 +23,15 @@ cdef class Classifier:
     cdef Guide guide
     cdef StatePool pool
     cdef int n_words
+    cdef bint backwards
     cdef vector[int] ids
     cdef vector[int] starts
     cdef vector[float] scores
     cdef vector[float] work
     cdef vector[char] good
 
-    def __cinit__(self, Extractor extractor, Scorer scorer, Tokens tokens, tasks):
+    def __cinit__(self, Extractor extractor, Scorer scorer, Tokens tokens, tasks, bint backwards):
+        self.backwards = backwards
         self.guide = Guide(extractor, scorer, tokens)
         self.pool = StatePool()
         self.n_words = tokens.n_words
@@ -55,11 +58,24 @@ cdef class Classifier:
         if (n_words, n_tasks + 1) != (self.n_words, self.starts.size()):
             raise IndexError("not one row per word and task")
 
-    cdef inline void advance(self, State* state, bint scored) noexcept nogil:
-        cdef int word = take(state)
-        push(state, word)
-        if scored:
-            state.nodes[word].label = argmax(self.scores.data(), self.starts[1])
+    cdef State* start(self, int first, int end) except NULL nogil:
+        cdef int word
+        cdef State* state = self.pool.start(1, first, end - first)
+        for word in range(state.n):
+            state.stack[word] = word
+        return state
+
+    cdef inline int visit(self, State* state, int i) noexcept nogil:
+        """Put the i-th word of the walk at N0, and return its number in the batch."""
+        state.depth = state.n - 1 - i if self.backwards else i
+        state.n_buffer = state.n - state.depth
+        return state.offset + state.depth
+
+    cdef inline int score(self, State* state, bint with_dropout) except -1 nogil:
+        self.guide.study(state, with_dropout)
+        self.guide.score(self.ids.data(), self.ids.size(), self.scores.data())
+        state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
+        return 0
 
     def predict(
         self, const int32_t[:, ::1] spans, const uint8_t[::1] wanted, int32_t[:, :, ::1] labels,
@@ -71,8 +87,8 @@ cdef class Classifier:
         """
         cdef Py_ssize_t s
         cdef size_t task
-        cdef int word, k = labels.shape[2]
-        cdef bint scored, everything = wanted is None
+        cdef int i, word, k = labels.shape[2]
+        cdef bint everything = wanted is None
         cdef State* state
         self.check(spans, labels.shape[0], labels.shape[1])
         self.check(spans, probs.shape[0] if everything else wanted.shape[0], probs.shape[1])
@@ -80,78 +96,71 @@ cdef class Classifier:
             raise IndexError("labels and probabilities differ in shape")
         with nogil:
             for s in range(spans.shape[0]):
-                state = self.pool.start(1, spans[s, 0], spans[s, 1] - spans[s, 0])
-                for word in range(spans[s, 0], spans[s, 1]):
-                    scored = everything or wanted[word]
-                    if scored:
-                        self.guide.study(state, False)
-                        self.guide.score(self.ids.data(), self.ids.size(), self.scores.data())
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
+                    if everything or wanted[word]:
+                        self.score(state, False)
                         for task in range(self.starts.size() - 1):
                             self.rank(
                                 task, temperature, min_prob, k,
                                 &labels[word, task, 0], &probs[word, task, 0],
                             )
-                    self.advance(state, scored)
 
     cdef void rank(
         self, int task, float temperature, float min_prob, int k, int32_t* labels, float* probs
     ) noexcept nogil:
-        cdef int i, at, n_kept = 1, n = self.starts[task + 1] - self.starts[task]
+        cdef int i, n_kept = 1, n = self.starts[task + 1] - self.starts[task]
         cdef float* scores = &self.scores[self.starts[task]]
         cdef float* work = self.work.data()
         if temperature != 1:
             for i in range(n):
                 scores[i] /= temperature
-        softmax(scores, n, work)
-        labels[0] = argmax(scores, n)
+        labels[0] = softmax(scores, n, work)
         probs[0] = work[labels[0]]
-        for i in range(n if 1 - probs[0] >= min_prob * 0.99 else 0):
-            if work[i] < min_prob or work[i] == 0 or i == labels[0]:
-                continue
-            at = n_kept
-            while at > 1 and probs[at - 1] < work[i]:
-                if at < k:
-                    labels[at], probs[at] = labels[at - 1], probs[at - 1]
-                at -= 1
-            if at < k:
-                labels[at], probs[at] = i, work[i]
-                n_kept = min(n_kept + 1, k)
+        cdef float rest = 1 - probs[0]
+        while n_kept < k and rest >= min_prob * 0.99 - 1e-3:
+            work[labels[n_kept - 1]] = 0
+            i = argmax(work, n)
+            if not work[i] >= min_prob or work[i] == 0:
+                break
+            labels[n_kept], probs[n_kept] = i, work[i]
+            rest -= work[i]
+            n_kept += 1
         for i in range(n_kept, k):
             labels[i], probs[i] = -1, 0
 
     def learn(self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold):
         """Train on gold labels, [word, task], with -1 for unknown. Return the loss."""
         cdef Py_ssize_t s, task
-        cdef int word
+        cdef int i, word
         cdef bint known
         cdef double loss = 0
         cdef State* state
         self.check(spans, gold.shape[0], gold.shape[1])
         with nogil:
             for s in range(spans.shape[0]):
-                state = self.pool.start(1, spans[s, 0], spans[s, 1] - spans[s, 0])
-                for word in range(spans[s, 0], spans[s, 1]):
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
                     known = False
                     for task in range(gold.shape[1]):
                         known |= gold[word, task] >= 0
                     if known:
-                        self.guide.study(state, True)
-                        self.guide.score(self.ids.data(), self.ids.size(), self.scores.data())
+                        self.score(state, True)
                         loss += self.differentiate(&gold[word, 0])
                         self.guide.learn(self.ids.data(), self.work.data(), self.ids.size())
-                    self.advance(state, known)
         return loss
 
     cdef float differentiate(self, const int32_t* gold) noexcept nogil:
         cdef size_t task
-        cdef int i, first, n
+        cdef int first, n
         cdef float loss = 0
         for task in range(self.starts.size() - 1):
             first = self.starts[task]
             n = self.starts[task + 1] - first
-            for i in range(n):
-                self.good[i] = i == gold[task]
-            loss += differentiate(
-                self.guide.scorer.loss, &self.scores[first], self.good.data(), n, &self.work[first]
+            loss += differentiate_one(
+                self.guide.scorer.loss, &self.scores[first], gold[task], n, self.good.data(),
+                &self.work[first],
             )
         return loss

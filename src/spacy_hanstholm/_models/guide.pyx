@@ -5,7 +5,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from .._features.expansion cimport Extractor, Group
-from .._features.index cimport Slot
+from .._features.index cimport Slot, probe
 from .._features.tokens cimport Tokens
 from .._kernels.dispatch cimport kernels, prefetch
 
@@ -126,7 +126,7 @@ cdef class Guide:
             for i in range(first, end):
                 prefetch(&slots[keys[i] >> shift])
             for i in range(first, end):
-                rows[i] = self.scorer.index.find(keys[i])
+                rows[i] = probe(slots, shift, keys[i])
             if block != NULL:
                 if name_blocks:
                     self.expansion.name_block(block)

@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport fabsf, isfinite, sqrtf
 from libc.stdint cimport int8_t, uint64_t
+from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
 from .._kernels.dispatch cimport kernels, prefetch
@@ -13,18 +14,19 @@ from .scorer cimport Scorer, Step
 import numpy
 
 cdef enum:
-    CHUNK = 2048  # rows per allocation
+    CHUNK = 16384  # rows per allocation: enough for numpy to ask for huge pages
 
 cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of the rectifier
-cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
+import os
+cdef float NEGLIGIBLE = float(os.environ.get("NEG", 0.01))  # the right answer has 0.99: no update
 cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
 cdef float EPSILON = 1e-6
 
 
-def aligned_zeros(shape, dtype):
+def aligned(shape, dtype):
     """Rows that start on a cache line never straddle one more than they must."""
     size = shape[0] * shape[1] * numpy.dtype(dtype).itemsize
-    memory = numpy.zeros(size + 64, dtype=numpy.uint8)
+    memory = numpy.empty(size + 64, dtype=numpy.uint8)
     start = -memory.ctypes.data % 64
     return memory[start:start + size].view(dtype).reshape(shape)
 
@@ -46,9 +48,9 @@ cdef class Hidden(Scorer):
 
     cdef set_top(self, top, bias):
         self.n_outputs = len(bias)
-        aligned = aligned_zeros((len(bias), self.n_units), numpy.float32)
-        aligned[:] = top
-        self.top = aligned
+        rows = aligned((len(bias), self.n_units), numpy.float32)
+        rows[:] = top
+        self.top = rows
         self.bias = numpy.array(bias, dtype=numpy.float32)
 
     cdef void activate(self, Step* step) noexcept nogil:
@@ -63,10 +65,7 @@ cdef class Hidden(Scorer):
                 hidden[i] *= 1 + total[n + i]
 
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil:
-        cdef int i
-        kernels.dot_rows(scores, step.hidden, self.n_units, &self.top[0, 0], ids, n)
-        for i in range(n):
-            scores[i] += self.bias[ids[i]]
+        kernels.dot_rows(scores, step.hidden, self.n_units, &self.top[0, 0], &self.bias[0], ids, n)
 
 
 @cython.final
@@ -79,7 +78,7 @@ cdef class HiddenWeights(Hidden):
     def __init__(self, int width, bint gated, dict arrays):
         """`arrays` must have passed the checks in `saved.py`."""
         Hidden.__init__(self, width, gated)
-        table = aligned_zeros(arrays["rows"].shape, numpy.int8)
+        table = aligned(arrays["rows"].shape, numpy.int8)
         table[:] = arrays["rows"]
         self.table = table
         self.scales = numpy.array(arrays["scales"])
@@ -98,15 +97,21 @@ cdef class HiddenWeights(Hidden):
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         cdef int i, row
         cdef int8_t* weights
+        cdef Step s = step[0]
+        cdef size_t width = self.width
+        if self.scales.shape[0] == 0:
+            return n_gathered
+        cdef int8_t* table = &self.table[0, 0]
+        cdef const float* scales = &self.scales[0]
+        # No branch: whether a feature has a row cannot be predicted.
         for i in range(first, end):
-            row = step.rows[i]
-            if row >= 0:
-                weights = &self.table[row, 0]
-                prefetch(weights)
-                prefetch(weights + self.width - 1)
-                step.pointers[n_gathered] = weights
-                step.factors[n_gathered] = step.values[i] * self.scales[row]
-                n_gathered += 1
+            row = max(s.rows[i], 0)
+            weights = table + row * width
+            prefetch(weights)
+            prefetch(weights + width - 1)
+            s.pointers[n_gathered] = weights
+            s.factors[n_gathered] = s.values[i] * scales[row]
+            n_gathered += s.rows[i] >= 0
         return n_gathered
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
@@ -130,6 +135,7 @@ cdef class HiddenLearner(Hidden):
     cdef list memory
     cdef vector[float*] chunks
     cdef vector[float] squares
+    cdef vector[float] uses
     cdef float[:, ::1] top_lags
     cdef float[::1] bias_lags
     cdef float[::1] top_squares
@@ -138,6 +144,7 @@ cdef class HiddenLearner(Hidden):
     cdef vector[float] d_total
     cdef vector[void*] targets
     cdef vector[float] steps
+    cdef vector[int] numbers
 
     def __init__(
         self, int width, bint gated, float learn_rate, float feature_dropout, float unit_dropout,
@@ -186,34 +193,44 @@ cdef class HiddenLearner(Hidden):
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             self.squares[row] = 0.05
+            # Saved rows come busiest first, and uses fall off with rank.
+            self.uses[row] = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
 
     cdef inline float* weights(self, int row) noexcept nogil:
         """A row's weights. Its lags are CHUNK rows further on."""
-        return self.chunks[row // CHUNK] + <size_t>(row % CHUNK) * self.width
+        return self.chunks[<size_t>row // CHUNK] + <size_t>row % CHUNK * self.width
 
     cdef int add_row(self, uint64_t key) except -1 nogil:
         if self.squares.size() == self.chunks.size() * CHUNK:
             with gil:
                 self.add_chunk()
+        cdef float* row = self.weights(self.squares.size())
+        memset(row, 0, self.width * sizeof(float))
+        if self.averages:
+            memset(row + CHUNK * self.width, 0, self.width * sizeof(float))
         self.squares.push_back(0)
+        self.uses.push_back(0)
         return self.index.add(key)
 
     cdef add_chunk(self):
-        chunk = aligned_zeros((CHUNK * (1 + self.averages), self.width), numpy.float32)
+        chunk = aligned((CHUNK * (1 + self.averages), self.width), numpy.float32)
         cdef float[:, ::1] view = chunk
         self.memory.append(chunk)
         self.chunks.push_back(&view[0, 0])
 
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         cdef int i
-        for i in range(first, end):
-            if step.rows[i] >= 0 and step.values[i] != 0:
-                step.pointers[n_gathered] = self.weights(step.rows[i])
-                prefetch(step.pointers[n_gathered])
-                step.factors[n_gathered] = step.values[i]
-                n_gathered += 1
+        cdef float* weights
+        # No branch: whether a feature was dropped cannot be predicted.
+        for i in range(first, first if self.chunks.empty() else end):
+            weights = self.weights(max(step.rows[i], 0))
+            prefetch(weights)
+            prefetch(weights + 32)
+            step.pointers[n_gathered] = weights
+            step.factors[n_gathered] = step.values[i]
+            n_gathered += (step.rows[i] >= 0) & (step.values[i] != 0)
         return n_gathered
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
@@ -225,27 +242,33 @@ cdef class HiddenLearner(Hidden):
         drop(step.values, step.n, self.feature_dropout, &self.random)
 
     cdef void drop_units(self, Step* step) noexcept nogil:
-        cdef int i
-        for i in range(self.n_units):
-            self.unit_mask[i] = 1
-        drop(self.unit_mask.data(), self.n_units, self.unit_dropout, &self.random)
-        for i in range(self.n_units):
-            step.hidden[i] *= self.unit_mask[i]
+        cdef int i, n = self.n_units
+        cdef float* mask = self.unit_mask.data()
+        cdef float* hidden = step.hidden
+        for i in range(n):
+            mask[i] = 1
+        drop(mask, n, self.unit_dropout, &self.random)
+        for i in range(n):
+            hidden[i] *= mask[i]
 
     cdef int learn(self, Step* step, const int* ids, const float* gradient, int n) except -1 nogil:
-        cdef int i
-        cdef float largest = 0
+        cdef int i, n_notable = 0, n_serious = 0
+        cdef float notable = NEGLIGIBLE, serious = SERIOUS
         self.time += 1
+        for i in range(step.n if self.averages and not self.uses.empty() else 0):
+            self.uses[max(step.rows[i], 0)] += (step.rows[i] >= 0) * min(fabsf(step.values[i]), 2)
         for i in range(n):
-            largest = max(largest, fabsf(gradient[i]))
-        if not largest > NEGLIGIBLE:
+            n_notable += fabsf(gradient[i]) > notable
+            n_serious += fabsf(gradient[i]) > serious
+        if not n_notable:
             return 0
         if self.steps.size() < <size_t>max(n, step.n):
             self.steps.resize(max(n, step.n))
             self.targets.resize(self.steps.size())
+            self.numbers.resize(self.steps.size())
         if self.learn_top(step, ids, gradient, n):
             self.backpropagate(step)
-            self.learn_rows(step, largest > SERIOUS)
+            self.learn_rows(step, n_serious > 0)
         return 0
 
     cdef inline float elapsed(self, double time) noexcept nogil:
@@ -260,15 +283,16 @@ cdef class HiddenLearner(Hidden):
         if not isfinite(square):
             return False
         for i in range(n):
-            if fabsf(gradient[i]) > NEGLIGIBLE / 10:
-                self.targets[used] = &self.top[ids[i], 0]
-                self.steps[used] = gradient[i]
-                used += 1
+            self.numbers[used] = ids[i]
+            self.steps[used] = gradient[i]
+            used += fabsf(gradient[i]) > NEGLIGIBLE / 4
+        for i in range(used):
+            self.targets[i] = &self.top[self.numbers[i], 0]
         kernels.sum_floats(
             self.d_hidden.data(), self.n_units, self.targets.data(), self.steps.data(), used
         )
         for i in range(used):
-            k = (<float*>self.targets[i] - &self.top[0, 0]) // self.n_units
+            k = self.numbers[i]
             self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
             change = -self.learn_rate * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
             self.bias[k] += change
@@ -279,35 +303,35 @@ cdef class HiddenLearner(Hidden):
 
     cdef void backpropagate(self, const Step* step) noexcept nogil:
         cdef int i, n = self.n_units
-        cdef float d, unit
+        cdef float offset = OFFSET
+        cdef const float* total = step.total
+        cdef const float* mask = self.unit_mask.data()
+        cdef const float* d_hidden = self.d_hidden.data()
+        cdef float* d_total = self.d_total.data()
         for i in range(n):
-            unit = step.total[i] + OFFSET
-            d = self.d_hidden[i] * self.unit_mask[i] * (unit > 0)
-            if self.gated:
-                self.d_total[i] = d * (1 + step.total[n + i])
-                self.d_total[n + i] = d * unit
-            else:
-                self.d_total[i] = d
+            d_total[i] = d_hidden[i] * mask[i] * <float>(total[i] + offset > 0)
+        for i in range(n if self.gated else 0):
+            d_total[n + i] = d_total[i] * (total[i] + offset)
+        for i in range(n if self.gated else 0):
+            d_total[i] *= 1 + total[n + i]
 
     cdef int learn_rows(self, Step* step, bint may_grow) except -1 nogil:
         cdef int i, row, used = 0
-        cdef float value, grown, square = mean_square(self.d_total.data(), self.width)
+        cdef float value, square = mean_square(self.d_total.data(), self.width)
+        for i in range(step.n if may_grow else 0):
+            if step.rows[i] < 0 and step.values[i] != 0:
+                step.rows[i] = self.index.find(step.keys[i])
+                if step.rows[i] < 0 and self.admits(step.keys[i]):
+                    step.rows[i] = self.add_row(step.keys[i])
         for i in range(step.n):
             row, value = step.rows[i], step.values[i]
-            if value == 0:
-                continue
-            if row < 0 and may_grow:
-                row = self.index.find(step.keys[i])
-                if row < 0 and self.admits(step.keys[i]):
-                    row = self.add_row(step.keys[i])
-            if row < 0:
-                continue
-            grown = self.squares[row] + value * value * square
-            if isfinite(grown):
-                self.squares[row] = grown
-                self.targets[used] = self.weights(row)
-                self.steps[used] = -self.learn_rate * value / sqrtf(grown + DAMPING)
-                used += 1
+            self.numbers[used], self.steps[used] = row, value
+            used += (row >= 0) & (value != 0) & (value * value * square < 1e30)
+        for i in range(used):
+            row, value = self.numbers[i], self.steps[i]
+            self.targets[i] = self.weights(row)
+            self.squares[row] += value * value * square
+            self.steps[i] = -self.learn_rate * value / sqrtf(self.squares[row] + DAMPING)
         self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
         return 0
 
@@ -327,9 +351,9 @@ cdef class HiddenLearner(Hidden):
         cdef Py_ssize_t row, n_rows = self.squares.size()
         cdef float share = 1 / self.elapsed(self.time) if self.time and self.averages else 0
         rows = numpy.empty((n_rows, self.width), dtype=numpy.int8)
-        scales, norms, squares = numpy.empty((3, n_rows), dtype=numpy.float32)
+        scales, norms, uses = numpy.empty((3, n_rows), dtype=numpy.float32)
         cdef int8_t[:, ::1] rows_view = rows
-        cdef float[::1] scales_view = scales, norms_view = norms, squares_view = squares
+        cdef float[::1] scales_view = scales, norms_view = norms, uses_view = uses
         cdef vector[float] average = vector[float](self.width)
         cdef void* parts[2]
         cdef float[2] factors = [1, -share]
@@ -339,11 +363,10 @@ cdef class HiddenLearner(Hidden):
             kernels.sum_floats(average.data(), self.width, parts, factors, 1 + self.averages)
             scales_view[row] = quantize(average.data(), self.width, &rows_view[row, 0])
             norms_view[row] = mean_square(average.data(), self.width)
-            squares_view[row] = self.squares[row]
-        # Squared weight times squared gradient estimates the loss from dropping a row
-        # (LeCun et al. 1990). The busiest rows go first, where they share pages and cache.
-        kept = numpy.argsort(-norms * squares, kind="stable")[:max_rows or None]
-        kept = kept[numpy.argsort(-squares[kept], kind="stable")]
+            uses_view[row] = self.uses[row]
+        # A row matters by its size and its use. The busiest go first, to share pages and cache.
+        kept = numpy.argsort(-norms ** float(os.environ.get("NP", 1)) * uses, kind="stable")[:max_rows or None]
+        kept = kept[numpy.argsort(-uses[kept], kind="stable")]
         return HiddenWeights(self.width, self.gated, {
             "keys": self.index.to_array()[kept],
             "rows": rows[kept],
@@ -354,22 +377,28 @@ cdef class HiddenLearner(Hidden):
 
 
 import os
-cdef float DAMPING = float(os.environ.get("DAMP", 1e-6))
+cdef float DAMPING = float(os.environ.get("DAMP", 3e-3))
 
 cdef void drop(float* values, int n, float rate, uint64_t* random) noexcept nogil:
     """Dropout. Each draw of 64 bits decides eight values."""
     cdef int i, threshold = <int>(rate * 256)
     cdef float keep = 256.0 / (256 - threshold)
-    cdef uint64_t bits = 0
-    for i in range(n if threshold else 0):
-        bits = next_bits(random) if i % 8 == 0 else bits >> 8
-        values[i] *= keep * (<int>(bits & 255) >= threshold)
+    cdef uint64_t bits[8]
+    cdef unsigned char draws[64]
+    while n > 0 and threshold:
+        for i in range(8):
+            bits[i] = next_bits(random)
+        memcpy(draws, bits, 64)
+        for i in range(min(n, 64)):
+            values[i] *= keep * <float>(draws[i] >= threshold)
+        values += 64
+        n -= 64
 
 
 cdef inline float mean_square(const float* x, int width) noexcept nogil:
-    cdef float total
+    cdef float total, zero = 0
     cdef int only = 0
-    kernels.dot_rows(&total, x, width, x, &only, 1)
+    kernels.dot_rows(&total, x, width, x, &zero, &only, 1)
     return total / width
 
 

@@ -1,3 +1,6 @@
+from .._kernels.dispatch cimport kernels
+
+
 cdef enum Loss:
     SOFTMAX
     PERCEPTRON
@@ -10,17 +13,17 @@ cdef enum Loss:
 cdef float differentiate(
     int loss, const float* scores, const char* good, int n, float* gradient
 ) noexcept nogil
-cdef void softmax(const float* scores, int n, float* probs) noexcept nogil
+cdef float differentiate_one(
+    int loss, const float* scores, int right, int n, char* good, float* gradient
+) noexcept nogil
 
 
 cdef inline int argmax(const float* scores, int n) noexcept nogil:
-    """Some index below n whatever the scores, NaN included."""
-    cdef int i, best = 0
-    cdef float top = scores[0]
-    for i in range(1, n):
-        if scores[i] > top:
-            best, top = i, scores[i]
-    return best
+    return kernels.argmax(scores, n)
+
+
+cdef inline int softmax(const float* scores, int n, float* probs) noexcept nogil:
+    return kernels.softmax(scores, n, probs)
 
 
 cdef inline int argmax_where(

@@ -6,16 +6,20 @@ from libc.math cimport expf, fabsf, log1pf, logf
 LOSSES = ("softmax", "perceptron", "crammer_singer", "logistic", "hinge", "squared_hinge")
 
 
-cdef void softmax(const float* scores, int n, float* probs) noexcept nogil:
-    cdef int i, best = argmax(scores, n)
-    cdef float top = scores[best], total = 0
+cdef float differentiate_one(
+    int loss, const float* scores, int right, int n, char* good, float* gradient
+) noexcept nogil:
+    """`differentiate` for one good candidate, or for none if `right` is out of range."""
+    cdef int i
+    cdef float prob
+    if loss == SOFTMAX and 0 <= right < n:
+        softmax(scores, n, gradient)
+        prob = gradient[right]
+        gradient[right] -= 1
+        return 1 - prob if prob > 0.99 else -logf(max(prob, <float>1e-5))
     for i in range(n):
-        # Most candidates are far behind, and the exponential is the costly part.
-        probs[i] = 1 if i == best else expf(scores[i] - top) if scores[i] - top > -10 else 0
-        total += probs[i]
-    total = 1 / total
-    for i in range(n):
-        probs[i] *= total
+        good[i] = i == right
+    return differentiate(loss, scores, good, n, gradient)
 
 
 cdef float differentiate(

@@ -5,11 +5,11 @@ A factored scorer picks the move first and then scores only its labels. Any othe
 """
 
 cimport cython
-from libc.math cimport logf
+from libc.math cimport INFINITY, logf
 
 from .._features.expansion cimport Extractor
 from .._features.tokens cimport Tokens
-from .._models.losses cimport argmax, argmax_where, differentiate, softmax
+from .._models.losses cimport argmax, argmax_where, differentiate, differentiate_one, softmax
 from .._models.scorer cimport Scorer
 from .state cimport N, S
 from .system cimport Configuration, LEFT_ARC, N_MOVES, RIGHT_ARC, is_arc
@@ -188,9 +188,10 @@ cdef class Policy:
                     action.label = argmax(scores, self.n_labels)
             if verdict.moves >> move & 1 and verdict.labels[move] >= 0:
                 for i in range(self.n_labels):
-                    good[i] = i == verdict.labels[move]
                     self.ids[n + i] = label_output(move, i)
-                loss += differentiate(kind, scores, good, self.n_labels, &self.gradient[n])
+                loss += differentiate_one(
+                    kind, scores, verdict.labels[move], self.n_labels, good, &self.gradient[n]
+                )
                 n += self.n_labels
         n_outputs[0] = n
         return loss
@@ -289,15 +290,14 @@ cdef inline Action action_of(int output) noexcept nogil:
     return Action(LEFT_ARC + (output - N_MOVES) % 2, (output - N_MOVES) // 2)
 
 
-cdef inline int runner_up(const float* scores, int n, int best) noexcept nogil:
-    cdef int i, second = -1
-    for i in range(n):
-        if i != best and (second < 0 or scores[i] > scores[second]):
-            second = i
-    return second
+cdef inline int runner_up(float* scores, int n, int best) noexcept nogil:
+    cdef float top = scores[best]
+    scores[best] = -INFINITY
+    cdef int second = argmax(scores, n)
+    scores[best] = top
+    return second if second != best else -1
 
 
 cdef inline float log_sum(const float* scores, int n, float* probs) noexcept nogil:
-    cdef int best = argmax(scores, n)
-    softmax(scores, n, probs)
+    cdef int best = softmax(scores, n, probs)
     return scores[best] - logf(probs[best])

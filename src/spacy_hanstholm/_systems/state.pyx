@@ -36,5 +36,6 @@ cdef void copy_state(State* target, const State* source) noexcept nogil:
     target[0] = source[0]
     target.nodes, target.stack, target.buffer = memory.nodes, memory.stack, memory.buffer
     memcpy(target.nodes - 1, source.nodes - 1, (source.n + 1) * sizeof(Node))
-    memcpy(target.stack, source.stack, source.depth * sizeof(int))
+    # Covington's system keeps words above the top of the stack.
+    memcpy(target.stack, source.stack, (source.n - source.n_buffer) * sizeof(int))
     memcpy(target.buffer, source.buffer, source.n_buffer * sizeof(int))
