@@ -13,12 +13,15 @@ from spacy.vocab import Vocab
 from .._checks import check_strings
 from .._errors import HanstholmError
 from .index import TypeCache
+from .lexicon import Recalled, parse_recalled
 from .sources import Extension, FileNamespace, Lexical, Source, normal_lexeme, parse_source
 from .stored import Table, feature_key
-from .tables import pack_tables
+from .tables import flatten_ranked, pack_tables
 from .tokens import Tokens
 
 Namespaces = Mapping[str, str | Sequence[str]]
+
+_ONE_TASK = numpy.zeros((1, 3), dtype=numpy.int32)
 
 
 def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
@@ -36,7 +39,7 @@ def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
             pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
             continue
         try:
-            sources[text] = parse_source(text)
+            sources[text] = parse_recalled(text) or parse_source(text)
         except HanstholmError as error:
             raise HanstholmError(f"Namespace {name!r}: {error}") from None
     return list(sources.values())
@@ -51,7 +54,9 @@ class BatchReader:
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
         self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *needed]))
-        self.lexical = [source for source in every if isinstance(source, Lexical)]
+        forms = [source.form if isinstance(source, Recalled) else source for source in every]
+        self.lexical = list({s.name: s for s in forms if isinstance(s, Lexical)}.values())
+        self.lexical_columns = {source.name: 1 + i for i, source in enumerate(self.lexical)}
         self.types = TypeCache(1 + len(self.lexical))
 
     def require_extensions(self, exempt: Collection[str]) -> None:
@@ -128,7 +133,7 @@ class Batch:
         return self.array[:, self.reader.attributes.index(attribute)]
 
     def lexical(self, source: Lexical) -> numpy.ndarray:
-        return self.types[:, 1 + [known.name for known in self.reader.lexical].index(source.name)]
+        return self.types[:, self.reader.lexical_columns[source.name]]
 
     @property
     def presets(self) -> numpy.ndarray:
@@ -140,21 +145,17 @@ class Batch:
         self.tokens.fill_tables(namespace, data, self.starts, self.array[:, 0], self.array[:, 1])
 
     def pack(
-        self, labels: numpy.ndarray, values: numpy.ndarray, keys: numpy.ndarray
+        self,
+        labels: numpy.ndarray,
+        values: numpy.ndarray,
+        keys: numpy.ndarray,
+        tasks: numpy.ndarray = _ONE_TASK,
     ) -> list[bytes]:
-        """One table per Doc from a row of labels and values per word. A label of -1 is none."""
-        kept = labels >= 0
-        counts = numpy.zeros(len(self.array), dtype=numpy.int32)
-        counts[self.words] = kept.sum(axis=1)
-        return pack_tables(
-            self.starts,
-            self.array[:, 0],
-            self.array[:, 1],
-            counts,
-            labels[kept],
-            values[kept],
-            keys,
-        )
+        """One table per Doc from ranked labels and values: see `flatten_ranked`."""
+        if labels.ndim == 2:
+            labels, values = labels[:, None], values[:, None]
+        rows = flatten_ranked(labels, values, self.words, len(self.array), tasks)
+        return pack_tables(self.starts, self.array[:, 0], self.array[:, 1], *rows, keys)
 
     def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
         """The (first, end) words of each Doc, or of each part that starts at a marked token."""

@@ -22,6 +22,8 @@ from .scorer import Scorer
 from .weights import Learner, Weights
 
 N_FOLDS = 4
+# The learners of the folds have levelled off after this many passes over a sentence.
+FOLD_PASSES = 4
 
 
 class Ranking(NamedTuple):
@@ -45,6 +47,12 @@ class TokenModel:
     ) -> None:
         self.weights = weights
         self.extractor = compile_templates(templates, namespaces)
+        # Only a walk from the right has labelled the words ahead.
+        self.backwards = any(
+            p.name == "@label" and p.address.area == "N" and p.address.position > 0
+            for template in templates
+            for p in template.primitives
+        )
         # For each task, its labels in order, and the scorer's output for each.
         self.tasks: dict[str, dict[str, int]] = {}
         self.folds: list[Learner] = []
@@ -100,14 +108,21 @@ class TokenModel:
         return ranked
 
     def lessons(
-        self, tokens: Tokens, spans: numpy.ndarray, gold: numpy.ndarray, folds: numpy.ndarray
+        self,
+        tokens: Tokens,
+        spans: numpy.ndarray,
+        gold: numpy.ndarray,
+        folds: numpy.ndarray,
+        visits: numpy.ndarray,
     ) -> list[Callable[[], float]]:
         """Jobs that train on gold labels, [word, task], and share no weights. The first trains
-        the model itself and returns its loss."""
-        masked = [numpy.where((folds == k)[:, None], -1, gold) for k in range(len(self.folds))]
+        the model itself and returns its loss. `visits` counts how often each word came before."""
+        learns = [(folds != k) & (visits < FOLD_PASSES) for k in range(len(self.folds))]
+        masked = [numpy.where(mask[:, None], gold, -1) for mask in learns if mask.any()]
+        learners = [fold for fold, mask in zip(self.folds, learns) if mask.any()]
         return [
             partial(self._classifier(learner, tokens).learn, spans, labels)
-            for learner, labels in zip([self.weights.learner(), *self.folds], [gold, *masked])
+            for learner, labels in zip([self.weights.learner(), *learners], [gold, *masked])
         ]
 
     def _room(self, tokens: Tokens, ranking: Ranking) -> Ranked:
@@ -116,7 +131,7 @@ class TokenModel:
 
     def _classifier(self, scorer: Scorer, tokens: Tokens) -> Classifier:
         outputs = [list(labels.values()) for labels in self.tasks.values()]
-        return Classifier(self.extractor, scorer, tokens, outputs)
+        return Classifier(self.extractor, scorer, tokens, outputs, self.backwards)
 
     def _rank(
         self,

@@ -18,6 +18,14 @@ NAMESPACES = {
     **{f"suffix{n}": f"suffix:{n}" for n in (1, 2, 3, 4, 5)},
     "space": "SPACY",
 }
+TAGGER_NAMESPACES = {
+    **NAMESPACES,
+    **{f"ending{n}": f"lower_suffix:{n}" for n in (2, 3, 4)},
+    "known": "KNOWN:ORTH",
+    "known_lower": "KNOWN:LOWER",
+    "tags": "TAGS:ORTH",
+    "tags_lower": "TAGS:LOWER",
+}
 PARSER_NAMESPACES = {
     **NAMESPACES,
     "p": ["_.pos_probs", "POS", "|x"],
@@ -33,7 +41,7 @@ def _hidden(**settings: Any) -> dict[str, Any]:
 
 
 PARSER_DEFAULTS = {
-    "model": _hidden(),
+    "model": _hidden(learn_rate=0.04, feature_dropout=0.25),
     "templates": "default",
     "namespaces": PARSER_NAMESPACES,
     "system": "arc_eager",
@@ -42,16 +50,18 @@ PARSER_DEFAULTS = {
     "confidence": False,
     "subtrees": None,
     "n_threads": 1,
-    "supertag_model": _hidden(),
+    "supertag_model": _hidden(
+        width=64, gated=False, learn_rate=0.06, feature_dropout=0.15, hidden_dropout=0.05
+    ),
     "supertag_templates": "supertags",
     "tag_dropout": 0.0,
     "scorer": {"@scorers": "spacy_hanstholm.conll_scorer.v1"},
 }
 TAG_DEFAULTS = {"top_k": 4, "min_prob": 0.01, "temperature": 1.0}
 TAGGER_DEFAULTS = {
-    "model": _hidden(),
+    "model": _hidden(width=64, gated=False, learn_rate=0.07, feature_dropout=0.3),
     "templates": "tagger",
-    "namespaces": NAMESPACES,
+    "namespaces": TAGGER_NAMESPACES,
     **TAG_DEFAULTS,
     "n_threads": 1,
     "scorer": {"@scorers": "spacy_hanstholm.tag_scorer.v1"},

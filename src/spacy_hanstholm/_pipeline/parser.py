@@ -1,6 +1,7 @@
 """The `hanstholm_parser` component."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from spacy.language import Language
@@ -13,6 +14,7 @@ from .._checks import check_bool, check_choice, check_float, check_int, check_st
 from .._errors import HanstholmError
 from .._features import probs
 from .._features.batch import resolve_sources
+from .._features.program import compile_templates
 from .._features.sources import Supertags
 from .._features.stored import doc_key
 from .._features.templates import namespaces_of
@@ -101,7 +103,7 @@ class Parser(Component[ParserModel]):
         the labels that it meets."""
         if not isinstance(label, str) or not label:
             raise HanstholmError(f"A label must be a string that is not empty, not {label!r}.")
-        if label in (ROOT, *self.labels):
+        if label in (ROOT, *self.labels, *self._added_labels):
             return 0
         with self._lock:
             self._added_labels.append(label)
@@ -153,6 +155,7 @@ class Parser(Component[ParserModel]):
         for vocab in batch.vocabs:
             if vocab is not self.vocab:
                 self._add_strings(vocab)
+                noun_chunks.install(vocab)
         write_trees(parsing)
         if parsing.evidence is not None:
             write_head_probs(parsing, self.cfg["beam_width"])
@@ -163,16 +166,31 @@ class Parser(Component[ParserModel]):
     def nbest(self, doc: Doc, n: int) -> list[list[Tree]]:
         """For each sentence, up to n distinct trees, best first. The Doc is not changed."""
         check_int("n", n, 1, MAX_BEAM_WIDTH)
-        return best_trees(self._start([doc]), n, self.cfg["beam_width"])
+        return best_trees(self._start([_require_doc(doc)]), n, self.cfg["beam_width"])
 
     def explain(self, doc: Doc, n_features: int = 5) -> list[Explanation]:
         """For each sentence, every move and the features behind it. The Doc is not changed."""
         check_int("n_features", n_features, 0, 100_000)
-        return explain(self._start([doc]), self.cfg["beam_width"], n_features)
+        return explain(self._start([_require_doc(doc)]), self.cfg["beam_width"], n_features)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._calibrate()
         return super().to_bytes()
+
+    def _templates(self) -> list[str]:
+        return list(map(str, self._require_trained().inputs.templates["arcs"]))
+
+    @contextmanager
+    def _without_template(self, text: str) -> Iterator[None]:
+        """Parse as if one template had no weights. Not for a parser that other threads use."""
+        model = self._require_trained()
+        whole = model.extractor
+        others = [template for template in whole.templates if str(template) != text]
+        model.extractor = compile_templates(others, model.inputs.names)
+        try:
+            yield
+        finally:
+            model.extractor = whole
 
     def _start(self, docs: Sequence[Doc]) -> Parsing:
         model = self._require_trained()
@@ -218,3 +236,11 @@ class Parser(Component[ParserModel]):
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)
         vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)
+
+
+def _require_doc(doc: Any) -> Doc:
+    if not isinstance(doc, Doc):
+        raise HanstholmError(
+            f"Expected a Doc, not a {type(doc).__name__}. Pass `nlp(text)` or `span.as_doc()`."
+        )
+    return doc

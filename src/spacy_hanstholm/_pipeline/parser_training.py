@@ -28,6 +28,7 @@ import os
 
 EXPLORATION = 0.9
 LOCAL = float(os.environ.get("LOCAL", 1))
+MIN_MARKS = 8
 # One Doc in this many is held out for calibration, up to a number that is plenty for it.
 HELD_OUT_SHARE = 32
 MAX_HELD_OUT = 1000
@@ -39,7 +40,7 @@ _MORPH = {"|m", "_.morph_probs", "MORPH"}
 _HIDDEN_SOURCES = [_XPOS, _UPOS | _MORPH, _DOUBT | _MORPH, _XPOS | _DOUBT, _UPOS | _DOUBT | _MORPH]
 
 # The columns of a Lesson's rows. The first three are what `Search.learn` takes.
-_HEAD, _LABEL, _KNOWN, _TRUE_HEAD, _SUPERTAG, _BOUNDARY, _FOLD, _STARTS = range(8)
+_HEAD, _LABEL, _KNOWN, _TRUE_HEAD, _SUPERTAG, _BOUNDARY, _FOLD, _STARTS, _VISITS = range(9)
 
 
 @dataclass
@@ -58,6 +59,7 @@ class Trainer:
         self.words_seen = 0
         # Held-out Docs with their true heads, by word of the Doc; -1 for unknown.
         self.held_out: dict[int, tuple[Doc, numpy.ndarray]] = {}
+        self._rare_marks: set[Label] = set()
         self._random = random.Random(random.getrandbits(64))
         # `spacy train` copies the predicted Doc for each update, but keeps the reference.
         self._lessons: WeakKeyDictionary[Doc, Lesson] = WeakKeyDictionary()
@@ -74,6 +76,11 @@ class Trainer:
                 self.words_per_pass += len(sentence.heads)
                 root_label = sentence.labels[sentence.heads.index(-1)]
                 root_labels[example.reference.user_data.get(ROOT_LABEL_KEY, root_label)] += 1
+        # Each label costs time in every parse, and a rare mark is never predicted anyway.
+        least = min(MIN_MARKS, self.words_per_pass // 20_000)
+        self._rare_marks = {label for label, n in counts.items() if label[1] and n < least}
+        for label in sorted(self._rare_marks):
+            counts[label[0], ""] += counts.pop(label)
         named = [(label, "") for label in labels if label != ROOT]
         for label in [*(label for label, _ in counts.most_common()), *named] or [("dep", "")]:
             self.model.labels.add(label)
@@ -107,6 +114,8 @@ class Trainer:
             [doc for doc, _ in pairs], self._random.choice(_HIDDEN_SOURCES) if hides else ()
         )
         rows = numpy.concatenate([lesson.rows for _, lesson in pairs])
+        for _, lesson in pairs:
+            lesson.rows[:, _VISITS] += 1
         firsts = rows[:, _STARTS].nonzero()[0]
         spans = numpy.column_stack([firsts, [*firsts[1:], len(rows)]]).astype(numpy.int32)
         jobs = self._supertag_jobs(batch, spans, rows) + self._boundary_jobs(batch, spans, rows)
@@ -148,7 +157,9 @@ class Trainer:
             batch.tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS
         )
         self.model.fill_supertags(batch.tokens, ranked)
-        return supertagger.lessons(batch.tokens, spans, rows[:, [_SUPERTAG]].copy(), folds)
+        return supertagger.lessons(
+            batch.tokens, spans, rows[:, [_SUPERTAG]].copy(), folds, rows[:, _VISITS]
+        )
 
     def _boundary_jobs(
         self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
@@ -164,7 +175,7 @@ class Trainer:
             return []
         splitter.add_labels(BOUNDARY_TASK, ["no", "yes"])
         splitter.resize(jackknife=False)
-        return splitter.lessons(batch.tokens, texts, gold, rows[:, _FOLD])
+        return splitter.lessons(batch.tokens, texts, gold, rows[:, _FOLD], rows[:, _VISITS])
 
     def _encode(self, sentence: GoldSentence) -> tuple[list[int], list[Label | None]]:
         """The tree that the system is to build, and its labels."""
@@ -173,7 +184,8 @@ class Trainer:
         for label, head, true_head in zip(sentence.labels, heads, sentence.heads):
             is_marked = head != true_head and self.model.pseudo_projective
             mark = sentence.labels[true_head] if is_marked else ""
-            labels.append((label, mark or "") if label and head >= 0 else None)
+            mark = "" if not mark or (label, mark) in self._rare_marks else mark
+            labels.append((label, mark) if label and head >= 0 else None)
         return heads, labels
 
     def _lesson(self, example: Example) -> Lesson:
@@ -185,7 +197,7 @@ class Trainer:
         if lesson is None or lesson.source != source:
             sentences = read_sentences(example)
             rows = [row for sentence in sentences for row in self._rows(sentence)]
-            array = numpy.array(rows, dtype=numpy.int32).reshape(-1, _STARTS + 1)
+            array = numpy.array(rows, dtype=numpy.int32).reshape(-1, _VISITS + 1)
             lesson = Lesson(source, array, sentences[0].digest if sentences else 0)
             self._lessons[example.reference] = lesson
         return lesson
@@ -207,6 +219,7 @@ class Trainer:
                 _boundary(sentence, word),
                 sentence.digest % N_FOLDS,
                 word == 0,
+                0,
             )
             for word, (label, known) in enumerate(zip(labels, sentence.known))
         ]

@@ -1,7 +1,7 @@
 """The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
 
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy
@@ -23,6 +23,8 @@ from .gold import align, digest, gold_starts
 from .inputs import Inputs
 from .settings import Templates, check_namespaces, check_ranking, read_templates
 from .tagger_model import TaggerModel
+
+_SENTENCES_PER_PASSAGE = 20
 
 
 class Tagger(Component[TaggerModel]):
@@ -84,8 +86,7 @@ class Tagger(Component[TaggerModel]):
             model = TaggerModel(inputs, weights_of(self.model))
             for task, names in (labels or {}).items():
                 model.classifier.add_labels(task, check_strings("labels", names))
-            gold = numpy.concatenate([eg.reference.to_array([POS, TAG, MORPH]) for eg in examples])
-            model.encode(gold, examples[0].reference.vocab)
+            _study(model, examples)
             if not model.classifier.tasks:
                 raise HanstholmError(
                     f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
@@ -102,6 +103,7 @@ class Tagger(Component[TaggerModel]):
             return None
         model = self._require_trained()
         batch = model.inputs.read(docs, self.name)
+        model.recall(batch)
         spans = batch.spans(batch.preset_starts())
         n_threads = self.cfg["n_threads"]
         return batch, model.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
@@ -124,25 +126,19 @@ class Tagger(Component[TaggerModel]):
         model = self._require_trained()
         self._random = self._random or random.Random(random.getrandbits(64))
         examples = self._random.sample(examples, len(examples))
-        batch = model.inputs.read_for_training([example.predicted for example in examples])
-        gold, is_start = _read_gold(examples)
-        is_start[batch.starts[:-1]] = True
         n_labels = model.classifier.weights.n_outputs
-        labels = model.encode(gold[batch.words], examples[0].reference.vocab)
+        batch, sentences, labels, digests = _study(model, examples)
+        model.recall(batch, digests)
         model.classifier.resize(jackknife=True)
         if model.classifier.weights.n_outputs > n_labels:
             self._add_strings(self.vocab)
-        sentences = batch.spans(is_start)
-        forms = batch.column(ORTH)[batch.words]
-        folds = numpy.repeat(
-            [digest(forms[first:end]) % N_FOLDS for first, end in sentences.tolist()],
-            sentences[:, 1] - sentences[:, 0],
-        )
+        folds = digests % N_FOLDS
         # It will see both single sentences and running text, whose sentences come later.
         spans = sentences if self._random.random() < 0.5 else batch.spans()
         classifier = model.classifier
         ranked = classifier.jackknife(batch.tokens, spans, self._ranking, folds, TRAINING_THREADS)
-        loss = run_all(classifier.lessons(batch.tokens, spans, labels, folds), TRAINING_THREADS)[0]
+        jobs = classifier.lessons(batch.tokens, spans, labels, folds, model.visit(digests))
+        loss = run_all(jobs, TRAINING_THREADS)[0]
         self.set_annotations(batch.docs, (batch, ranked))
         self._jackknifed = {id(doc): doc for doc in batch.docs}
         return loss
@@ -153,6 +149,32 @@ class Tagger(Component[TaggerModel]):
     def _add_strings(self, vocab: Vocab) -> None:
         for label in self._trained.strings() if self._trained else ():
             vocab.strings.add(label, allow_transient=False)
+
+
+def _study(
+    model: TaggerModel, examples: Sequence[Example]
+) -> tuple[Batch, numpy.ndarray, numpy.ndarray, numpy.ndarray]:
+    """Take in new tags and words. Return the batch and its gold sentences, and for each word its
+    labels and its passage's digest."""
+    batch = model.inputs.read_for_training([example.predicted for example in examples])
+    gold, is_start = _read_gold(examples)
+    sentences = batch.spans(is_start | batch.preset_starts())
+    labels = model.encode(gold[batch.words], examples[0].reference.vocab)
+    forms = batch.column(ORTH)[batch.words]
+    by_word = numpy.empty(len(forms), dtype=numpy.int64)
+    for first, end in _passages(batch.spans(), sentences):
+        by_word[first:end] = digest(forms[first:end])
+    if model.classifier.tasks:
+        model.remember(batch, labels, by_word)
+    return batch, sentences, labels, by_word
+
+
+def _passages(docs: numpy.ndarray, sentences: numpy.ndarray) -> Iterator[tuple[int, int]]:
+    """Neighbouring sentences share rare words, so they go into the same fold."""
+    for first, end in docs.tolist():
+        one, other = sentences[:, 0].searchsorted([first, end])
+        starts = sentences[one:other:_SENTENCES_PER_PASSAGE, 0].tolist()
+        yield from zip(starts, [*starts[1:], end])
 
 
 def _read_gold(examples: Sequence[Example]) -> tuple[numpy.ndarray, numpy.ndarray]:

@@ -1,0 +1,1 @@
+"""The English weights. See LICENSE.txt beside them."""
