@@ -37,8 +37,6 @@ class Recalled(Source):
 
 def parse_recalled(text: str) -> Recalled | None:
     kind, _, rest = text.partition(":")
-    if kind == "lower_suffix":
-        return Lexical(text, lambda lexeme: lexeme.lower_[-int(rest) :])  # TEMP
     if kind not in ("TAGS", "KNOWN"):
         return None
     form = parse_source(rest)

@@ -272,9 +272,13 @@ def parse_source(text: str) -> Source:
     if match := re.fullmatch(r"(prefix|suffix):([1-9][0-9]{0,2})", text):
         part = slice(int(match[2])) if match[1] == "prefix" else slice(-int(match[2]), None)
         return _lexical(text, lambda lexeme: lexeme.text[part])
+    if match := re.fullmatch(r"lower_suffix:([1-9][0-9]{0,2})", text):
+        ending = slice(-int(match[1]), None)
+        return _lexical(text, lambda lexeme: lexeme.lower_[ending])
     if text.upper().rstrip("_") in _NAMED:
         return _NAMED[text.upper().rstrip("_")]
     raise HanstholmError(
         f"Unknown source {text!r}. Known sources: {', '.join(_NAMED)}, prefix:N, suffix:N, "
-        "_.NAME for a Token extension, and |NAME for another namespace."
+        "lower_suffix:N, _.NAME for a Token extension, |NAME for another namespace, and in the "
+        "tagger TAGS:SOURCE and KNOWN:SOURCE."
     )

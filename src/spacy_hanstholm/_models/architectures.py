@@ -24,11 +24,11 @@ Features = Sequence[Sequence[tuple[int, float]]]
 
 def build_hidden(
     width: int = 128,
-    gated: bool = True,
-    learn_rate: float = 0.02,
-    feature_dropout: float = 0.2,
+    gated: bool = False,
+    learn_rate: float = 0.025,
+    feature_dropout: float = 0.25,
     hidden_dropout: float = 0.1,
-    min_count: int = 2,
+    min_count: int = 3,
     max_rows: int = 0,
 ) -> Model:
     """`spacy_hanstholm.Hidden.v1`: summed rows, a rectifier and an output layer."""

@@ -17,10 +17,9 @@ cdef enum:
     CHUNK = 16384  # rows per allocation: enough for numpy to ask for huge pages
 
 cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of the rectifier
-import os
-cdef float NEGLIGIBLE = float(os.environ.get("NEG", 0.01))  # the right answer has 0.99: no update
+cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
 cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
-cdef float EPSILON = 1e-6
+cdef float EPSILON = 1e-4  # keeps a row's first step small if its gradient is
 
 
 def aligned(shape, dtype):
@@ -132,6 +131,7 @@ cdef class HiddenLearner(Hidden):
     cdef bint averages
     cdef uint64_t random
     cdef double time
+    cdef public float warm_up  # the number of steps after which they have half their size
     cdef list memory
     cdef vector[float*] chunks
     cdef vector[float] squares
@@ -294,7 +294,7 @@ cdef class HiddenLearner(Hidden):
         for i in range(used):
             k = self.numbers[i]
             self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
-            change = -self.learn_rate * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
+            change = -self.learn_rate / 2 * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
             self.bias[k] += change
             self.bias_lags[k] += change * lag
             self.steps[i] = change
@@ -318,6 +318,8 @@ cdef class HiddenLearner(Hidden):
     cdef int learn_rows(self, Step* step, bint may_grow) except -1 nogil:
         cdef int i, row, used = 0
         cdef float value, square = mean_square(self.d_total.data(), self.width)
+        # At first a hundred rows move together, and full steps would switch units off for good.
+        cdef float rate = self.learn_rate * self.time / (self.time + self.warm_up)
         for i in range(step.n if may_grow else 0):
             if step.rows[i] < 0 and step.values[i] != 0:
                 step.rows[i] = self.index.find(step.keys[i])
@@ -331,7 +333,7 @@ cdef class HiddenLearner(Hidden):
             row, value = self.numbers[i], self.steps[i]
             self.targets[i] = self.weights(row)
             self.squares[row] += value * value * square
-            self.steps[i] = -self.learn_rate * value / sqrtf(self.squares[row] + DAMPING)
+            self.steps[i] = -rate * value / sqrtf(self.squares[row] + EPSILON)
         self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
         return 0
 
@@ -365,7 +367,7 @@ cdef class HiddenLearner(Hidden):
             norms_view[row] = mean_square(average.data(), self.width)
             uses_view[row] = self.uses[row]
         # A row matters by its size and its use. The busiest go first, to share pages and cache.
-        kept = numpy.argsort(-norms ** float(os.environ.get("NP", 1)) * uses, kind="stable")[:max_rows or None]
+        kept = numpy.argsort(-norms * norms * uses, kind="stable")[:max_rows or None]
         kept = kept[numpy.argsort(-uses[kept], kind="stable")]
         return HiddenWeights(self.width, self.gated, {
             "keys": self.index.to_array()[kept],
@@ -375,9 +377,6 @@ cdef class HiddenLearner(Hidden):
             "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
         })
 
-
-import os
-cdef float DAMPING = float(os.environ.get("DAMP", 3e-3))
 
 cdef void drop(float* values, int n, float rate, uint64_t* random) noexcept nogil:
     """Dropout. Each draw of 64 bits decides eight values."""

@@ -15,6 +15,7 @@ MAX_WIDTH = 2048
 _TYPES = {
     "keys": "<u8",
     "rows": "i1",
+    "coarse": "u1",
     "scales": "<f4",
     "top": "<f4",
     "bias": "<f4",
@@ -22,6 +23,32 @@ _TYPES = {
     "outputs": "<u2",
     "values": "<f4",
 }
+
+
+# The four weights in each byte of a coarse row, two bits each, as one 32-bit word.
+_SHIFTS = numpy.array([0, 2, 4, 6], dtype=numpy.uint8)
+_COARSE = ((numpy.arange(256)[:, None] >> _SHIFTS & 3) - 1).astype(numpy.int8).view("u4")[:, 0]
+
+
+def coarsen(weights: HiddenWeights, n_fine: int) -> HiddenWeights:
+    """Round the rows after the first `n_fine` to -1, 0 and 1, which are saved in two bits.
+
+    A rare feature needs its direction far more than its precision.
+    """
+    arrays = {name: array.copy() for name, array in weights.to_arrays().items()}
+    rows = arrays["rows"][n_fine:].astype(numpy.float32)
+    signs = numpy.sign(rows) * (numpy.abs(rows) > 0.7 * numpy.sqrt((rows**2).mean(axis=1))[:, None])
+    arrays["rows"][n_fine:] = signs
+    arrays["scales"][n_fine:] *= (signs * rows).sum(axis=1) / numpy.abs(signs).sum(axis=1).clip(1)
+    return HiddenWeights(weights.width, weights.gated, arrays)
+
+
+def _pack_rows(rows: numpy.ndarray) -> tuple[numpy.ndarray, numpy.ndarray]:
+    """The rows up to the last that needs its eight bits, and the rest packed."""
+    is_fine = (rows.max(axis=1) > 1) | (rows.min(axis=1) < -1)
+    n_fine = int(is_fine.nonzero()[0].max(initial=-1)) + 1
+    quads = (rows[n_fine:] + 1).astype(numpy.uint8).reshape(-1, 4)
+    return rows[:n_fine], (quads << _SHIFTS).sum(axis=1, dtype=numpy.uint8)
 
 
 def check_width(width: Any, gated: bool) -> int:
@@ -35,7 +62,10 @@ def to_data(weights: HiddenWeights | LinearWeights) -> dict[str, Any]:
     data: dict[str, Any] = {"n_outputs": weights.n_outputs}
     if isinstance(weights, HiddenWeights):
         data |= {"width": weights.width, "gated": weights.gated}
-    for name, array in weights.to_arrays().items():
+    arrays = weights.to_arrays()
+    if isinstance(weights, HiddenWeights):
+        arrays["rows"], arrays["coarse"] = _pack_rows(arrays["rows"])
+    for name, array in arrays.items():
         data[name] = array.astype(_TYPES[name], copy=False).tobytes()
     return data
 
@@ -46,9 +76,11 @@ def from_data(data: dict[str, Any]) -> HiddenWeights | LinearWeights:
     if "width" in data:
         gated = check_bool("gated", data["gated"])
         width = check_width(data["width"], gated)
+        fine = _array(data, "rows", len(data["rows"]) // width, width)
+        coarse = _array(data, "coarse", len(keys) - len(fine), width // 4)
         arrays = {
             "keys": keys,
-            "rows": _array(data, "rows", len(keys), width),
+            "rows": numpy.concatenate([fine, _COARSE[coarse].view(numpy.int8)]),
             "scales": _array(data, "scales", len(keys)),
             "top": _array(data, "top", n_outputs, width // 2 if gated else width),
             "bias": _array(data, "bias", n_outputs),

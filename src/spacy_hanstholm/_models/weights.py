@@ -24,11 +24,13 @@ class HiddenSettings:
     min_count: int
     max_rows: int
 
-    def new_learner(self, averages: bool) -> HiddenLearner:
+    def new_learner(self, averages: bool, n_words: int) -> HiddenLearner:
         # `spacy train` seeds the global generator, as does `spacy.util.fix_random_seed`.
         seed = random.getrandbits(64)
         rates = self.learn_rate, self.feature_dropout, self.hidden_dropout
-        return HiddenLearner(self.width, self.gated, *rates, seed, averages)
+        learner = HiddenLearner(self.width, self.gated, *rates, seed, averages)
+        learner.warm_up = min(n_words // 6, 30_000)
+        return learner
 
     def fits(self, weights: Frozen) -> bool:
         is_hidden = isinstance(weights, HiddenWeights)
@@ -44,7 +46,7 @@ class LinearSettings:
     min_count: int
     max_rows: int
 
-    def new_learner(self, averages: bool) -> LinearLearner:
+    def new_learner(self, averages: bool, n_words: int) -> LinearLearner:
         return LinearLearner(self.loss, self.learn_rate, self.l1, self.l2)
 
     def fits(self, weights: Frozen) -> bool:
@@ -57,11 +59,14 @@ class Weights:
     def __init__(self, settings: HiddenSettings | LinearSettings) -> None:
         self.settings = settings
         self.n_outputs = 0
+        # The size of the training corpus, where it is known.
+        self.n_words = 0
         self._learner: Learner | None = None
         self._frozen: Frozen | None = None
         self._lock = threading.RLock()
 
-    def reset(self) -> None:
+    def reset(self, n_words: int = 0) -> None:
+        self.n_words = n_words
         self.n_outputs, self._learner, self._frozen = 0, None, None
 
     def resize(self, n_outputs: int) -> None:
@@ -75,7 +80,7 @@ class Weights:
 
     def new_learner(self, averages: bool = True) -> Learner:
         """One that starts from the weights that were loaded, if they have not been trained since."""
-        learner = self.settings.new_learner(averages)
+        learner = self.settings.new_learner(averages, self.n_words)
         learner.require_count(self.settings.min_count)
         if self._learner is None and self._frozen is not None:
             learner.resume(self._frozen)  # type: ignore[arg-type]
@@ -97,6 +102,13 @@ class Weights:
             if self._frozen is None:
                 self._frozen = self.learner().freeze(self.settings.max_rows)
             return self._frozen
+
+    def compact(self, n_rows: int, n_fine: int) -> None:
+        """Keep the rows that matter most, and round all but the busiest to -1, 0 and 1."""
+        with self._lock:
+            pruned = self.learner().freeze(n_rows)
+            assert isinstance(pruned, HiddenWeights)
+            self._frozen = saved.coarsen(pruned, n_fine)
 
     def to_data(self) -> dict[str, Any] | None:
         return saved.to_data(self.frozen) if self.n_outputs else None

@@ -15,13 +15,14 @@ from thinc.api import Model, Optimizer
 from .._errors import HanstholmError
 from .._features import probs
 from .._models.architectures import build_hidden, weights_of, wrap
+from .._threads import run_ahead
 from . import storage
 
 PRETRAINED = Path(__file__).parent.parent / "pretrained"
 # The learners of a component share no weights, so the number of threads does not change a model.
 TRAINING_THREADS = min(4, os.cpu_count() or 1)
 # Long Docs are handed on in smaller batches, whose arrays stay in the processor's cache.
-_TOKENS_PER_BATCH = 20_000
+_TOKENS_PER_BATCH = 2_000
 
 
 class Trained(Protocol):
@@ -96,9 +97,10 @@ class Component(TrainablePipe, Generic[T]):
         return doc
 
     def pipe(self, stream: Iterable[Doc], *, batch_size: int | None = 256) -> Iterator[Doc]:
-        for docs in batches(stream, batch_size or 256):
+        groups = batches(stream, batch_size or 256)
+        for docs, finish in run_ahead(self._annotate, groups, self.cfg["n_threads"], _is_large):
             try:
-                self._annotate(docs)
+                finish()
             except Exception as error:
                 self.get_error_handler()(self.name, self, docs, error)
             else:
@@ -176,6 +178,10 @@ def _unpickle(
     content: bytes,
 ) -> Component:
     return cls(vocab, model, name, scorer=scorer, **settings).from_bytes(content)
+
+
+def _is_large(docs: list[Doc]) -> bool:
+    return len(docs[-1]) > 10 * _TOKENS_PER_BATCH
 
 
 def batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:

@@ -41,7 +41,7 @@ def _hidden(**settings: Any) -> dict[str, Any]:
 
 
 PARSER_DEFAULTS = {
-    "model": _hidden(learn_rate=0.04, feature_dropout=0.25),
+    "model": _hidden(),
     "templates": "default",
     "namespaces": PARSER_NAMESPACES,
     "system": "arc_eager",
@@ -51,7 +51,7 @@ PARSER_DEFAULTS = {
     "subtrees": None,
     "n_threads": 1,
     "supertag_model": _hidden(
-        width=64, gated=False, learn_rate=0.06, feature_dropout=0.15, hidden_dropout=0.05
+        width=64, learn_rate=0.045, feature_dropout=0.15, hidden_dropout=0.05, min_count=2
     ),
     "supertag_templates": "supertags",
     "tag_dropout": 0.0,
@@ -59,7 +59,7 @@ PARSER_DEFAULTS = {
 }
 TAG_DEFAULTS = {"top_k": 4, "min_prob": 0.01, "temperature": 1.0}
 TAGGER_DEFAULTS = {
-    "model": _hidden(width=64, gated=False, learn_rate=0.07, feature_dropout=0.3),
+    "model": _hidden(width=96, learn_rate=0.045, feature_dropout=0.3, min_count=2),
     "templates": "tagger",
     "namespaces": TAGGER_NAMESPACES,
     **TAG_DEFAULTS,

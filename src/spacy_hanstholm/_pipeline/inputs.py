@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 from .._checks import check_strings
 from .._errors import HanstholmWarning
 from .._features.batch import Batch, BatchReader
-from .._features.sources import Dense, Extension, FileNamespace
+from .._features.sources import Dense, Extension, FileNamespace, Source
 from .._features.stored import file_tables
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
 from .settings import check_namespaces
@@ -37,8 +37,17 @@ class Inputs:
             elif all(isinstance(source, Extension | FileNamespace | Dense) for source in sources):
                 self._own.append(number)
 
-    def check(self, docs: Iterable[Doc]) -> None:
-        """At `initialize`: every namespace has a source, or comes with the training Docs."""
+    def check(self, docs: Iterable[Doc], foreign: type[Source]) -> None:
+        """At `initialize`: every namespace has a source, or comes with the training Docs.
+
+        `foreign` is the kind of source that only the other component fills in.
+        """
+        for name, sources in zip(self.names, self.reader.sources):
+            if unfilled := [source.name for source in sources if isinstance(source, foreign)]:
+                raise HanstholmError(
+                    f"Namespace {name!r}: this component has no source {unfilled[0]!r}. SUPERTAG "
+                    "is the parser's, and TAGS: and KNOWN: are the tagger's."
+                )
         supplied = {name for doc in docs for name in file_tables(doc)}
         for templates in self.templates.values():
             require_namespaces(templates, [*self.namespaces, *supplied])

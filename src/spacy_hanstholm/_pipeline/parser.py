@@ -14,6 +14,7 @@ from .._checks import check_bool, check_choice, check_float, check_int, check_st
 from .._errors import HanstholmError
 from .._features import probs
 from .._features.batch import resolve_sources
+from .._features.lexicon import Recalled
 from .._features.program import compile_templates
 from .._features.sources import Supertags
 from .._features.stored import doc_key
@@ -124,12 +125,13 @@ class Parser(Component[ParserModel]):
         validate_get_examples(get_examples, "Parser.initialize")
         examples = list(get_examples())
         inputs = Inputs(self._read_templates(), self.cfg["namespaces"])
-        inputs.check(example.predicted for example in examples)
+        inputs.check((example.predicted for example in examples), foreign=Recalled)
         with self._lock:
             self._trained = None
             weights, supertag_weights = self._weights()
-            weights.reset()
-            supertag_weights.reset()
+            n_words = sum(len(example.predicted) for example in examples)
+            weights.reset(n_words)
+            supertag_weights.reset(n_words)
             model = ParserModel(inputs, self.cfg["system"], weights, supertag_weights)
             model.pseudo_projective = self.cfg["pseudo_projective"]
             self._trainer = Trainer(model)

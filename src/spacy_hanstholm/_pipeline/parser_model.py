@@ -20,11 +20,7 @@ from .._systems.search import Search
 from .inputs import Inputs
 from .labels import Labels
 
-import os
-
-SUPERTAG_RANKING = Ranking(
-    top_k=int(os.environ.get("STK", 3)), min_prob=float(os.environ.get("STP", 0.05))
-)
+SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.04)
 SUPERTAG_TASK = "supertag"
 BOUNDARY_TASK = "starts a sentence"
 
@@ -45,7 +41,7 @@ class ParserModel:
         self.is_global = False
         # Weights for `calibration.apply`, for "greedy" and for "beam".
         self.calibration: dict[str, list[float]] = {}
-        splitter = weights_of(build_hidden(width=64, max_rows=10_000))
+        splitter = weights_of(build_hidden(width=32, learn_rate=0.04, max_rows=10_000))
         self.splitter = TokenModel(splitter, inputs.templates["sentences"], inputs.names)
         self.supertagger = None
         if "supertags" in inputs.templates:

@@ -24,10 +24,9 @@ from .gold import ROOT, GoldSentence, read_sentences
 from .labels import Label
 from .parser_model import BOUNDARY_TASK, SUPERTAG_RANKING, SUPERTAG_TASK, ParserModel, supertag
 
-import os
-
 EXPLORATION = 0.9
-LOCAL = float(os.environ.get("LOCAL", 1))
+# Global training starts from a model that has had this many passes move by move.
+LOCAL_PASSES = 2
 MIN_MARKS = 8
 # One Doc in this many is held out for calibration, up to a number that is plenty for it.
 HELD_OUT_SHARE = 32
@@ -135,10 +134,10 @@ class Trainer:
     def _arc_job(
         self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray, beam_width: int
     ) -> Callable[[], float]:
-        """The first pass follows the oracle, move by move. Later ones explore, or use the beam."""
+        """The first pass follows the oracle. Later ones explore, and then use the beam, if any."""
         model = self.model
         is_late = self.words_seen >= self.words_per_pass
-        model.is_global = self.words_seen >= LOCAL * self.words_per_pass and beam_width > 1
+        model.is_global = self.words_seen >= LOCAL_PASSES * self.words_per_pass and beam_width > 1
         policy = Policy(model.system, model.extractor, model.weights.learner(), batch.tokens)
         search = Search(policy, beam_width if model.is_global else 1, False)
         teaching = spans[numpy.add.reduceat(rows[:, _KNOWN], spans[:, 0]) > 0]
@@ -174,6 +173,7 @@ class Trainer:
         if not splitter.tasks and not (gold == 1).any():
             return []
         splitter.add_labels(BOUNDARY_TASK, ["no", "yes"])
+        splitter.weights.n_words = self.words_per_pass
         splitter.resize(jackknife=False)
         return splitter.lessons(batch.tokens, texts, gold, rows[:, _FOLD], rows[:, _VISITS])
 

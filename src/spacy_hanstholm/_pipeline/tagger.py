@@ -15,6 +15,7 @@ from thinc.api import Model
 from .._checks import check_int, check_strings
 from .._errors import HanstholmError
 from .._features.batch import Batch
+from .._features.sources import Supertags
 from .._models.architectures import weights_of
 from .._models.token_model import N_FOLDS, Ranked
 from .._threads import MAX_THREADS, run_all
@@ -79,10 +80,10 @@ class Tagger(Component[TaggerModel]):
         validate_get_examples(get_examples, "Tagger.initialize")
         examples = list(get_examples())
         inputs = Inputs({"tags": read_templates(self.cfg["templates"])}, self.cfg["namespaces"])
-        inputs.check(example.predicted for example in examples)
+        inputs.check((example.predicted for example in examples), foreign=Supertags)
         with self._lock:
             self._trained, self._random = None, None
-            weights_of(self.model).reset()
+            weights_of(self.model).reset(sum(len(example.predicted) for example in examples))
             model = TaggerModel(inputs, weights_of(self.model))
             for task, names in (labels or {}).items():
                 model.classifier.add_labels(task, check_strings("labels", names))
