@@ -13,7 +13,14 @@ SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templa
 FLAGS = (
     ["/O2"]
     if sys.platform == "win32"
-    else ["-O3", "-g0", "-Wno-sign-compare", "-Wno-unused-function", "-fno-math-errno", "-fno-trapping-math"]
+    else [
+        "-O3",
+        "-g0",
+        "-Wno-sign-compare",
+        "-Wno-unused-function",
+        "-fno-math-errno",
+        "-fno-trapping-math",
+    ]
 )
 
 

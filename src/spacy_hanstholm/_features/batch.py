@@ -1,7 +1,6 @@
 """Reads the namespaces of some Docs into `Tokens`."""
 
-from collections.abc import Collection, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate
 
 import numpy
@@ -14,8 +13,16 @@ from .._checks import check_strings
 from .._errors import HanstholmError
 from .index import TypeCache
 from .lexicon import Recalled, parse_recalled
-from .sources import Extension, FileNamespace, Lexical, Source, normal_lexeme, parse_source
-from .stored import Table, feature_key
+from .sources import (
+    Extension,
+    FileNamespace,
+    Lexical,
+    Source,
+    Supertags,
+    normal_lexeme,
+    parse_source,
+)
+from .stored import NAMESPACES_KEY, Table, feature_key
 from .tables import flatten_ranked, pack_tables
 from .tokens import Tokens
 
@@ -58,6 +65,15 @@ class BatchReader:
         self.lexical = list({s.name: s for s in forms if isinstance(s, Lexical)}.values())
         self.lexical_columns = {source.name: 1 + i for i, source in enumerate(self.lexical)}
         self.types = TypeCache(1 + len(self.lexical))
+        # Without a file's namespaces, those that come from the form alone are filled in one call.
+        self._from_form: list[tuple[int, int]] = []
+        self._others: list[tuple[int, list[Source]]] = []
+        for namespace, listed in enumerate(self.sources):
+            sources = [s for s in listed if not isinstance(s, FileNamespace | Recalled | Supertags)]
+            if sources and isinstance(sources[0], Lexical):
+                self._from_form.append((namespace, self.lexical_columns[sources[0].name]))
+            elif sources:
+                self._others.append((namespace, sources))
 
     def require_extensions(self, exempt: Collection[str]) -> None:
         """Check that the extensions exist, except for namespaces that a file supplies."""
@@ -75,7 +91,11 @@ class BatchReader:
         """`without` names sources to treat as if they had no values."""
         batch = Batch(self, docs)
         tokens = batch.tokens
-        for namespace, sources in enumerate(self.sources):
+        remaining: Iterable[tuple[int, list[Source]]] = enumerate(self.sources)
+        if not batch.has_user_data(NAMESPACES_KEY):
+            tokens.fill_columns(batch.types, self._from_form)
+            remaining = self._others
+        for namespace, sources in remaining:
             for source in sources:
                 if tokens.count(namespace) == tokens.n_words:
                     break
@@ -94,6 +114,8 @@ class Batch:
         self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
         self.starts = numpy.array([0, *accumulate(map(len, arrays))], dtype=numpy.int32)
         self.user_data = [doc.user_data for doc in docs]
+        self._user_keys: set = set().union(*self.user_data)
+        self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
         self.types = reader.types.look_up(self.array[:, 0], self._describe)
         self.is_space = self.types[:, 0] != 0
         self.words = (~self.is_space).nonzero()[0]
@@ -102,10 +124,6 @@ class Batch:
     def __getitem__(self, key: int) -> str:
         """The string that has this id in the vocab of any of the Docs."""
         return self._vocab_of(key).strings[key]
-
-    @cached_property
-    def vocabs(self) -> list[Vocab]:
-        return list({id(doc.vocab): doc.vocab for doc in self.docs}.values())
 
     def _vocab_of(self, key: int) -> Vocab:
         for vocab in self.vocabs[1:]:
@@ -117,10 +135,6 @@ class Batch:
         lexeme = normal_lexeme(self._vocab_of(form)[form])
         keys = [feature_key(source.compute(lexeme)) for source in self.reader.lexical]
         return [lexeme.text.isspace(), *keys]
-
-    @cached_property
-    def _user_keys(self) -> set:
-        return set().union(*self.user_data)
 
     def has_user_data(self, key: object) -> bool:
         return key in self._user_keys

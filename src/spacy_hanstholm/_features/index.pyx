@@ -2,6 +2,8 @@
 
 cimport cython
 
+from .._kernels.dispatch cimport want_huge_pages
+
 import numpy
 
 from .._errors import HanstholmError
@@ -29,6 +31,9 @@ cdef class RowIndex:
             return 0
         while (<size_t>1 << bits) <= 2 * n_rows:
             bits += 1
+        if bits >= 18:
+            slots.reserve(<size_t>1 << bits)
+            want_huge_pages(slots.data(), sizeof(Slot) << bits)
         slots.assign(<size_t>1 << bits, Slot(0, -1))
         self.slots.swap(slots)
         self.shift = 64 - bits

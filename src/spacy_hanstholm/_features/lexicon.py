@@ -53,10 +53,13 @@ class Lexicon:
         # [row, view, rank]: a tag and its count. View 0 has all folds; view k + 1 lacks fold k.
         self._tags = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
         self._counts = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
+        # What `_weigh` makes of view 0.
+        self._whole: tuple[numpy.ndarray, numpy.ndarray] | None = None
         # In training, for each row that has changed: counts by (fold, tag).
         self._tallies: dict[int, Counter[tuple[int, int]]] = {}
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
+        self._whole = None
         changed = set()
         for (key, tag, fold), n in Counter(
             zip(keys.tolist(), tags.tolist(), folds.tolist())
@@ -77,17 +80,18 @@ class Lexicon:
         keys = batch.lexical(sources[0][1].form)
         find = self._rows.get
         rows = numpy.array([find(key, 0) for key in keys[batch.words].tolist()], dtype=numpy.intp)
-        views = 0 if folds is None or self._tags.shape[1] == 1 else folds + 1
-        counts = self._counts[rows, views].astype(numpy.float32)
+        if folds is None or self._tags.shape[1] == 1:
+            if self._whole is None:
+                self._whole = _weigh(self._tags[:, 0], self._counts[:, 0])
+            tags, values = (table.take(rows, axis=0) for table in self._whole)
+        else:
+            tags, values = _weigh(self._tags[rows, folds + 1], self._counts[rows, folds + 1])
         for namespace, source in sources:
             if source.gives_tags:
-                # The square root keeps rare readings in sight; the half doubts a single sighting.
-                values = numpy.sqrt(counts / (counts.sum(axis=1, keepdims=True) + 0.5))
-                tags = numpy.where(values > 0.17, self._tags[rows, views], numpy.int32(-1))
                 batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
             else:
                 known = keys.copy()
-                known[batch.words[counts[:, 0] == 0]] = _UNKNOWN
+                known[batch.words[tags[:, 0] < 0]] = _UNKNOWN
                 batch.tokens.fill_keys(namespace, known)
 
     def _loaded(self, row: int) -> Counter[tuple[int, int]]:
@@ -139,6 +143,13 @@ class Lexicon:
 
 # A tag's number is its feature: the tagger alone reads these, and it never renumbers its tags.
 _TAG_KEYS = numpy.arange(1, _MOST + 2, dtype=numpy.uint64)
+
+
+def _weigh(tags: numpy.ndarray, counts: numpy.ndarray) -> tuple[numpy.ndarray, numpy.ndarray]:
+    """The square root keeps rare readings in sight, and the half doubts a single sighting."""
+    shares = counts.astype(numpy.float32)
+    values = numpy.sqrt(shares / (shares.sum(axis=1, keepdims=True) + 0.5))
+    return numpy.where(values > 0.17, tags, numpy.int32(-1)), values
 
 
 def _commonest(totals: dict[int, int], without: dict[int, int]) -> tuple[list[int], list[int]]:

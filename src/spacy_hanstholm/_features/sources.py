@@ -78,9 +78,10 @@ class NamedAttribute(Attribute):
     """An annotation whose features need its text, which may not be in NFC."""
 
     def fill(self, batch: "Batch", namespace: int) -> None:
-        values, choices = numpy.unique(batch.column(self.attribute), return_inverse=True)
-        sets = [[feature_key(name) for name in self.names(v, batch)] for v in values.tolist()]
-        batch.tokens.fill_sets(namespace, choices.astype(numpy.int32), sets)
+        def keys_of(value: int) -> list[int]:
+            return [feature_key(name) for name in self.names(value, batch)]
+
+        batch.tokens.fill_sets(namespace, batch.column(self.attribute), keys_of)
 
 
 class Morphology(NamedAttribute):

@@ -25,6 +25,7 @@ cdef class Tokens:
     cdef readonly int n_namespaces
     cdef vector[Cell] cells
     cdef vector[Entry] entries
+    cdef size_t n_entries
     cdef vector[float] dense
     cdef vector[uint64_t] dimension_keys
     cdef vector[int] widest

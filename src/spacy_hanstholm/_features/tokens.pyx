@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
+from libcpp.unordered_map cimport unordered_map
 
 from .tables cimport TableView, matches, open_table
 
@@ -26,8 +27,9 @@ cdef class Tokens:
             self.n_words += not is_space[i]
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
-        self.entries.reserve(self.cells.size() * 3 // 2 + 1)
-        self.entries.assign(1 + SLACK, Entry(ABSENT, 1, 0))
+        self.entries.resize(self.cells.size() * 5 // 4 + 1 + SLACK)
+        self.entries[0] = Entry(ABSENT, 1, 0)
+        self.n_entries = 1
         self.widest.assign(n_namespaces, 1)
         self.n_filled.assign(n_namespaces, 0)
 
@@ -45,12 +47,14 @@ cdef class Tokens:
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL:
         """Room for a token's n entries, or NULL if it needs none."""
         cdef Cell* cell = self.cell(self.word_of[token], namespace)
-        cdef size_t start = self.entries.size() - SLACK
-        if n <= 0 or self.word_of[token] < 0 or cell.start != 0 or cell.n < 0:
+        cdef size_t start = self.n_entries
+        if n <= 0 or self.word_of[token] < 0 or not is_empty(cell):
             return NULL
         if start + n > INT32_MAX:
             raise HanstholmError("This batch has too many features. Use a smaller batch size.")
-        self.entries.resize(start + n + SLACK)
+        if start + n + SLACK > self.entries.size():
+            self.entries.resize((start + n + SLACK) * 3 // 2)
+        self.n_entries += n
         cell[0] = Cell(start, n)
         self.widest[namespace] = max(self.widest[namespace], n)
         self.n_filled[namespace] += 1
@@ -58,26 +62,33 @@ cdef class Tokens:
 
     def fill_keys(self, int namespace, const uint64_t[:] keys):
         """One feature of value 1 per token. Key 0 means no value."""
-        cdef Py_ssize_t i
-        cdef Entry* entry
         self.check(namespace, 0, keys.shape[0])
-        for i in range(keys.shape[0]):
-            entry = self.claim(namespace, i, keys[i] != 0)
-            if entry != NULL:
-                entry[0] = Entry(keys[i], 1, 0)
+        fill_column(self, namespace, keys)
 
-    def fill_sets(self, int namespace, const int32_t[::1] choices, list sets):
-        """Token i gets the keys of `sets[choices[i]]`, each of value 1."""
-        cdef vector[vector[uint64_t]] keys = sets
+    def fill_columns(self, const uint64_t[:, :] keys, list pairs):
+        """`fill_keys` for each (namespace, column)."""
+        cdef int namespace, column
+        for namespace, column in pairs:
+            self.check(namespace, 0, keys.shape[0] if 0 <= column < keys.shape[1] else INT32_MAX)
+            fill_column(self, namespace, keys[:, column])
+
+    def fill_sets(self, int namespace, const uint64_t[:] values, keys_of):
+        """Features of value 1. `keys_of` lists their keys for any token's value but 0."""
+        cdef unordered_map[uint64_t, vector[uint64_t]] known
+        cdef vector[uint64_t]* keys
         cdef Py_ssize_t i
         cdef size_t k
         cdef Entry* entry
-        self.check(namespace, 0, choices.shape[0])
-        for i in range(choices.shape[0]):
-            entry = self.claim(namespace, i, keys.at(choices[i]).size())
-            if entry != NULL:
-                for k in range(keys[choices[i]].size()):
-                    entry[k] = Entry(keys[choices[i]][k], 1, 0)
+        self.check(namespace, 0, values.shape[0])
+        for i in range(values.shape[0]):
+            if values[i] == 0 or not is_empty(self.cell(self.word_of[i], namespace)):
+                continue
+            if not known.count(values[i]):
+                known[values[i]] = keys_of(values[i])
+            keys = &known[values[i]]
+            entry = self.claim(namespace, i, keys.size())
+            for k in range(keys.size() if entry != NULL else 0):
+                entry[k] = Entry(keys.at(k), 1, 0)
 
     def fill_tables(
         self, int namespace, list tables, const int32_t[::1] starts,
@@ -120,7 +131,7 @@ cdef class Tokens:
             k = 0
             while k < width and rows[i, k] == 0:
                 k += 1
-            if k == width or self.word_of[first + i] < 0 or cell.start != 0 or cell.n < 0:
+            if k == width or self.word_of[first + i] < 0 or not is_empty(cell):
                 continue
             start = self.dense.size()
             if start + width > INT32_MAX:
@@ -162,3 +173,17 @@ cdef class Tokens:
             (self.entries[k].key, self.entries[k].value)
             for k in range(cell.start, cell.start + cell.n)
         ]
+
+
+cdef inline bint is_empty(const Cell* cell) noexcept nogil:
+    return cell.start == 0 and cell.n > 0
+
+
+cdef int fill_column(Tokens self, int namespace, const uint64_t[:] keys) except -1:
+    cdef Py_ssize_t i
+    cdef Entry* entry
+    for i in range(keys.shape[0]):
+        entry = self.claim(namespace, i, keys[i] != 0)
+        if entry != NULL:
+            entry[0] = Entry(keys[i], 1, 0)
+    return 0

@@ -12,6 +12,7 @@ cdef extern from "kernels.h" nogil:
 
     const Kernels* hanstholm_kernels(int i)
     void prefetch "hanstholm_prefetch"(const void* address)
+    void want_huge_pages "hanstholm_want_huge_pages"(void* address, size_t size)
 
 
 cdef const Kernels* kernels

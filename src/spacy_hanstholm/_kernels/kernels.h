@@ -10,6 +10,15 @@
 #define hanstholm_prefetch(address) ((void)(address))
 #endif
 
+/* A table that is read at random misses the TLB far less often on huge pages. */
+#if defined(__linux__)
+#include <sys/mman.h>
+#define hanstholm_want_huge_pages(address, size) \
+    ((void)madvise((void *)((uintptr_t)(address) & ~(uintptr_t)4095), size, MADV_HUGEPAGE))
+#else
+#define hanstholm_want_huge_pages(address, size) ((void)0)
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -12,7 +12,8 @@ class Classifier:
         extractor: Extractor,
         scorer: Scorer,
         tokens: Tokens,
-        tasks: Sequence[Sequence[int]],
+        outputs: tuple[int, ...],
+        sizes: tuple[int, ...],
         backwards: bool,
     ) -> None: ...
     def predict(

@@ -14,44 +14,42 @@ from .._features.tokens cimport Tokens
 from .._systems.state cimport State, StatePool
 from .guide cimport Guide
 from .losses cimport argmax, differentiate_one, softmax
-from .scorer cimport Scorer
+from .scorer cimport Panel, Scorer
 
 @cython.final
 cdef class Classifier:
-    """One thread's pass over one batch. `tasks` lists, for each, the outputs of its labels."""
+    """One thread's pass over one batch. Each task has the next `sizes[task]` of the `outputs`."""
 
     cdef Guide guide
     cdef StatePool pool
     cdef int n_words
     cdef bint backwards
-    cdef vector[int] ids
+    cdef Panel panel
     cdef vector[int] starts
     cdef vector[float] scores
     cdef vector[float] work
     cdef vector[char] good
 
-    def __cinit__(self, Extractor extractor, Scorer scorer, Tokens tokens, tasks, bint backwards):
-        self.backwards = backwards
+    def __cinit__(
+        self, Extractor extractor, Scorer scorer, Tokens tokens, tuple outputs, tuple sizes,
+        bint backwards,
+    ):
         self.guide = Guide(extractor, scorer, tokens)
+        self.panel = scorer.panel(outputs)
         self.pool = StatePool()
         self.n_words = tokens.n_words
-        cdef vector[vector[int]] lists = tasks
+        self.backwards = backwards
+        if not sizes or min(sizes) < 1 or sum(sizes) != len(outputs):
+            raise ValueError("the tasks do not share out the outputs")
         self.starts.push_back(0)
-        for outputs in lists:
-            for output in outputs:
-                if not 0 <= output < scorer.n_outputs:
-                    raise IndexError("no such output")
-                self.ids.push_back(output)
-            if outputs.empty():
-                raise ValueError("a task has no labels")
-            self.starts.push_back(self.ids.size())
-        if lists.empty():
-            raise ValueError("no tasks")
-        self.scores.resize(self.ids.size())
-        self.work.resize(self.ids.size())
-        self.good.resize(self.ids.size())
+        for size in sizes:
+            self.starts.push_back(self.starts.back() + size)
+        self.scores.resize(self.panel.width)
+        self.work.resize(self.panel.width)
+        self.good.resize(self.panel.width)
 
     cdef check(self, const int32_t[:, ::1] spans, n_words, n_tasks):
+        cdef Py_ssize_t i
         for i in range(spans.shape[0]):
             if not 0 <= spans[i, 0] <= spans[i, 1] <= self.n_words:
                 raise IndexError("no such words")
@@ -73,7 +71,7 @@ cdef class Classifier:
 
     cdef inline int score(self, State* state, bint with_dropout) except -1 nogil:
         self.guide.study(state, with_dropout)
-        self.guide.score(self.ids.data(), self.ids.size(), self.scores.data())
+        self.guide.score_panel(self.panel, self.scores.data())
         state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
         return 0
 
@@ -149,7 +147,7 @@ cdef class Classifier:
                     if known:
                         self.score(state, True)
                         loss += self.differentiate(&gold[word, 0])
-                        self.guide.learn(self.ids.data(), self.work.data(), self.ids.size())
+                        self.guide.learn(self.panel.ids.data(), self.work.data(), self.starts.back())
         return loss
 
     cdef float differentiate(self, const int32_t* gold) noexcept nogil:

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from .._features.expansion cimport Block, Expansion
 from .._systems.state cimport State
-from .scorer cimport Scorer, Step
+from .scorer cimport Panel, Scorer, Step
 
 
 # A group of templates whose sum is not in the cache.
@@ -38,6 +38,9 @@ cdef class Guide:
 
     cdef inline void score(self, const int* ids, int n, float* scores) noexcept nogil:
         self.scorer.output(&self.step, ids, n, scores)
+
+    cdef inline void score_panel(self, Panel panel, float* scores) noexcept nogil:
+        self.scorer.output_panel(&self.step, panel, scores)
 
     cdef inline int learn(self, const int* ids, const float* gradient, int n) except -1 nogil:
         return self.scorer.learn(&self.step, ids, gradient, n)

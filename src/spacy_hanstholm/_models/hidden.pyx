@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from .._kernels.dispatch cimport kernels, prefetch
 from .losses cimport SOFTMAX
 from .random cimport next_bits, uniform
-from .scorer cimport Scorer, Step
+from .scorer cimport Panel, Scorer, Step
 
 import numpy
 
@@ -73,6 +73,7 @@ cdef class HiddenWeights(Hidden):
 
     cdef int8_t[:, ::1] table
     cdef float[::1] scales
+    cdef dict panels
 
     def __init__(self, int width, bint gated, dict arrays):
         """`arrays` must have passed the checks in `saved.py`."""
@@ -80,6 +81,7 @@ cdef class HiddenWeights(Hidden):
         table = aligned(arrays["rows"].shape, numpy.int8)
         table[:] = arrays["rows"]
         self.table = table
+        self.panels = {}
         self.scales = numpy.array(arrays["scales"])
         self.index.extend(arrays["keys"])
         self.set_top(arrays["top"], arrays["bias"])
@@ -115,6 +117,33 @@ cdef class HiddenWeights(Hidden):
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
+
+    def panel(self, tuple ids):
+        """One row per unit, and one for the bias, so that units that are off can be skipped."""
+        cdef Panel panel = self.panels.get(ids)
+        if panel is None:
+            panel = Panel(ids, self.n_outputs)
+            columns = aligned((self.n_units + 1, panel.width), numpy.float32)
+            columns[:] = 0
+            columns[:, :len(ids)] = numpy.column_stack([self.top, self.bias])[list(ids)].T
+            panel.columns = columns
+            self.panels[ids] = panel
+        return panel
+
+    cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil:
+        if panel.ids.size() <= 16:
+            self.output(step, panel.ids.data(), panel.ids.size(), scores)
+            return
+        cdef int i, n = 0
+        cdef Step s = step[0]
+        cdef size_t width = panel.width
+        cdef float* row = &panel.columns[0, 0]
+        for i in range(self.n_units):
+            s.pointers[n], s.factors[n] = row, s.hidden[i]
+            n += s.hidden[i] != 0
+            row += width
+        s.pointers[n], s.factors[n] = row, 1
+        kernels.sum_floats(scores, width, s.pointers, s.factors, n + 1)
 
 
 @cython.final

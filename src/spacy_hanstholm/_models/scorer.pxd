@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
@@ -16,6 +17,14 @@ cdef struct Step:
     float* hidden     # what the outputs are computed from
 
 
+# Outputs that are always scored together. Frozen weights may copy them side by side.
+@cython.final
+cdef class Panel:
+    cdef vector[int] ids
+    cdef int width
+    cdef float[:, ::1] columns
+
+
 cdef class Scorer:
     cdef readonly int width
     cdef readonly int n_outputs
@@ -31,6 +40,7 @@ cdef class Scorer:
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil
     cdef void activate(self, Step* step) noexcept nogil
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil
+    cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil
 
     cdef void drop_features(self, Step* step) noexcept nogil
     cdef void drop_units(self, Step* step) noexcept nogil

@@ -3,8 +3,20 @@
 Each kind comes as a learner, which trains, and as the frozen weights that it averages to.
 """
 
+cimport cython
+
 cdef enum:
     SIGHTINGS = 1 << 23
+
+
+@cython.final
+cdef class Panel:
+    def __cinit__(self, ids, int n_outputs):
+        self.ids = ids
+        self.width = padded(self.ids.size())
+        for output in self.ids:
+            if not 0 <= output < n_outputs:
+                raise IndexError("no such output")
 
 
 cdef class Scorer:
@@ -24,6 +36,13 @@ cdef class Scorer:
 
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil:
         """Score some of the outputs."""
+
+    def panel(self, tuple ids):
+        return Panel(ids, self.n_outputs)
+
+    cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil:
+        """Score a panel's outputs. `scores` must have room for its whole width."""
+        self.output(step, panel.ids.data(), panel.ids.size(), scores)
 
     cdef void drop_features(self, Step* step) noexcept nogil:
         pass

@@ -56,6 +56,7 @@ class TokenModel:
         # For each task, its labels in order, and the scorer's output for each.
         self.tasks: dict[str, dict[str, int]] = {}
         self.folds: list[Learner] = []
+        self._layout: tuple[tuple[int, ...], tuple[int, ...]] = (), ()
 
     def labels(self, task: str) -> list[str]:
         return list(self.tasks.get(task, ()))
@@ -130,8 +131,12 @@ class TokenModel:
         return Ranked(numpy.full(shape, -1, numpy.int32), numpy.zeros(shape, numpy.float32))
 
     def _classifier(self, scorer: Scorer, tokens: Tokens) -> Classifier:
-        outputs = [list(labels.values()) for labels in self.tasks.values()]
-        return Classifier(self.extractor, scorer, tokens, outputs, self.backwards)
+        outputs, sizes = self._layout
+        if len(outputs) != self.weights.n_outputs:
+            outputs = tuple(output for labels in self.tasks.values() for output in labels.values())
+            sizes = tuple(map(len, self.tasks.values()))
+            self._layout = outputs, sizes
+        return Classifier(self.extractor, scorer, tokens, outputs, sizes, self.backwards)
 
     def _rank(
         self,
@@ -157,7 +162,7 @@ class TokenModel:
 
     def from_data(self, data: dict[str, Any], first_task: str | None = None) -> None:
         self.weights.from_data(data["weights"])
-        self.folds = []
+        self.folds, self._layout = [], ((), ())
         self.tasks = {
             task: {
                 label: check_int("output", output, 0, self.weights.n_outputs - 1)

@@ -22,7 +22,7 @@ PRETRAINED = Path(__file__).parent.parent / "pretrained"
 # The learners of a component share no weights, so the number of threads does not change a model.
 TRAINING_THREADS = min(4, os.cpu_count() or 1)
 # Long Docs are handed on in smaller batches, whose arrays stay in the processor's cache.
-_TOKENS_PER_BATCH = 2_000
+_TOKENS_PER_BATCH = 3_000
 
 
 class Trained(Protocol):

@@ -36,7 +36,10 @@ MAX_HELD_OUT = 1000
 _XPOS, _UPOS = {"|x", "_.tag_probs", "TAG"}, {"|p", "_.pos_probs", "POS"}
 _DOUBT = {"_.tag_probs", "_.pos_probs", "_.morph_probs"}
 _MORPH = {"|m", "_.morph_probs", "MORPH"}
-_HIDDEN_SOURCES = [_XPOS, _UPOS | _MORPH, _DOUBT | _MORPH, _XPOS | _DOUBT, _UPOS | _DOUBT | _MORPH]
+_HIDDEN_SOURCES = [
+    *[_XPOS | _MORPH, _UPOS | _MORPH] * 2,
+    *(tags | _DOUBT | _MORPH for tags in (_XPOS, _UPOS, set())),
+]
 
 # The columns of a Lesson's rows. The first three are what `Search.learn` takes.
 _HEAD, _LABEL, _KNOWN, _TRUE_HEAD, _SUPERTAG, _BOUNDARY, _FOLD, _STARTS, _VISITS = range(9)

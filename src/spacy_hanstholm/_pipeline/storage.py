@@ -45,7 +45,7 @@ def _unpack(kind: str, content: bytes) -> dict[str, Any] | None:
     if len(content) < _HEADER.size or not content.startswith(_MAGIC):
         raise HanstholmError("it is cut short, or not a spacy-hanstholm model")
     _, version, checksum = _HEADER.unpack_from(content)
-    if version != FORMAT_VERSION:
+    if not 1 <= version <= FORMAT_VERSION:
         raise HanstholmError(
             f"it has format version {version}, and this release reads version {FORMAT_VERSION}. "
             "Upgrade spacy-hanstholm"

@@ -2,6 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .._models.guide cimport Guide
+from .._models.scorer cimport Panel
 from .state cimport State
 from .system cimport Action, Gold, TransitionSystem
 
@@ -25,7 +26,8 @@ cdef class Policy:
     cdef int n_words
     cdef int n_labels
     cdef bint factored
-    cdef vector[int] label_outputs
+    cdef Panel left_labels
+    cdef Panel right_labels
     cdef vector[float] label_scores
     cdef vector[float] probs
     cdef vector[int] ids

@@ -43,10 +43,10 @@ cdef class Policy:
         if self.n_labels < 1:
             raise ValueError("the scorer has no labels")
         self.factored = scorer.factored
-        for move in (LEFT_ARC, RIGHT_ARC):
-            for label in range(self.n_labels):
-                self.label_outputs.push_back(label_output(move, label))
-        self.label_scores.resize(2 * self.n_labels)
+        end = count_outputs(self.n_labels)
+        self.left_labels = scorer.panel(tuple(range(label_output(LEFT_ARC, 0), end, 2)))
+        self.right_labels = scorer.panel(tuple(range(label_output(RIGHT_ARC, 0), end, 2)))
+        self.label_scores.resize(self.left_labels.width)
         self.probs.resize(scorer.n_outputs)
         self.ids.resize(scorer.n_outputs)
         self.gradient.resize(scorer.n_outputs)
@@ -62,9 +62,12 @@ cdef class Policy:
         return n
 
     cdef float* score_labels(self, int move) noexcept nogil:
-        cdef int first = self.n_labels * (move == RIGHT_ARC)
-        self.guide.score(&self.label_outputs[first], self.n_labels, &self.label_scores[first])
-        return &self.label_scores[first]
+        """Valid until the next call."""
+        if move == LEFT_ARC:
+            self.guide.score_panel(self.left_labels, self.label_scores.data())
+        else:
+            self.guide.score_panel(self.right_labels, self.label_scores.data())
+        return self.label_scores.data()
 
     cdef Action choose(self, const State* state, int valid) noexcept nogil:
         """The best valid action."""

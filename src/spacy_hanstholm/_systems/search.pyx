@@ -49,6 +49,7 @@ cdef class Search:
             self.beam = Beam(policy, beam_width, normalise)
 
     cdef check(self, const int32_t[:, ::1] spans, n_rows):
+        cdef Py_ssize_t i
         for i in range(spans.shape[0]):
             if not 0 <= spans[i, 0] < spans[i, 1] <= self.policy.n_words:
                 raise IndexError("no such words")
