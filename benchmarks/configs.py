@@ -8,7 +8,7 @@ import common
 from spacy.tokens import Doc, Token
 from spacy.training import Example
 
-CONFIGS = ["default", "swap", "hanstholm", "arc_standard", "mdparser", "malt", "accurate"]
+CONFIGS = ["default", "swap", "hanstholm", "arc_standard", "mdparser", "malt"]
 NO_LIFTING = ["--components.parser.pseudo_projective", "false"]
 
 
@@ -19,7 +19,7 @@ def crosses(token: Token) -> bool:
 
 
 def crossing_scores(examples: list[Example]) -> list[Any]:
-    """Of the crossing arcs predicted, and of those in the treebank: how many have the right head."""
+    """Of the crossing arcs predicted, and of the treebank's: how many have the right head."""
     pairs = [pair for eg in examples for pair in zip(eg.predicted, eg.reference)]
     found = [[p[0].head.i == p[1].head.i for p in pairs if crosses(p[side])] for side in (0, 1)]
     return [100 * sum(right) / len(right) if right else "none built" for right in found]
@@ -62,6 +62,8 @@ def main() -> None:
         for bank in banks
     }
     models[args.work / "nl_lassysmall-unlifted"] = [dutch / "train.conllu", *NO_LIFTING]
+    beam = args.work / "en_ewt-beam"
+    models[beam] = [args.data / "en_ewt" / "train.conllu", "--components.parser.beam_width", 8]
     common.train_all(models, args.jobs)
     if args.only_train:
         return
@@ -83,6 +85,12 @@ def main() -> None:
 
     header = ["config", *common.TREEBANKS, "English parser's speed", "its size"]
     common.print_table(header, map(row, args.configs))
+
+    rows: list[list[Any]] = []
+    for name, model in (("greedy", args.work / "en_ewt-default"), ("beam of 8", beam)):
+        accuracy = common.las(common.annotate(common.load(model), test))
+        rows.append([name, accuracy, f"{peer_time / seconds_per_word(model, test):.1f}x"])
+    common.print_table(["English, trained and run", "LAS", "speed"], rows)
 
     rows = []
     for name in ("unlifted", "default", "swap", "mdparser"):

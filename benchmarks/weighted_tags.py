@@ -50,6 +50,7 @@ def spacy_files(folder: Path, work: Path, weighted: bool) -> list[Path]:
 def main() -> None:
     parser = common.arguments(__doc__)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--rows", nargs="+", type=int, default=range(4), help="counting from 0")
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     rows = [(name, bank, shared_files) for name, bank in common.TREEBANKS.items()]
@@ -79,7 +80,7 @@ def main() -> None:
             )
         return [name, *means, f"{means[1] - means[0]:+.2f}"]
 
-    common.print_table(["", "best tag", "weighted tags", "gain"], map(measure, range(len(rows))))
+    common.print_table(["", "best tag", "weighted tags", "gain"], map(measure, args.rows))
 
 
 if __name__ == "__main__":

@@ -37,6 +37,7 @@ def random_weights(kind, keys, seed=0):
         width, gated = (128, True) if kind == "gated" else (96, False)
         shape |= {"width": width, "gated": gated}
         arrays["rows"] = rng.integers(-127, 128, (n, width), "i1")
+        arrays["coarse"] = numpy.zeros(0, "u1")
         arrays["scales"] = rng.uniform(0.0005, 0.003, n).astype("<f4")
         arrays["top"] = rng.normal(0, 0.2, (n_outputs, width // (1 + gated))).astype("<f4")
         arrays["bias"] = rng.normal(size=n_outputs).astype("<f4")

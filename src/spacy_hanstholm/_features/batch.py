@@ -127,7 +127,7 @@ class Batch:
 
     def _vocab_of(self, key: int) -> Vocab:
         for vocab in self.vocabs[1:]:
-            if key in vocab.strings:
+            if key in vocab.strings:  # type: ignore[operator]
                 return vocab
         return self.vocabs[0]
 
@@ -155,7 +155,7 @@ class Batch:
         return self.array[:, 2].view(numpy.int64)
 
     def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
-        data = [table and table[1] for table in tables]
+        data = [table[1] if table else None for table in tables]
         self.tokens.fill_tables(namespace, data, self.starts, self.array[:, 0], self.array[:, 1])
 
     def pack(

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+
 from numpy import ndarray
 
 ABSENT: int

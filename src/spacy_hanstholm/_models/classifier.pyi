@@ -1,5 +1,3 @@
-from collections.abc import Sequence
-
 from numpy import ndarray
 
 from .._features.expansion import Extractor

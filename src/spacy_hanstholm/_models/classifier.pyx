@@ -16,6 +16,7 @@ from .guide cimport Guide
 from .losses cimport argmax, differentiate_one, softmax
 from .scorer cimport Panel, Scorer
 
+
 @cython.final
 cdef class Classifier:
     """One thread's pass over one batch. Each task has the next `sizes[task]` of the `outputs`."""
@@ -147,7 +148,9 @@ cdef class Classifier:
                     if known:
                         self.score(state, True)
                         loss += self.differentiate(&gold[word, 0])
-                        self.guide.learn(self.panel.ids.data(), self.work.data(), self.starts.back())
+                        self.guide.learn(
+                            self.panel.ids.data(), self.work.data(), self.starts.back()
+                        )
         return loss
 
     cdef float differentiate(self, const int32_t* gold) noexcept nogil:

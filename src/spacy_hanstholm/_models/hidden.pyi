@@ -13,6 +13,7 @@ class HiddenWeights(Hidden):
     def to_arrays(self) -> dict[str, ndarray]: ...
 
 class HiddenLearner(Hidden):
+    warm_up: float
     def __init__(
         self,
         width: int,

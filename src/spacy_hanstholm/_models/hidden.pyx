@@ -221,8 +221,8 @@ cdef class HiddenLearner(Hidden):
         self.top_squares[:] = 1
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
-            self.squares[row] = 0.05
-            # Saved rows come busiest first, and uses fall off with rank.
+            # Saved rows come busiest first, and both of these fall off with rank.
+            self.squares[row] = 0.05 + 100.0 / (row + 1)
             self.uses[row] = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
@@ -304,7 +304,9 @@ cdef class HiddenLearner(Hidden):
         """The summed weight of the steps up to `time`, scaled to suit a float."""
         return (time * 1e-5) * (time * 1e-5) * (time * 1e-5)
 
-    cdef bint learn_top(self, Step* step, const int* ids, const float* gradient, int n) noexcept nogil:
+    cdef bint learn_top(
+        self, Step* step, const int* ids, const float* gradient, int n
+    ) noexcept nogil:
         """Compute `d_hidden` and update the output layer. False if the activations overflowed."""
         cdef int i, k, used = 0
         cdef float change, lag = self.elapsed(self.time - 1)

@@ -33,8 +33,9 @@ class HiddenSettings:
         return learner
 
     def fits(self, weights: Frozen) -> bool:
-        is_hidden = isinstance(weights, HiddenWeights)
-        return is_hidden and (weights.width, getattr(weights, "gated")) == (self.width, self.gated)
+        if not isinstance(weights, HiddenWeights):
+            return False
+        return (weights.width, weights.gated) == (self.width, self.gated)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Weights:
             self.learner()
 
     def new_learner(self, averages: bool = True) -> Learner:
-        """One that starts from the weights that were loaded, if they have not been trained since."""
+        """It starts from the loaded weights, if they have not been trained since."""
         learner = self.settings.new_learner(averages, self.n_words)
         learner.require_count(self.settings.min_count)
         if self._learner is None and self._frozen is not None:

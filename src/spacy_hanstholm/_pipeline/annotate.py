@@ -31,7 +31,7 @@ def write_trees(parsing: Parsing) -> None:
     starts = parsing.batch.starts.tolist()
     for doc, first, end in zip(parsing.batch.docs, starts, starts[1:]):
         if first < end:
-            doc.from_array(_TREE, arcs[first:end])
+            doc.from_array(_TREE, arcs[first:end])  # type: ignore[arg-type]
     # spaCy finds the sentences from the tree, and gives up on deeply crossing arcs.
     if parsing.crossing:
         tokens = parsing.batch.words[parsing.sentences[parsing.crossing, 0]]

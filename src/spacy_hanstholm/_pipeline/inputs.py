@@ -7,7 +7,7 @@ from typing import Any
 from spacy.tokens import Doc
 
 from .._checks import check_strings
-from .._errors import HanstholmWarning
+from .._errors import HanstholmError, HanstholmWarning
 from .._features.batch import Batch, BatchReader
 from .._features.sources import Dense, Extension, FileNamespace, Source
 from .._features.stored import file_tables

@@ -1,6 +1,6 @@
 """English `doc.noun_chunks` under Universal Dependencies. spaCy's looks for ClearNLP's labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from spacy.errors import Errors
 from spacy.symbols import NOUN, PRON, PROPN
@@ -16,13 +16,19 @@ _AFTER = {"flat", "name", "goeswith"}
 _CLEAR_NLP = {"prep", "pobj", "pcomp", "dobj", "dative", "attr", "poss", "oprd", "acomp", "relcl"}
 
 
-def install(vocab: Vocab) -> None:
-    """On the vocab, so that it also reaches Docs that come back from other processes."""
+def install(vocab: Vocab, docs: Iterable[Doc] = ()) -> None:
+    """On the vocab, so that it also reaches Docs that come back from other processes.
+
+    A Doc takes its iterator when it is made, so those that exist already need it too.
+    """
     if vocab.lang == "en":
         from spacy.lang.en.syntax_iterators import noun_chunks as clear_nlp_chunks
 
         if vocab.get_noun_chunks is clear_nlp_chunks:
             vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
+        for doc in docs:
+            if doc.noun_chunks_iterator is clear_nlp_chunks:
+                doc.noun_chunks_iterator = noun_chunks
 
 
 def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:

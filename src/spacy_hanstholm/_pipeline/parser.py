@@ -157,7 +157,7 @@ class Parser(Component[ParserModel]):
         for vocab in batch.vocabs:
             if vocab is not self.vocab:
                 self._add_strings(vocab)
-                noun_chunks.install(vocab)
+                noun_chunks.install(vocab, batch.docs)
         write_trees(parsing)
         if parsing.evidence is not None:
             write_head_probs(parsing, self.cfg["beam_width"])
@@ -237,7 +237,7 @@ class Parser(Component[ParserModel]):
 
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)
-        vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)
+        vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)  # type: ignore[call-arg]
 
 
 def _require_doc(doc: Any) -> Doc:

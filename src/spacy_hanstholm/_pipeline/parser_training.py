@@ -69,7 +69,7 @@ class Trainer:
     def survey(self, examples: Iterable[Example], labels: Iterable[str]) -> None:
         """Find the labels, the commonest first, and make room for them."""
         counts: Counter[Label] = Counter()
-        root_labels: Counter[str] = Counter()
+        root_labels: Counter[str | None] = Counter()
         supertags: Counter[str] = Counter()
         for example in examples:
             for sentence in read_sentences(example):

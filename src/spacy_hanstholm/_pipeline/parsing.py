@@ -66,8 +66,8 @@ class Parsing:
             free = numpy.delete(free, list(self.required), axis=0)
         over_spans(parse_free, free, self.n_threads)
         marked = self.model.labels.is_marked[self.trees[:, 1]].nonzero()[0]
-        numbers = self.sentences[:, 0].searchsorted(marked, side="right") - 1 if len(marked) else []
-        for number in set(map(int, numbers)):
+        for after in set(self.sentences[:, 0].searchsorted(marked, side="right").tolist()):
+            number = after - 1
             self.lower(number, self.trees[slice(*self.sentences[number])])
             self.crossing.append(number)
         return self

@@ -1,5 +1,6 @@
 """What a caller requires of a parse: arcs, labels and subtrees, read off the Docs."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import Any
 import numpy
 from spacy.tokens import Doc, Span, Token
 
-from .._errors import HanstholmError
+from .._errors import HanstholmError, HanstholmWarning
 from .._features.batch import Batch
 from .._features.stored import CONSTRAINTS_KEY, Key, describe, get_file_constraints
 from .._systems.constraints import Conflict, Required
@@ -165,6 +166,9 @@ def _is_computed(name: str) -> bool:
 def _subtrees(doc: Doc, subtrees: str | None) -> list[Span]:
     if subtrees is None:
         return []
+    if subtrees != "ents" and subtrees not in doc.spans:
+        message = f"`subtrees` is {subtrees!r}, but a Doc has no span group of that name."
+        warnings.warn(message, HanstholmWarning, stacklevel=1)
     return list(doc.ents if subtrees == "ents" else doc.spans.get(subtrees, []))
 
 

@@ -76,7 +76,7 @@ class TagWriter:
         starts = batch.starts.tolist()
         for doc, first, end in zip(batch.docs, starts, starts[1:]):
             if first < end:
-                doc.from_array(self.attributes, array[first:end])
+                doc.from_array(self.attributes, array[first:end])  # type: ignore[arg-type]
 
     def _write_morphology(self, batch: Batch, ranked: Ranked) -> None:
         """Token by token, which is five times as fast as `from_array` with MORPH."""

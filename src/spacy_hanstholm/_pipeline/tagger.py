@@ -149,7 +149,7 @@ class Tagger(Component[TaggerModel]):
 
     def _add_strings(self, vocab: Vocab) -> None:
         for label in self._trained.strings() if self._trained else ():
-            vocab.strings.add(label, allow_transient=False)
+            vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
 
 
 def _study(

@@ -175,6 +175,7 @@ cdef class Policy:
         cdef float* scores = self.scores.data()
         cdef char* good = self.good.data()
         cdef int i, move, n = self.score_moves(valid, self.ids.data(), scores)
+        cdef bint is_gold
         cdef int kind = self.guide.scorer.loss
         for i in range(n):
             good[i] = verdict.moves >> self.ids[i] & 1
@@ -182,14 +183,15 @@ cdef class Policy:
         i = argmax(scores, n) if explore else argmax_where(scores, good, n, True)
         action[0] = Action(self.ids[i], -1)
         for move in range(LEFT_ARC, RIGHT_ARC + 1):
-            if move != action.move and not (verdict.moves >> move & 1 and verdict.labels[move] >= 0):
+            is_gold = verdict.moves >> move & 1 and verdict.labels[move] >= 0
+            if move != action.move and not is_gold:
                 continue
             scores = self.score_labels(move)
             if move == action.move:
                 action.label = verdict.labels[move]
                 if explore or action.label < 0:
                     action.label = argmax(scores, self.n_labels)
-            if verdict.moves >> move & 1 and verdict.labels[move] >= 0:
+            if is_gold:
                 for i in range(self.n_labels):
                     self.ids[n + i] = label_output(move, i)
                 loss += differentiate_one(

@@ -98,7 +98,9 @@ cdef class Search:
             if self.uses_beam(state):
                 score = self.beam.hypotheses[i].score
                 self.follow(self.beam.hypotheses[i].link)
-            write_tree(self.beam.hypotheses[i].state if self.uses_beam(state) else state, &tree[0, 0])
+                write_tree(self.beam.hypotheses[i].state, &tree[0, 0])
+            else:
+                write_tree(state, &tree[0, 0])
             path = [(self.path[k].move, self.path[k].label) for k in range(self.path.size())]
             found.append((score, numpy.asarray(tree), path))
         return found

@@ -18,7 +18,7 @@ cdef class TransitionSystem:
         pass
 
     cdef void costs(self, const State* state, Gold gold, int* costs) noexcept nogil:
-        """The oracle: the cheapest valid moves are right. Only a `dynamic` one works off the path."""
+        """The oracle: the cheapest valid moves are right. Off the path, only if `dynamic`."""
 
     cdef int prepare(self, Gold gold) except -1 nogil:
         """Work out what the oracle needs to know about a tree."""
