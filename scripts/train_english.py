@@ -17,12 +17,10 @@ ROOT = Path(__file__).parent.parent
 SETTINGS = {
     "nlp.lang": "en",
     "components.parser.confidence": True,
-    "components.parser.tag_dropout": 0.35,
-    # Dropout needs more passes.
-    "training.max_epochs": 13,
+    "components.parser.tag_dropout": 0.22,
 }
 # Rows to keep, and how many of them at full precision: what fits in 15 MB.
-ROWS = {"tagger": (105_000, 15_000), "parser": (125_000, 9_000), "supertagger": (80_000, 6_000)}
+ROWS = {"tagger": (95_000, 15_000), "parser": (115_000, 18_000), "supertagger": (80_000, 6_000)}
 
 
 def report(nlp: Language, when: str) -> None:
