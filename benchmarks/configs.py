@@ -62,8 +62,8 @@ def main() -> None:
         for bank in banks
     }
     models[args.work / "nl_lassysmall-unlifted"] = [dutch / "train.conllu", *NO_LIFTING]
-    beam = args.work / "en_ewt-beam"
-    models[beam] = [args.data / "en_ewt" / "train.conllu", "--components.parser.beam_width", 8]
+    beam = args.work / "en_ewt-accurate"
+    models[beam] = [args.data / "en_ewt" / "train.conllu", "--config", "accurate"]
     common.train_all(models, args.jobs)
     if args.only_train:
         return
@@ -87,10 +87,10 @@ def main() -> None:
     common.print_table(header, map(row, args.configs))
 
     rows: list[list[Any]] = []
-    for name, model in (("greedy", args.work / "en_ewt-default"), ("beam of 8", beam)):
+    for name, model in (("`default`", args.work / "en_ewt-default"), ("`accurate`", beam)):
         accuracy = common.las(common.annotate(common.load(model), test))
         rows.append([name, accuracy, f"{peer_time / seconds_per_word(model, test):.1f}x"])
-    common.print_table(["English, trained and run", "LAS", "speed"], rows)
+    common.print_table(["English", "LAS", "speed"], rows)
 
     rows = []
     for name in ("unlifted", "default", "swap", "mdparser"):

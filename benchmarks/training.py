@@ -28,7 +28,6 @@ def measure(folder: Path, work: Path, chosen: list[str]) -> Iterator[list[Any]]:
         "linear": (train, "hanstholm", "hanstholm"),
         "spacy": (spacy_train, "default", "conllu"),
         "default": (train, "default", "conllu"),
-        "accurate": (train, "accurate", "conllu"),
     }
     for name in chosen:
         if name == "original":
@@ -50,7 +49,7 @@ def measure(folder: Path, work: Path, chosen: list[str]) -> Iterator[list[Any]]:
 
 def main() -> None:
     parser = common.arguments(__doc__)
-    names = ["parser", "linear", "original", "spacy", "default", "accurate"]
+    names = ["parser", "linear", "original", "spacy", "default"]
     parser.add_argument("--runs", nargs="+", choices=names, default=names)
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)

@@ -91,7 +91,7 @@ class Component(TrainablePipe, Generic[T]):
 
     def __call__(self, doc: Doc) -> Doc:
         try:
-            self._annotate([doc])
+            self._annotate([require_doc(doc)])
         except Exception as error:
             self.get_error_handler()(self.name, self, [doc], error)
         return doc
@@ -194,3 +194,11 @@ def batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
             docs, n_tokens = [], 0
     if docs:
         yield docs
+
+
+def require_doc(doc: Any) -> Doc:
+    if not isinstance(doc, Doc):
+        raise HanstholmError(
+            f"Expected a Doc, not a {type(doc).__name__}. Pass `nlp(text)` or `span.as_doc()`."
+        )
+    return doc

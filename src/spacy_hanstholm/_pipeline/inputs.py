@@ -68,9 +68,10 @@ class Inputs:
         if tags and not any(map(count, tags)):
             self._warn(
                 f"'{component}' was trained with tags, but these Docs have none, so its parses "
-                "will be poor. Put a tagger before it, such as `nlp.add_pipe('hanstholm_tagger', "
-                f"before='{component}')`, or set token.tag_ or token.pos_. To score a pipeline "
-                "without a tagger, use `hanstholm evaluate`: `spacy evaluate` passes no tags."
+                "will be poor. Give it tagged input, or put a trained tagger before it. In an "
+                f"English pipeline, `nlp.add_pipe('hanstholm_tagger', before='{component}')` "
+                "will do. To score a pipeline without a tagger, use `hanstholm evaluate`: "
+                "`spacy evaluate` passes no tags."
             )
         for number in self._own:
             name = self.names[number]

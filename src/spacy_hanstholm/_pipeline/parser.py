@@ -25,7 +25,7 @@ from .._threads import MAX_THREADS
 from . import noun_chunks, requirements
 from .alternatives import Tree, best_trees
 from .annotate import WHITESPACE_LABEL, write_trees
-from .component import Component
+from .component import Component, require_doc
 from .confidence import calibrate, write_head_probs
 from .explain import Explanation, explain
 from .gold import ROOT
@@ -168,12 +168,12 @@ class Parser(Component[ParserModel]):
     def nbest(self, doc: Doc, n: int) -> list[list[Tree]]:
         """For each sentence, up to n distinct trees, best first. The Doc is not changed."""
         check_int("n", n, 1, MAX_BEAM_WIDTH)
-        return best_trees(self._start([_require_doc(doc)]), n, self.cfg["beam_width"])
+        return best_trees(self._start([require_doc(doc)]), n, self.cfg["beam_width"])
 
     def explain(self, doc: Doc, n_features: int = 5) -> list[Explanation]:
         """For each sentence, every move and the features behind it. The Doc is not changed."""
         check_int("n_features", n_features, 0, 100_000)
-        return explain(self._start([_require_doc(doc)]), self.cfg["beam_width"], n_features)
+        return explain(self._start([require_doc(doc)]), self.cfg["beam_width"], n_features)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._calibrate()
@@ -238,11 +238,3 @@ class Parser(Component[ParserModel]):
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)
         vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)  # type: ignore[call-arg]
-
-
-def _require_doc(doc: Any) -> Doc:
-    if not isinstance(doc, Doc):
-        raise HanstholmError(
-            f"Expected a Doc, not a {type(doc).__name__}. Pass `nlp(text)` or `span.as_doc()`."
-        )
-    return doc

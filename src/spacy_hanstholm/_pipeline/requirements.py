@@ -187,6 +187,7 @@ def _label(token: Token, name: Any, labels: Labels) -> int:
     if number is None:
         raise HanstholmError(
             f"The required label of {describe(token)} is {name!r}, which this parser does not "
-            f"have. Its labels: {', '.join(sorted(set(labels.names)))}."
+            f"have. Its labels: {', '.join(sorted(set(labels.names)))}. "
+            "On a Doc, a root's label is always ROOT."
         )
     return number
