@@ -27,8 +27,8 @@ def install(vocab: Vocab, docs: Iterable[Doc] = ()) -> None:
         if vocab.get_noun_chunks is clear_nlp_chunks:
             vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
         for doc in docs:
-            if doc.noun_chunks_iterator is clear_nlp_chunks:
-                doc.noun_chunks_iterator = noun_chunks
+            if doc.noun_chunks_iterator is clear_nlp_chunks:  # type: ignore[attr-defined]
+                doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
 
 
 def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
