@@ -1,6 +1,6 @@
 """A token classifier with its labels, and the jackknifing that lets a parser train on its output.
 
-Next to the model itself, one smaller learner per fold trains on all sentences outside that fold,
+Next to the model itself, one more learner per fold trains on all sentences outside that fold,
 and labels the sentences inside it. They all learn online, so this needs neither the whole corpus
 nor a phase of its own, and it sees whatever earlier components have put on the Docs.
 """

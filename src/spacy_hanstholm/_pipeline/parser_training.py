@@ -20,7 +20,7 @@ from .._systems.pseudo_projective import lift
 from .._systems.search import Search
 from .._threads import run_all
 from .component import TRAINING_THREADS
-from .gold import ROOT, GoldSentence, read_sentences
+from .gold import ROOT, UNKNOWN, GoldSentence, read_sentences
 from .labels import Label
 from .parser_model import BOUNDARY_TASK, SUPERTAG_RANKING, SUPERTAG_TASK, ParserModel, supertag
 
@@ -55,11 +55,11 @@ class Lesson:
 
 
 class Trainer:
-    def __init__(self, model: ParserModel, words_per_pass: int = 0) -> None:
+    def __init__(self, model: ParserModel) -> None:
         self.model = model
-        self.words_per_pass = words_per_pass
+        self.words_per_pass = 0
         self.words_seen = 0
-        # Held-out Docs with their true heads, by word of the Doc; -1 for unknown.
+        # Held-out Docs with their true heads, as `confidence.calibrate` takes them.
         self.held_out: dict[int, tuple[Doc, numpy.ndarray]] = {}
         self._rare_marks: set[Label] = set()
         self._random = random.Random(random.getrandbits(64))
@@ -217,7 +217,7 @@ class Trainer:
                 heads[word],
                 -1 if label is None else self.model.labels.add(label),
                 known,
-                sentence.heads[word] if known else -2,
+                sentence.heads[word] if known else UNKNOWN,
                 numbers.get(names[word] or "", -1),
                 _boundary(sentence, word),
                 sentence.digest % N_FOLDS,
