@@ -9,6 +9,7 @@ from .tokens cimport Cell, Entry, Tokens
 cdef enum Operation:
     STACK
     BUFFER
+    BETWEEN
     HEAD
     LEFT
     LEFT2
@@ -16,6 +17,7 @@ cdef enum Operation:
     RIGHT2
     PREV
     NEXT
+    SIBLING
 
 
 cdef enum Property:
@@ -25,6 +27,7 @@ cdef enum Property:
     LSET
     RSET
     DIST
+    DIR
 
 
 cdef struct Address:
@@ -41,14 +44,6 @@ cdef struct Template:
     uint64_t seed
     int first
     int end
-
-
-# Templates whose features are fixed by the words at some addresses, its anchors. None: not fixed.
-cdef struct Group:
-    int first
-    int end
-    int first_anchor
-    int end_anchor
 
 
 # A run of features that is one whole dense vector under one template.
@@ -68,8 +63,10 @@ cdef class Extractor:
     cdef vector[Address] addresses
     cdef vector[Primitive] primitives
     cdef vector[Template] products
-    cdef vector[Group] groups
-    cdef vector[int] anchors
+    # First come the templates that are one namespace of one word, ordered by namespace. Then those
+    # that are one property, and then all others.
+    cdef int first_property
+    cdef int first_product
 
 
 @cython.final
@@ -87,10 +84,12 @@ cdef class Expansion:
     cdef vector[Block] blocks
     cdef int n_blocks
     cdef vector[Entry] scratch
+    cdef vector[Cell] no_cells  # stand for those of the words between, and hold nothing
 
     cdef void locate(self, const State* state) noexcept nogil
-    cdef uint64_t signature(self, const Group* group) noexcept nogil
+    cdef void read_properties(self, uint64_t* keys) noexcept nogil
     cdef void expand(self, int first, int end) noexcept nogil
     cdef void name_block(self, const Block* block) noexcept nogil
     cdef const Entry* read(self, Primitive primitive, int* n) noexcept nogil
+    cdef int read_between(self, int namespace) noexcept nogil
     cdef list describe(self)

@@ -14,7 +14,8 @@ class Extractor:
         n_namespaces: int,
         addresses: Iterable[tuple[int, int]],
         products: Iterable[tuple[int, Iterable[tuple[int, int]]]],
-        groups: Iterable[tuple[int, int, Iterable[int]]],
+        n_of_words: int,
+        n_of_properties: int,
     ) -> None: ...
 
 class Expansion:

@@ -6,18 +6,24 @@ from libc.string cimport memcpy
 
 from .._systems.state cimport N, Node, S
 from .index cimport combine
-from .tokens cimport SLACK
+from .tokens cimport ABSENT_KEY, SLACK
 
 from .._errors import HanstholmError
 
 MAX_FEATURES_PER_STEP = 65536
+
+cdef enum:
+    MAX_BETWEEN = 24  # different features of the words between a head and its dependent
+    FARTHEST_SIBLING = 128
 
 
 @cython.final
 cdef class Extractor:
     """Templates as `program.compile_templates` numbers them. It never changes."""
 
-    def __cinit__(self, list templates, int n_namespaces, addresses, products, groups):
+    def __cinit__(
+        self, list templates, int n_namespaces, addresses, products, n_of_words, n_of_properties
+    ):
         self.templates = templates
         self.n_namespaces = n_namespaces
         for operation, argument in addresses:
@@ -27,11 +33,8 @@ cdef class Extractor:
             for address, field in primitives:
                 self.primitives.push_back(Primitive(address, field))
             self.products.push_back(Template(seed, first, self.primitives.size()))
-        for first, end, anchors in groups:
-            first_anchor = self.anchors.size()
-            for address in anchors:
-                self.anchors.push_back(address)
-            self.groups.push_back(Group(first, end, first_anchor, self.anchors.size()))
+        self.first_property = n_of_words
+        self.first_product = n_of_words + n_of_properties
 
 
 @cython.final
@@ -46,16 +49,21 @@ cdef class Expansion:
         self.words.resize(extractor.addresses.size())
         self.cells.resize(extractor.addresses.size())
         self.blocks.resize(extractor.products.size())
-        self.scratch.resize(tokens.dimension_keys.size() + SLACK)
+        self.scratch.resize(tokens.dimension_keys.size() + MAX_BETWEEN + SLACK)
+        self.no_cells.assign(tokens.n_namespaces, Cell(0, 0))
         # Sized for the worst case, so that the inner loop needs no checks.
         cdef double size, total = 0, largest = 0
         cdef size_t t, worst = 0
         cdef int p
+        cdef Primitive primitive
         for t in range(extractor.products.size()):
             size = 1
             for p in range(extractor.products[t].first, extractor.products[t].end):
-                if extractor.primitives[p].field >= 0:
-                    size *= tokens.widest[extractor.primitives[p].field]
+                primitive = extractor.primitives[p]
+                if extractor.addresses[primitive.address].operation == BETWEEN:
+                    size *= MAX_BETWEEN
+                elif primitive.field >= 0:
+                    size *= tokens.widest[primitive.field]
             total += size
             if size > largest:
                 largest, worst = size, t
@@ -86,6 +94,9 @@ cdef class Expansion:
                 word = S(state, address.argument)
             elif address.operation == BUFFER:
                 word = N(state, address.argument)
+            elif address.operation == BETWEEN:
+                words[i], cells[i] = -1, self.no_cells.data()
+                continue
             else:
                 word = step(state, words[address.argument], address.operation)
             words[i] = word
@@ -94,16 +105,17 @@ cdef class Expansion:
         self.n = 0
         self.n_blocks = 0
 
-    cdef uint64_t signature(self, const Group* group) noexcept nogil:
-        """A hash of all that a group's features depend on. Its low bits are the first anchor."""
-        cdef int i, word = 0
-        cdef uint64_t label, key = 1
-        for i in range(group.end_anchor - 1, group.first_anchor - 1, -1):
-            word = self.words[self.extractor.anchors[i]]
-            label = self.state.nodes[word].label
-            word = in_batch(self.state, word) + 1
-            key = combine(key, label << 32 | <uint64_t>word)
-        return key << 8 | <unsigned char>word
+    cdef void read_properties(self, uint64_t* keys) noexcept nogil:
+        """The value of each template that is one property."""
+        cdef int i, word
+        cdef Primitive primitive
+        # Up to here each template has one primitive, so their numbers are the same.
+        cdef int first = self.extractor.first_property
+        cdef const Primitive* primitives = self.extractor.primitives.data() + first
+        for i in range(self.extractor.first_product - first):
+            primitive = primitives[i]
+            word = self.words[primitive.address]
+            keys[i] = read_property(self.state, word, -1 - primitive.field)
 
     cdef void expand(self, int first, int end) noexcept nogil:
         """Append some templates' features: each one's Cartesian product, last part fastest."""
@@ -123,7 +135,7 @@ cdef class Expansion:
             cell = cells[primitive.address] + max(primitive.field, 0)
             if primitive.field >= 0 and cell.n > 0:
                 entries, size = stored + cell.start, cell.n
-            elif primitive.field >= 0 and template.end - template.first == 1:
+            elif primitive.field >= 0 and cell.n < 0 and template.end - template.first == 1:
                 # The keys of a whole vector are made only if someone needs them.
                 entries = NULL
                 size = -cell.n
@@ -161,11 +173,12 @@ cdef class Expansion:
         cdef const Cell* cell
         if primitive.field < 0:
             n[0] = 1
-            self.scratch[0] = self.tokens.entries[0]
-            if word >= 0:
-                self.scratch[0].key = read_property(self.state, word, -1 - primitive.field)
+            self.scratch[0] = Entry(read_property(self.state, word, -1 - primitive.field), 1, 0)
             return self.scratch.data()
         cell = self.cells[primitive.address] + primitive.field
+        if cell.n == 0:
+            n[0] = self.read_between(primitive.field)
+            return self.scratch.data()
         n[0] = abs(cell.n)
         if cell.n > 0:
             return &self.tokens.entries[cell.start]
@@ -174,6 +187,28 @@ cdef class Expansion:
                 self.tokens.dimension_keys[i], self.tokens.dense[cell.start + i], 0
             )
         return self.scratch.data()
+
+    cdef int read_between(self, int namespace) noexcept nogil:
+        """Put each feature of the words between S0 and N0 into `scratch` once, with its highest
+        value, starting beside N0. Return how many there are."""
+        cdef int head = S(self.state, 0), word = N(self.state, 0), i, k, n = 0
+        cdef int direction = 1 if head > word else -1
+        cdef Entry* found = self.scratch.data()
+        cdef const Cell* cell
+        cdef Entry entry
+        for _ in range(abs(head - word) - 1 if head >= 0 and word >= 0 else 0):
+            word += direction
+            cell = self.tokens.cell(self.state.offset + word, namespace)
+            for i in range(cell.n):
+                entry = found[n] = self.tokens.entries[cell.start + i]
+                k = 0
+                while found[k].key != entry.key:
+                    k += 1
+                found[k].value = max(found[k].value, entry.value)
+                n += (k == n) & (n < MAX_BETWEEN)
+        if n == 0:
+            found[0] = Entry(ABSENT_KEY, 1, 0)
+        return max(n, 1)
 
     cdef list describe(self):
         """For each template and primitive: its word in the batch, and its (key, value) pairs."""
@@ -222,7 +257,7 @@ cdef inline int extend(
 
 
 cdef inline int in_batch(const State* state, int word) noexcept nogil:
-    return state.offset + word if word >= 0 else -1
+    return (state.offset + word) | word >> 31
 
 
 cdef inline int step(const State* state, int word, int operation) noexcept nogil:
@@ -239,21 +274,39 @@ cdef inline int step(const State* state, int word, int operation) noexcept nogil
         return node.right2
     if operation == PREV:
         return max(word - 1, -1)
-    return word + 1 if 0 <= word < state.n - 1 else -1
+    if operation == NEXT:
+        return word + 1 if 0 <= word < state.n - 1 else -1
+    return inner_sibling(state, word)
+
+
+cdef int inner_sibling(const State* state, int word) noexcept nogil:
+    """The next dependent of the same head on the way to that head."""
+    cdef int head = state.nodes[word].head, direction = 1 if head > word else -1
+    for _ in range(min(abs(head - word) - 1, FARTHEST_SIBLING) if head >= 0 else 0):
+        word += direction
+        if state.nodes[word].head == head:
+            return word
+    return -1
 
 
 cdef inline uint64_t read_property(const State* state, int word, int which) noexcept nogil:
     cdef const Node* node = &state.nodes[word]
     cdef int distance
+    cdef uint64_t key
     if which == LABEL:
-        return node.label + 1
-    if which == LVAL:
-        return node.lval
-    if which == RVAL:
-        return node.rval
-    if which == LSET:
-        return node.lset
-    if which == RSET:
-        return node.rset
-    distance = abs(N(state, 0) - word)
-    return distance if distance < 6 else 6 if distance < 10 else 10
+        key = node.label + 1
+    elif which == LVAL:
+        key = node.lval
+    elif which == RVAL:
+        key = node.rval
+    elif which == LSET:
+        key = node.lset
+    elif which == RSET:
+        key = node.rset
+    elif which == DIST:
+        distance = abs(N(state, 0) - word)
+        key = min(distance, 6) + 4 * (distance >= 10)
+    else:
+        key = word > N(state, 0)
+    # No branch: whether a word is there cannot be predicted.
+    return key ^ (key ^ ABSENT_KEY) & -<uint64_t>(word < 0)

@@ -2,6 +2,8 @@ cimport cython
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
+from .._kernels.dispatch cimport prefetch
+
 
 cdef struct Slot:
     uint32_t check  # the key's low bits; its high bits chose the slot
@@ -16,7 +18,12 @@ cdef class RowIndex:
 
     cdef int add(self, uint64_t key) except -1 nogil
     cdef int reserve(self, size_t n_rows) except -1 nogil
+    cdef void clear(self) noexcept nogil
     cdef void place(self, uint64_t key, int row) noexcept nogil
+
+    cdef inline void expect(self, uint64_t key) noexcept nogil:
+        """Start fetching what `find` will need."""
+        prefetch(&self.slots[key >> self.shift])
 
     cdef inline int find(self, uint64_t key) noexcept nogil:
         return probe(self.slots.data(), self.shift, key)

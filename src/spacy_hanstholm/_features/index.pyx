@@ -41,6 +41,10 @@ cdef class RowIndex:
             self.place(self.keys[row], row)
         return 0
 
+    cdef void clear(self) noexcept nogil:
+        self.keys.clear()
+        self.slots.assign(self.slots.size(), Slot(0, -1))
+
     cdef void place(self, uint64_t key, int row) noexcept nogil:
         cdef size_t at = key >> self.shift
         while self.slots[at].row >= 0:

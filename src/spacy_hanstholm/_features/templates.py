@@ -2,7 +2,7 @@
 
 line      = primitive { "++" primitive }
 primitive = address ":" ( namespace | "@" property )
-address   = ( "S" | "N" ) number { "_" step }
+address   = ( ( "S" | "N" ) number | "H" | "D" ) { "_" step } | "B"
 """
 
 import re
@@ -11,8 +11,10 @@ from dataclasses import dataclass, field
 
 from .._errors import HanstholmError
 
-STEPS = ("head", "left", "left2", "right", "right2", "prev", "next")
-PROPERTIES = ("label", "lval", "rval", "lset", "rset", "dist")
+STEPS = ("head", "left", "left2", "right", "right2", "prev", "next", "sibling")
+PROPERTIES = ("label", "lval", "rval", "lset", "rset", "dist", "dir")
+# The head and the dependent of an arc, and the words between them.
+ARC_AREAS = ("H", "D", "B")
 
 MAX_PRIMITIVES = 8
 MAX_STEPS = 8
@@ -25,14 +27,16 @@ _NAMESPACE = re.compile(r"[^\s|()#@][^\s|()#]*")
 
 @dataclass(frozen=True)
 class Address:
-    """A word, found by taking steps from a place on the stack (S) or in the buffer (N)."""
+    """A word, found by taking steps from a place on the stack (S), in the buffer (N) or in an
+    arc."""
 
     area: str
     position: int
     steps: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return "_".join([f"{self.area}{self.position}", *self.steps])
+        start = self.area if self.area in ARC_AREAS else f"{self.area}{self.position}"
+        return "_".join([start, *self.steps])
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,22 @@ def require_namespaces(templates: Iterable[Template], known: Sequence[str]) -> N
                 )
 
 
+def require_addresses(templates: Iterable[Template], of_arcs: bool) -> None:
+    """A model scores either arcs or states, so it has one kind of address."""
+    for template in templates:
+        for primitive in template.primitives:
+            if (primitive.address.area in ARC_AREAS) != of_arcs:
+                remedy = (
+                    "This model scores arcs, whose addresses are H, D and B, as in the templates "
+                    "'mst' and 'rerank'."
+                    if of_arcs
+                    else "H, D and B are for system = 'mst' and for `rerank_templates`."
+                )
+                raise HanstholmError(
+                    f"{template.place}: there is no address '{primitive.address}' here. {remedy}"
+                )
+
+
 def _parse_line(line: str) -> tuple[Primitive, ...]:
     text = line.partition("#")[0]
     if text.count("(") != text.count(")"):
@@ -120,20 +140,25 @@ def _parse_primitive(text: str) -> Primitive:
     if name.startswith("@") and name[1:] not in PROPERTIES:
         choices = ", ".join(f"@{choice}" for choice in PROPERTIES)
         raise HanstholmError(f"unknown property {name[:80]!r}. Properties: {choices}.")
+    if address == "B" and name.startswith("@") or address.startswith("B_"):
+        raise HanstholmError("B is all words between H and D, so it has no steps or properties.")
+    if address == "D" and name in ("@dist", "@dir"):
+        raise HanstholmError(f"{name} is measured from D. For the arc's, write 'H:{name}'.")
     return Primitive(_parse_address(address), name)
 
 
 def _parse_address(text: str) -> Address:
     start, *steps = text.split("_")
     match = _START.fullmatch(start)
-    if not match or int(match[2]) > MAX_POSITION:
+    if start not in ARC_AREAS and (not match or int(match[2]) > MAX_POSITION):
         raise HanstholmError(
             f"unknown address {start[:80]!r}. An address starts with S0, S1, ... (the stack) or "
-            f"N0, N1, ... (the buffer), up to {MAX_POSITION}."
+            f"N0, N1, ... (the buffer), up to {MAX_POSITION}; or, in an arc, with H, D or B."
         )
     for step in steps:
         if step not in STEPS:
             raise HanstholmError(f"unknown step {step[:80]!r}. Steps: {', '.join(STEPS)}.")
     if len(steps) > MAX_STEPS:
         raise HanstholmError(f"{len(steps)} steps; an address has at most {MAX_STEPS}.")
-    return Address(match[1], int(match[2]), tuple(steps))
+    area, position = (match[1], int(match[2])) if match else (start, 0)
+    return Address(area, position, tuple(steps))

@@ -3,6 +3,10 @@ from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 
+cdef extern from *:
+    const uint64_t ABSENT_KEY "0xA85E27A85E27A85EULL"  # of the reserved feature
+
+
 cdef enum:
     SLACK = 3  # this many entries can be read from the start of any cell
 

@@ -9,7 +9,7 @@ from .tables cimport TableView, matches, open_table
 
 from .._errors import HanstholmError
 
-ABSENT = 0xA85E27A85E27A85E
+ABSENT = ABSENT_KEY
 
 
 @cython.final
@@ -28,7 +28,7 @@ cdef class Tokens:
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
         self.entries.resize(self.cells.size() * 5 // 4 + 1 + SLACK)
-        self.entries[0] = Entry(ABSENT, 1, 0)
+        self.entries[0] = Entry(ABSENT_KEY, 1, 0)
         self.n_entries = 1
         self.widest.assign(n_namespaces, 1)
         self.n_filled.assign(n_namespaces, 0)

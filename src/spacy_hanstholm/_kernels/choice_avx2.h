@@ -1,6 +1,4 @@
-/* argmax and softmax with AVX2. Label sets are too short to gain from wider vectors. */
-
-#define TARGET __attribute__((target("avx2,fma")))
+/* argmax and softmax with AVX2. */
 
 /* Selects the first n of 8 lanes. */
 TARGET static inline __m256i first_lanes(int n) {
@@ -63,5 +61,3 @@ TARGET static int softmax_avx2(const float *scores, int n, float *probs) {
     for (int i = whole; i < n; i++) probs[i] = last[i - whole];
     return best;
 }
-
-#undef TARGET

@@ -1,4 +1,12 @@
+from libc.stdint cimport int8_t, int16_t
+
+
 cdef extern from "kernels.h" nogil:
+    ctypedef struct Term:
+        const int8_t* row
+        float scale
+        int offset
+
     ctypedef struct Kernels:
         const char* name
         void (*sum_floats)(float*, int, void**, const float*, int) noexcept nogil
@@ -7,6 +15,8 @@ cdef extern from "kernels.h" nogil:
             float*, const float*, int, const float*, const float*, const int*, int
         ) noexcept nogil
         void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
+        void (*spread)(int16_t*, int, const Term*, int, float) noexcept nogil
+        void (*add_shorts)(float*, int, int16_t**, int, float) noexcept nogil
         int (*argmax)(const float*, int) noexcept nogil
         int (*softmax)(const float*, int, float*) noexcept nogil
 

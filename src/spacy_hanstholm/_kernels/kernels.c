@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stddef.h>
+#include <string.h>
 
 /* Plain C, in blocks of 32 columns that a compiler vectorises for any processor. */
 #define PLAIN_SUM(TYPE)                                                \
@@ -43,6 +44,32 @@ static void add_to_rows_plain(void *const *rows, const float *steps, int n, cons
     }
 }
 
+/* Unlike the AVX2 kernels these wrap around, which vectorises far better. No sum gets that large. */
+static void spread_plain(int16_t *sums, int width, const Term *terms, int n, float value) {
+    for (int i = 0; i < n; i++) {
+        float exact = terms[i].scale * value;
+        int factor = fabsf(exact) < 32767 ? (int)(exact + copysignf(0.5f, exact)) : 32767;
+        /* In two parts, so that each product fits into 16 bits. */
+        int16_t high = (int16_t)(factor >> 7), low = (int16_t)(factor & 127);
+        int16_t *target = sums + terms[i].offset;
+        for (int at = 0; at < width; at += 32) {
+            int8_t row[32];
+            memcpy(row, terms[i].row + at, 32);
+            for (int k = 0; k < 32; k++)
+                target[at + k] += (int16_t)(row[k] * high + ((int16_t)(row[k] * low + 64) >> 7));
+        }
+    }
+}
+
+static void add_shorts_plain(float *out, int width, int16_t *const *parts, int n, float unit) {
+    for (int at = 0; at < width; at += 32) {
+        int16_t sums[32] = {0};
+        for (int i = 0; i < n; i++)
+            for (int k = 0; k < 32; k++) sums[k] += parts[i][at + k];
+        for (int k = 0; k < 32; k++) out[at + k] += unit * sums[k];
+    }
+}
+
 static int argmax_plain(const float *scores, int n) {
     int best = 0;
     for (int i = 1; i < n; i++)
@@ -64,56 +91,30 @@ static int softmax_plain(const float *scores, int n, float *probs) {
     return best;
 }
 
-#define VARIANT(name, choice)                                                          \
+#define VARIANT(name)                                                                  \
     {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name, \
-     argmax_##choice, softmax_##choice}
+     spread_##name, add_shorts_##name, argmax_##name, softmax_##name}
 
-static const Kernels plain = VARIANT(plain, plain);
+static const Kernels plain = VARIANT(plain);
 
 /* Target attributes keep the rest of the module runnable on any x86-64 processor. */
 #if defined(__x86_64__) && defined(__GNUC__)
-#define HAS_X86_VARIANTS
+#define HAS_AVX2
+#define TARGET __attribute__((target("avx2,fma")))
 #include <immintrin.h>
 
-#define NAME(name) name##_avx2
-#define TARGET __attribute__((target("avx2,fma")))
-#define VECTOR __m256
-#define LANES 8
-#define SPLAT _mm256_set1_ps
-#define LOAD _mm256_loadu_ps
-#define LOAD_BYTES(p) _mm256_cvtepi32_ps(_mm256_cvtepi8_epi32(_mm_loadl_epi64((const __m128i *)(p))))
-#define STORE _mm256_storeu_ps
-#define FMA _mm256_fmadd_ps
-#define FOLD(v) (v)
-#include "vector_body.h"
-
-#define NAME(name) name##_avx512
-#define TARGET __attribute__((target("avx512f,avx512dq,avx2,fma")))
-#define VECTOR __m512
-#define LANES 16
-#define SPLAT _mm512_set1_ps
-#define LOAD _mm512_loadu_ps
-#define LOAD_BYTES(p) _mm512_cvtepi32_ps(_mm512_cvtepi8_epi32(_mm_loadu_si128((const __m128i *)(p))))
-#define STORE _mm512_storeu_ps
-#define FMA _mm512_fmadd_ps
-#define FOLD(v) _mm256_add_ps(_mm512_castps512_ps256(v), _mm512_extractf32x8_ps(v, 1))
-#include "vector_body.h"
-
 #include "choice_avx2.h"
+#include "fixed_avx2.h"
+#include "rows_avx2.h"
 
-static const Kernels avx2 = VARIANT(avx2, avx2);
-static const Kernels avx512 = VARIANT(avx512, avx2);
+static const Kernels avx2 = VARIANT(avx2);
 #endif
 
 const Kernels *hanstholm_kernels(int i) {
-    const Kernels *runnable[3];
+    const Kernels *runnable[2];
     int n = 0;
-#ifdef HAS_X86_VARIANTS
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
-        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq"))
-            runnable[n++] = &avx512;
-        runnable[n++] = &avx2;
-    }
+#ifdef HAS_AVX2
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) runnable[n++] = &avx2;
 #endif
     runnable[n++] = &plain;
     return i >= 0 && i < n ? runnable[i] : NULL;

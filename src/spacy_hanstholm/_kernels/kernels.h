@@ -23,6 +23,13 @@
 extern "C" {
 #endif
 
+/* A row of signed bytes, and where it goes among some 16-bit sums. */
+typedef struct {
+    const int8_t *row;
+    float scale;
+    int offset;
+} Term;
+
 typedef struct {
     const char *name;
     /* out = sum of values[i] * rows[i], over rows of floats */
@@ -34,6 +41,10 @@ typedef struct {
                      const int *ids, int n);
     /* rows[i] += steps[i] * x */
     void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
+    /* for each term, sums[offset:] += row * scale * value / 128. The sums start on a cache line. */
+    void (*spread)(int16_t *sums, int width, const Term *terms, int n, float value);
+    /* out += unit * sum of parts[i] */
+    void (*add_shorts)(float *out, int width, int16_t *const *parts, int n, float unit);
     /* The first of the highest scores. Always below n, also among NaNs. */
     int (*argmax)(const float *scores, int n);
     /* Writes the softmax of the scores, good to four digits, and returns their argmax. */

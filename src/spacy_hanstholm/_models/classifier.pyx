@@ -70,8 +70,7 @@ cdef class Classifier:
         state.n_buffer = state.n - state.depth
         return state.offset + state.depth
 
-    cdef inline int score(self, State* state, bint with_dropout) except -1 nogil:
-        self.guide.study(state, with_dropout)
+    cdef inline int score(self, State* state) except -1 nogil:
         self.guide.score_panel(self.panel, self.scores.data())
         state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
         return 0
@@ -99,7 +98,8 @@ cdef class Classifier:
                 for i in range(state.n):
                     word = self.visit(state, i)
                     if everything or wanted[word]:
-                        self.score(state, False)
+                        self.guide.look(state)
+                        self.score(state)
                         for task in range(self.starts.size() - 1):
                             self.rank(
                                 task, temperature, min_prob, k,
@@ -146,7 +146,9 @@ cdef class Classifier:
                     for task in range(gold.shape[1]):
                         known |= gold[word, task] >= 0
                     if known:
-                        self.score(state, True)
+                        self.guide.scorer.draw_dropout()
+                        self.guide.study(state, True)
+                        self.score(state)
                         loss += self.differentiate(&gold[word, 0])
                         self.guide.learn(
                             self.panel.ids.data(), self.work.data(), self.starts.back()

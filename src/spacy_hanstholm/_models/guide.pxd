@@ -1,16 +1,10 @@
 cimport cython
-from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .._features.expansion cimport Block, Expansion
 from .._systems.state cimport State
 from .scorer cimport Panel, Scorer, Step
-
-
-# A group of templates whose sum is not in the cache.
-cdef struct Miss:
-    int end  # of its features
-    float* sum
+from .sums cimport SumCache
 
 
 @cython.final
@@ -21,18 +15,13 @@ cdef class Guide:
     cdef vector[int] rows
     cdef vector[void*] pointers
     cdef vector[float] factors
-    cdef float* sums
-    cdef void* memory
-    cdef vector[uint64_t] signatures
-    cdef vector[void*] parts
-    cdef vector[float] ones
-    cdef vector[Miss] misses
+    cdef vector[float] memory
+    cdef SumCache cache
     cdef vector[vector[int]] block_rows
 
-    cdef void forget(self) noexcept nogil
     cdef int look(self, const State* state) except -1 nogil
     cdef int study(self, const State* state, bint with_dropout) except -1 nogil
-    cdef int find_rows(self, bint name_blocks) except -1 nogil
+    cdef int find_rows(self) except -1 nogil
     cdef int find_block(self, const Block* block) except -1 nogil
     cdef tuple blame(self, const State* state, const int* ids, const float* signs, int n)
 

@@ -1,106 +1,60 @@
 """From a state to scores: expands the templates, finds their rows and has a scorer sum them."""
 
 cimport cython
-from libc.stdlib cimport free, malloc
+from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from .._features.expansion cimport Extractor, Group
+from .._features.expansion cimport Extractor
 from .._features.index cimport Slot, probe
 from .._features.tokens cimport Tokens
-from .._kernels.dispatch cimport kernels, prefetch
-
-cdef enum:
-    WAYS = 16  # cached sums per group of templates
+from .._kernels.dispatch cimport prefetch
 
 cdef uint64_t BIAS = 0xB1A5B1A5B1A5B1A5ULL
 
 
 @cython.final
 cdef class Guide:
-    """One thread's view of one batch through one scorer.
-
-    A word stays at an address for several steps and comes back to it. So `look` keeps the summed
-    rows of each group of templates that is fixed by one word, or by the buffer.
-    """
+    """One thread's view of one batch through one scorer."""
 
     def __cinit__(self, Extractor extractor, Scorer scorer not None, Tokens tokens):
         self.scorer = scorer
         self.expansion = Expansion(extractor, tokens)
-        cdef size_t capacity = self.expansion.keys.size(), n_groups = extractor.groups.size()
+        if scorer.unit > 0:
+            self.cache = SumCache(self.expansion, scorer)
+        cdef size_t capacity = self.expansion.keys.size()
         self.rows.resize(capacity)
         self.pointers.resize(max(capacity, <size_t>scorer.width + 1))
         self.factors.resize(self.pointers.size())
-        self.signatures.resize(n_groups * WAYS)
-        self.parts.resize(n_groups + 1)
-        self.ones.assign(n_groups + 1, 1)
-        self.misses.resize(n_groups + 1)
         self.block_rows.resize(extractor.products.size())
-        self.memory = malloc((n_groups * WAYS + 3) * scorer.width * sizeof(float) + 64)
-        if self.memory == NULL:
-            raise MemoryError()
-        cdef float* aligned = <float*>((<size_t>self.memory + 63) & ~<size_t>63)
-        self.sums = aligned + 2 * scorer.width
+        self.memory.resize(2 * scorer.width + 16)
+        cdef float* aligned = <float*>((<size_t>self.memory.data() + 63) & ~<size_t>63)
         self.step = Step(
             0, self.expansion.keys.data(), self.expansion.values.data(), self.rows.data(),
             self.pointers.data(), self.factors.data(), aligned, aligned + scorer.width,
         )
 
-    def __dealloc__(self):
-        free(self.memory)
-
-    cdef void forget(self) noexcept nogil:
-        """Empty the caches after the weights have changed."""
-        cdef size_t i
-        for i in range(self.signatures.size()):
-            self.signatures[i] = 0
-        for i in range(self.block_rows.size()):
-            self.block_rows[i].clear()
-
     cdef int look(self, const State* state) except -1 nogil:
-        """Prepare to `score` a state. If the weights have changed, `forget` first."""
-        cdef size_t g, slot, width = self.scorer.width
-        cdef int i, n_parts = 0, n_misses = 0, first = 0
-        cdef uint64_t signature
-        cdef const Group* group
-        cdef const Group* uncached = NULL
+        """Prepare to `score` a state, by the shortest way."""
+        if self.cache is None:
+            return self.study(state, False)
         self.expansion.locate(state)
-        for g in range(self.expansion.extractor.groups.size()):
-            group = &self.expansion.extractor.groups[g]
-            if group.first_anchor == group.end_anchor:
-                uncached = group
-                continue
-            signature = self.expansion.signature(group)
-            slot = g * WAYS + signature % WAYS
-            self.parts[n_parts] = self.sums + (slot + 1) * width
-            if self.signatures[slot] != signature:
-                self.signatures[slot] = signature
-                self.expansion.expand(group.first, group.end)
-                self.misses[n_misses] = Miss(self.expansion.n, <float*>self.parts[n_parts])
-                n_misses += 1
-            n_parts += 1
-        if uncached != NULL:
-            self.expansion.expand(uncached.first, uncached.end)
-        self.find_rows(False)
-        self.misses[n_misses] = Miss(self.step.n, self.sums)
-        self.parts[n_parts] = self.sums
-        # All rows are on their way from memory before the first is added.
-        for i in range(n_misses + 1):
-            first, self.misses[i].end = self.misses[i].end, self.scorer.gather(
-                &self.step, first, self.misses[i].end, self.misses[i - 1].end if i else 0
-            )
-        first = 0
-        for i in range(n_misses + 1):
-            self.scorer.add_up(&self.step, first, self.misses[i].end, self.misses[i].sum)
-            first = self.misses[i].end
-        kernels.sum_floats(self.step.total, width, self.parts.data(), self.ones.data(), n_parts + 1)
+        self.expansion.expand(
+            self.expansion.extractor.first_product, self.expansion.extractor.products.size()
+        )
+        self.find_rows()
+        cdef int n = self.scorer.gather(&self.step, 0, self.step.n, 0)
+        # While those rows are on their way from memory.
+        self.cache.collect()
+        self.scorer.add_up(&self.step, 0, n, self.step.total)
+        self.cache.add_to(self.step.total)
         self.scorer.activate(&self.step)
         return 0
 
     cdef int study(self, const State* state, bint with_dropout) except -1 nogil:
-        """Prepare to `score` a state and to `learn` from it. Nothing is cached."""
+        """Prepare to `score` a state and to `learn` from it."""
         self.expansion.locate(state)
         self.expansion.expand(0, self.expansion.extractor.products.size())
-        self.find_rows(True)
+        self.find_rows()
         if with_dropout:
             self.scorer.drop_features(&self.step)
         cdef int n = self.scorer.gather(&self.step, 0, self.step.n, 0)
@@ -110,7 +64,7 @@ cdef class Guide:
             self.scorer.drop_units(&self.step)
         return 0
 
-    cdef int find_rows(self, bint name_blocks) except -1 nogil:
+    cdef int find_rows(self) except -1 nogil:
         """Add the feature that is always on, and look all features up."""
         cdef int b, i, end, first = 0, n = self.expansion.n + 1
         cdef uint64_t* keys = self.step.keys
@@ -128,8 +82,7 @@ cdef class Guide:
             for i in range(first, end):
                 rows[i] = probe(slots, shift, keys[i])
             if block != NULL:
-                if name_blocks:
-                    self.expansion.name_block(block)
+                self.expansion.name_block(block)
                 self.find_block(block)
                 first = end + block.n
         return 0
@@ -139,9 +92,10 @@ cdef class Guide:
         cdef vector[int]* rows = &self.block_rows[block.template]
         cdef int i
         if rows.size() < <size_t>block.n:
-            self.expansion.name_block(block)
-            for i in range(rows.size(), block.n):
-                rows.push_back(self.scorer.index.find(self.step.keys[block.start + i]))
+            rows.resize(block.n, -1)
+        for i in range(block.n):
+            if rows.data()[i] < 0:  # a learner may have added it since
+                rows.data()[i] = self.scorer.index.find(self.step.keys[block.start + i])
         memcpy(&self.rows[block.start], rows.data(), block.n * sizeof(int))
         return 0
 

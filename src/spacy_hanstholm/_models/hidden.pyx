@@ -2,11 +2,11 @@
 
 cimport cython
 from libc.math cimport fabsf, isfinite, sqrtf
-from libc.stdint cimport int8_t, uint64_t
+from libc.stdint cimport int8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
-from .._kernels.dispatch cimport kernels, prefetch
+from .._kernels.dispatch cimport Term, kernels, prefetch
 from .losses cimport SOFTMAX
 from .random cimport next_bits, uniform
 from .scorer cimport Panel, Scorer, Step
@@ -19,6 +19,7 @@ cdef enum:
 cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of the rectifier
 cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
 cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
+cdef float HEADROOM = 8  # how far past `reach` one fixed-point sum can go
 cdef float EPSILON = 1e-4  # keeps a row's first step small if its gradient is
 
 
@@ -35,6 +36,7 @@ cdef class Hidden(Scorer):
 
     cdef readonly bint gated
     cdef readonly int n_units
+    cdef readonly float reach  # the root mean square of the largest sums of rows late in training
     cdef float[:, ::1] top
     cdef float[::1] bias
 
@@ -75,9 +77,11 @@ cdef class HiddenWeights(Hidden):
     cdef float[::1] scales
     cdef dict panels
 
-    def __init__(self, int width, bint gated, dict arrays):
+    def __init__(self, int width, bint gated, float reach, dict arrays):
         """`arrays` must have passed the checks in `saved.py`."""
         Hidden.__init__(self, width, gated)
+        self.reach = reach
+        self.unit = HEADROOM * max(reach, 4) / 32768
         table = aligned(arrays["rows"].shape, numpy.int8)
         table[:] = arrays["rows"]
         self.table = table
@@ -117,6 +121,12 @@ cdef class HiddenWeights(Hidden):
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
+
+    cdef Term term(self, int row, int offset) noexcept nogil:
+        cdef const int8_t* weights = &self.table[row, 0]
+        prefetch(weights)
+        prefetch(weights + self.width - 1)
+        return Term(weights, self.scales[row] * 128 / self.unit, offset)
 
     def panel(self, tuple ids):
         """One row per unit, and one for the bias, so that units that are off can be skipped."""
@@ -159,6 +169,7 @@ cdef class HiddenLearner(Hidden):
     cdef float unit_dropout
     cdef bint averages
     cdef uint64_t random
+    cdef uint64_t salt
     cdef double time
     cdef public float warm_up  # the number of steps after which they have half their size
     cdef list memory
@@ -219,6 +230,7 @@ cdef class HiddenLearner(Hidden):
         self.resize(weights.n_outputs)
         self.set_top(weights.top, weights.bias)
         self.top_squares[:] = 1
+        self.reach = weights.reach
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
@@ -267,17 +279,37 @@ cdef class HiddenLearner(Hidden):
             out, self.width, step.pointers + first, step.factors + first, end - first
         )
 
+    cdef void draw_dropout(self) noexcept nogil:
+        cdef int i, n = self.n_units, threshold = <int>(self.unit_dropout * 256)
+        cdef float* mask = self.unit_mask.data()
+        cdef float keep = 256.0 / (256 - threshold)
+        cdef uint64_t bits[4]
+        cdef unsigned char draws[32]
+        self.salt = next_bits(&self.random) | 1
+        while n > 0 and threshold:
+            for i in range(4):
+                bits[i] = next_bits(&self.random)
+            memcpy(draws, bits, 32)
+            for i in range(32):
+                mask[i] = keep * <float>(draws[i] >= threshold)
+            mask += 32
+            n -= 32
+
     cdef void drop_features(self, Step* step) noexcept nogil:
-        drop(step.values, step.n, self.feature_dropout, &self.random)
+        """By their keys, so that the hypotheses of a beam all lose the same ones."""
+        cdef int i, threshold = <int>(self.feature_dropout * 256)
+        cdef float keep = 256.0 / (256 - threshold)
+        cdef uint32_t salt = <uint32_t>self.salt
+        cdef const uint64_t* keys = step.keys
+        cdef float* values = step.values
+        for i in range(step.n):
+            values[i] *= keep * <float>(<int>(<uint32_t>keys[i] * salt >> 24) >= threshold)
 
     cdef void drop_units(self, Step* step) noexcept nogil:
-        cdef int i, n = self.n_units
-        cdef float* mask = self.unit_mask.data()
+        cdef int i
+        cdef const float* mask = self.unit_mask.data()
         cdef float* hidden = step.hidden
-        for i in range(n):
-            mask[i] = 1
-        drop(mask, n, self.unit_dropout, &self.random)
-        for i in range(n):
+        for i in range(self.n_units):
             hidden[i] *= mask[i]
 
     cdef int learn(self, Step* step, const int* ids, const float* gradient, int n) except -1 nogil:
@@ -311,8 +343,10 @@ cdef class HiddenLearner(Hidden):
         cdef int i, k, used = 0
         cdef float change, lag = self.elapsed(self.time - 1)
         cdef float square = mean_square(step.hidden, self.n_units)
-        if not isfinite(square):
+        cdef float size = sqrtf(mean_square(step.total, self.width))
+        if not isfinite(square + size):
             return False
+        self.reach = max(self.reach * <float>0.9999, size)
         for i in range(n):
             self.numbers[used] = ids[i]
             self.steps[used] = gradient[i]
@@ -400,29 +434,13 @@ cdef class HiddenLearner(Hidden):
         # A row matters by its size and its use. The busiest go first, to share pages and cache.
         kept = numpy.argsort(-norms * norms * uses, kind="stable")[:max_rows or None]
         kept = kept[numpy.argsort(-uses[kept], kind="stable")]
-        return HiddenWeights(self.width, self.gated, {
+        return HiddenWeights(self.width, self.gated, self.reach, {
             "keys": self.index.to_array()[kept],
             "rows": rows[kept],
             "scales": scales[kept],
             "top": numpy.asarray(self.top) - numpy.asarray(self.top_lags) * share,
             "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
         })
-
-
-cdef void drop(float* values, int n, float rate, uint64_t* random) noexcept nogil:
-    """Dropout. Each draw of 64 bits decides eight values."""
-    cdef int i, threshold = <int>(rate * 256)
-    cdef float keep = 256.0 / (256 - threshold)
-    cdef uint64_t bits[8]
-    cdef unsigned char draws[64]
-    while n > 0 and threshold:
-        for i in range(8):
-            bits[i] = next_bits(random)
-        memcpy(draws, bits, 64)
-        for i in range(min(n, 64)):
-            values[i] *= keep * <float>(draws[i] >= threshold)
-        values += 64
-        n -= 64
 
 
 cdef inline float mean_square(const float* x, int width) noexcept nogil:

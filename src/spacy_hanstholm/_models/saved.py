@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy
 
-from .._checks import check_bool, check_int
+from .._checks import check_bool, check_float, check_int
 from .._errors import HanstholmError
 from .hidden import HiddenWeights
 from .linear import LinearWeights
@@ -40,7 +40,7 @@ def coarsen(weights: HiddenWeights, n_fine: int) -> HiddenWeights:
     signs = numpy.sign(rows) * (numpy.abs(rows) > 0.7 * numpy.sqrt((rows**2).mean(axis=1))[:, None])
     arrays["rows"][n_fine:] = signs
     arrays["scales"][n_fine:] *= (signs * rows).sum(axis=1) / numpy.abs(signs).sum(axis=1).clip(1)
-    return HiddenWeights(weights.width, weights.gated, arrays)
+    return HiddenWeights(weights.width, weights.gated, weights.reach, arrays)
 
 
 def _pack_rows(rows: numpy.ndarray) -> tuple[numpy.ndarray, numpy.ndarray]:
@@ -61,7 +61,7 @@ def check_width(width: Any, gated: bool) -> int:
 def to_data(weights: HiddenWeights | LinearWeights) -> dict[str, Any]:
     data: dict[str, Any] = {"n_outputs": weights.n_outputs}
     if isinstance(weights, HiddenWeights):
-        data |= {"width": weights.width, "gated": weights.gated}
+        data |= {"width": weights.width, "gated": weights.gated, "reach": weights.reach}
     arrays = weights.to_arrays()
     if isinstance(weights, HiddenWeights):
         arrays["rows"], arrays["coarse"] = _pack_rows(arrays["rows"])
@@ -85,7 +85,8 @@ def from_data(data: dict[str, Any]) -> HiddenWeights | LinearWeights:
             "top": _array(data, "top", n_outputs, width // 2 if gated else width),
             "bias": _array(data, "bias", n_outputs),
         }
-        return HiddenWeights(width, gated, arrays)
+        reach = check_float("reach", data.get("reach", 0), 0, 1e20)
+        return HiddenWeights(width, gated, reach, arrays)
     counts = _array(data, "counts", len(keys))
     outputs = _array(data, "outputs", int(counts.sum()))
     if len(outputs) and outputs.max() >= n_outputs:

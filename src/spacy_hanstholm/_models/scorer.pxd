@@ -3,6 +3,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .._features.index cimport RowIndex
+from .._kernels.dispatch cimport Term
 
 
 # The features of one step, and what a scorer has made of them so far.
@@ -32,16 +33,20 @@ cdef class Scorer:
     cdef readonly bint factored
     cdef readonly bint learns
     cdef readonly RowIndex index
+    # Above 0 if its rows can be added in 16-bit fixed point: the value of the lowest bit.
+    cdef float unit
     cdef int loss
     cdef int min_count
     cdef vector[unsigned char] sightings
 
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil
+    cdef Term term(self, int row, int offset) noexcept nogil
     cdef void activate(self, Step* step) noexcept nogil
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil
     cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil
 
+    cdef void draw_dropout(self) noexcept nogil
     cdef void drop_features(self, Step* step) noexcept nogil
     cdef void drop_units(self, Step* step) noexcept nogil
     cdef int learn(self, Step* step, const int* ids, const float* gradient, int n) except -1 nogil

@@ -31,6 +31,10 @@ cdef class Scorer:
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         """Sum some of the gathered rows into `width` floats."""
 
+    cdef Term term(self, int row, int offset) noexcept nogil:
+        """A row as the fixed-point kernels take it. Only for a scorer with a `unit`."""
+        return Term(NULL, 0, offset)
+
     cdef void activate(self, Step* step) noexcept nogil:
         """Compute `step.hidden` from `step.total`."""
 
@@ -43,6 +47,9 @@ cdef class Scorer:
     cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil:
         """Score a panel's outputs. `scores` must have room for its whole width."""
         self.output(step, panel.ids.data(), panel.ids.size(), scores)
+
+    cdef void draw_dropout(self) noexcept nogil:
+        """Choose the features and units to drop, in every state until the next call."""
 
     cdef void drop_features(self, Step* step) noexcept nogil:
         pass

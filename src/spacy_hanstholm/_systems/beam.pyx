@@ -46,6 +46,8 @@ cdef class Beam:
         cdef double loss = 0
         self.states = self.pool.start(2 * self.width + 4, initial.offset, initial.n)
         self.restart(initial)
+        # The search must meet the same dropout as the updates, or it finds too few mistakes.
+        self.policy.guide.scorer.draw_dropout()
         while self.propose(gold):
             if not self.prune():
                 loss += self.update()
@@ -80,7 +82,10 @@ cdef class Beam:
             unfinished = True
             if judged:
                 verdict = self.policy.judge(source.state, source.valid, gold)
-            self.policy.guide.look(source.state)
+            if gold is None:
+                self.policy.guide.look(source.state)
+            else:
+                self.policy.guide.study(source.state, True)
             n = self.policy.list_choices(
                 source.state, source.valid, self.normalise, &verdict if judged else NULL, choices
             )
@@ -193,7 +198,6 @@ cdef class Beam:
                     state, self.trellis[link].action.move, self.trellis[link].action.label
                 )
                 settle(self.policy.system, state)
-        self.policy.guide.forget()
         return loss
 
 

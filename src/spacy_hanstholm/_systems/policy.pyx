@@ -159,6 +159,7 @@ cdef class Policy:
         or with `explore` the best of all."""
         cdef int n
         cdef float loss
+        self.guide.scorer.draw_dropout()
         self.guide.study(state, True)
         if self.factored:
             loss = self.teach_factored(valid, verdict, explore, action, &n)

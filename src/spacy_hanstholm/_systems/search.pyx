@@ -184,7 +184,6 @@ cdef class Search:
                     loss += self.beam.learn(state, gold)
                 else:
                     loss += self.learn_moves(state, gold, explore, &seed)
-                    self.policy.guide.forget()
         return loss
 
     cdef double learn_moves(

@@ -72,12 +72,17 @@ cdef class StatePool:
 cdef void copy_state(State* target, const State* source) noexcept nogil
 
 
+cdef inline int from_top(const int* words, int place) noexcept nogil:
+    """The word at a place, or -1 at a negative one. With no branch, which would mispredict."""
+    return words[place & ~(place >> 31)] | place >> 31
+
+
 cdef inline int S(const State* state, int i) noexcept nogil:
-    return state.stack[state.depth - 1 - i] if i < state.depth else -1
+    return from_top(state.stack, state.depth - 1 - i)
 
 
 cdef inline int N(const State* state, int i) noexcept nogil:
-    return state.buffer[state.n_buffer - 1 - i] if i < state.n_buffer else -1
+    return from_top(state.buffer, state.n_buffer - 1 - i)
 
 
 cdef inline bint has_head(const State* state, int word) noexcept nogil:

@@ -1,0 +1,59 @@
+cimport cython
+from libc.stdint cimport int16_t, uint64_t
+from libcpp.vector cimport vector
+
+from .._features.expansion cimport Expansion
+from .._features.index cimport RowIndex
+from .._kernels.dispatch cimport Term
+from .scorer cimport Scorer
+
+
+# The templates from `first` to `end` each read this namespace at one address.
+cdef struct Reader:
+    int namespace
+    int first
+    int end
+
+
+# Terms that are still to be added to a word's sums.
+cdef struct Job:
+    int first
+    int n
+    float value
+    int16_t* sums
+
+
+@cython.final
+cdef class SumCache:
+    cdef Expansion expansion
+    cdef Scorer scorer
+    cdef size_t width
+    cdef void* memory
+
+    cdef vector[Reader] readers
+    cdef vector[int] addresses  # those that have a sum for each word
+    cdef vector[int] offsets    # for each template, where its address's sum is among a word's
+    cdef int16_t* word_sums
+    cdef vector[int] owners     # the word of the batch in each way
+
+    cdef RowIndex features
+    cdef vector[int] starts     # of each feature's terms
+    cdef vector[Term] terms
+    cdef vector[vector[int]] dimensions  # for each reader, the features of a dense vector
+    cdef vector[Job] jobs
+
+    cdef int16_t* property_sums
+    cdef vector[uint64_t] property_keys
+    cdef vector[uint64_t] current_keys
+
+    cdef vector[int16_t*] parts
+    cdef int n_parts
+    cdef vector[float] spilled
+    cdef bint has_spilled
+
+    cdef int collect(self) except -1 nogil
+    cdef void add_to(self, float* total) noexcept nogil
+    cdef int sum_words(self, int word) except -1 nogil
+    cdef int queue_word(self, int word, int16_t* sums) except -1 nogil
+    cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil
+    cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil

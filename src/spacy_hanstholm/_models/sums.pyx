@@ -1,0 +1,182 @@
+"""Keeps the summed rows of the templates that have one primitive, in 16-bit fixed point.
+
+Most templates are of this kind, and a word passes through many addresses. So a word's sum for
+each address is made once, from one look-up for each of its features, and a step only adds those.
+"""
+
+cimport cython
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
+
+from .._features.expansion cimport Extractor, Primitive
+from .._features.index cimport combine
+from .._features.tokens cimport Cell, Entry
+from .._kernels.dispatch cimport kernels
+
+cdef enum:
+    WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence
+    RUN = 8  # words that are summed together, so that their rows are fetched together
+    PROPERTY_BITS = 7
+    PROPERTY_WAYS = 1 << PROPERTY_BITS  # values that are kept of each property
+    MAX_TERMS = 1 << 19
+
+
+@cython.final
+cdef class SumCache:
+    """For one thread and one batch, and a scorer whose weights do not change."""
+
+    def __cinit__(self, Expansion expansion not None, Scorer scorer not None):
+        cdef Extractor extractor = expansion.extractor
+        cdef Primitive primitive
+        cdef int t
+        cdef size_t i
+        cdef vector[int] places = vector[int](extractor.addresses.size(), -1)
+        self.expansion, self.scorer, self.width = expansion, scorer, scorer.width
+        for t in range(extractor.first_property):
+            primitive = extractor.primitives[t]
+            if self.readers.empty() or self.readers.back().namespace != primitive.field:
+                self.readers.push_back(Reader(primitive.field, t, t))
+            self.readers.back().end = t + 1
+            if places[primitive.address] < 0:
+                places[primitive.address] = self.addresses.size()
+                self.addresses.push_back(primitive.address)
+            self.offsets.push_back(places[primitive.address] * self.width)
+        self.features = RowIndex()
+        self.features.reserve(min(2 * expansion.tokens.n_words + 100, 4000))
+        self.starts.push_back(0)
+        self.dimensions.resize(self.readers.size())
+        # Way 0 is for the word that is not there.
+        self.owners.assign(min(expansion.tokens.n_words, WORD_WAYS) + 1, -2)
+        self.current_keys.resize(extractor.first_product - extractor.first_property)
+        self.property_keys.resize(self.current_keys.size() * PROPERTY_WAYS)
+        for i in range(self.property_keys.size()):
+            self.property_keys[i] = (i + 1) % PROPERTY_WAYS  # a key that belongs in another way
+        self.parts.resize(self.addresses.size() + self.current_keys.size())
+        self.spilled.resize(self.width)
+        cdef size_t of_words = self.owners.size() * self.addresses.size() * self.width
+        cdef size_t of_properties = self.property_keys.size() * self.width
+        self.memory = malloc((of_words + of_properties) * sizeof(int16_t) + 64)
+        if self.memory == NULL:
+            raise MemoryError()
+        self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
+        self.property_sums = self.word_sums + of_words
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    cdef int collect(self) except -1 nogil:
+        """Find or make the sums for the state that the expansion has located."""
+        cdef size_t i, way, width = self.width, stride = self.addresses.size() * width
+        cdef int word, n = 0, offset = self.expansion.state.offset
+        cdef const int* words = self.expansion.words.data()
+        cdef int16_t** parts = self.parts.data()
+        cdef uint64_t key
+        for i in range(self.addresses.size()):
+            word = words[self.addresses[i]]
+            way = way_of(word)
+            if self.owners[way] != (offset + word) | word >> 31:
+                if self.expansion.state.n > WORD_WAYS:  # it may evict a word that is in `parts`
+                    kernels.add_shorts(self.spilled.data(), width, parts, n, self.scorer.unit)
+                    self.has_spilled, n = True, 0
+                self.sum_words(word)
+            parts[n] = self.word_sums + way * stride + i * width
+            n += 1
+        self.expansion.read_properties(self.current_keys.data())
+        for i in range(self.current_keys.size()):
+            key = self.current_keys[i]
+            way = key + (combine(0, key >> PROPERTY_BITS) >> 64 - PROPERTY_BITS)
+            way = i * PROPERTY_WAYS + way % PROPERTY_WAYS
+            parts[n] = self.property_sums + way * width
+            if self.property_keys[way] != key:
+                self.property_keys[way] = key
+                self.sum_property(self.expansion.extractor.first_property + i, key, parts[n])
+            n += 1
+        self.n_parts = n
+        return 0
+
+    cdef void add_to(self, float* total) noexcept nogil:
+        """Add what `collect` found."""
+        cdef size_t i
+        kernels.add_shorts(total, self.width, self.parts.data(), self.n_parts, self.scorer.unit)
+        for i in range(self.width if self.has_spilled else 0):
+            total[i] += self.spilled[i]
+            self.spilled[i] = 0
+        self.has_spilled = False
+
+    cdef int sum_words(self, int word) except -1 nogil:
+        """Make the sums of a word and of the others in its run."""
+        cdef size_t i, stride = self.addresses.size() * self.width
+        cdef int first = word - word % RUN if word >= 0 else -1
+        cdef int end = min(first + RUN, self.expansion.state.n) if word >= 0 else 0
+        cdef Job* job
+        if self.terms.size() + self.starts.size() > MAX_TERMS:
+            self.features.clear()
+            self.terms.clear()
+            self.starts.resize(1)
+            for i in range(self.dimensions.size()):
+                self.dimensions[i].clear()
+        self.jobs.clear()
+        for word in range(first, end):
+            i = way_of(word)
+            self.owners[i] = (self.expansion.state.offset + word) | word >> 31
+            self.queue_word(self.owners[i], self.word_sums + i * stride)
+        memset(self.word_sums + way_of(first) * stride, 0, (end - first) * stride * sizeof(int16_t))
+        for i in range(self.jobs.size()):
+            job = &self.jobs[i]
+            kernels.spread(job.sums, self.width, self.terms.data() + job.first, job.n, job.value)
+        return 0
+
+    cdef int queue_word(self, int word, int16_t* sums) except -1 nogil:
+        cdef size_t r
+        cdef int i, feature
+        cdef float value
+        cdef const Reader* reader
+        cdef const Entry* entry
+        cdef Cell cell
+        for r in range(self.readers.size()):
+            reader = &self.readers[r]
+            cell = self.expansion.tokens.cell(word, reader.namespace)[0]
+            # A vector's dimensions always have the same rows, a matrix.
+            for i in range(self.dimensions[r].size(), -cell.n):
+                feature = self.find_feature(reader, self.expansion.tokens.dimension_keys[i])
+                self.dimensions[r].push_back(feature)
+            for i in range(max(cell.n, -cell.n)):
+                if cell.n > 0:
+                    entry = &self.expansion.tokens.entries[cell.start + i]
+                    feature, value = self.find_feature(reader, entry.key), entry.value
+                else:
+                    feature = self.dimensions[r][i]
+                    value = self.expansion.tokens.dense[cell.start + i]
+                self.jobs.push_back(Job(
+                    self.starts[feature], self.starts[feature + 1] - self.starts[feature], value,
+                    sums,
+                ))
+        return 0
+
+    cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil:
+        """Number a feature, and the first time find its row under each of a reader's templates."""
+        cdef uint64_t name = combine(combine(1, reader.namespace + 2), key)
+        cdef int t, row, feature = self.features.find(name)
+        if feature >= 0:
+            return feature
+        for t in range(reader.first, reader.end):
+            self.scorer.index.expect(combine(self.expansion.extractor.products[t].seed, key))
+        for t in range(reader.first, reader.end):
+            row = self.scorer.index.find(combine(self.expansion.extractor.products[t].seed, key))
+            if row >= 0:
+                self.terms.push_back(self.scorer.term(row, self.offsets[t]))
+        self.starts.push_back(self.terms.size())
+        return self.features.add(name)
+
+    cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil:
+        cdef uint64_t seed = self.expansion.extractor.products[template].seed
+        cdef int row = self.scorer.index.find(combine(seed, key))
+        cdef Term term
+        memset(sums, 0, self.width * sizeof(int16_t))
+        if row >= 0:
+            term = self.scorer.term(row, 0)
+            kernels.spread(sums, self.width, &term, 1, 1)
+
+
+cdef inline size_t way_of(int word) noexcept nogil:
+    return ((word & WORD_WAYS - 1) + 1) & ~(word >> 31)
