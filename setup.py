@@ -6,34 +6,57 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("src/spacy_hanstholm")
 KERNELS = PACKAGE / "_kernels"
 SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templates": "templates"}
-FLAGS = (
-    ["/O2"]
-    if sys.platform == "win32"
-    else [
-        "-O3",
-        "-g0",
-        "-Wno-sign-compare",
-        "-Wno-unused-function",
-        "-fno-math-errno",
-        "-fno-trapping-math",
-    ]
-)
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+    "auto_pickle": False,
+}
+if sys.platform == "win32":
+    FLAGS, CPP_FLAGS = ["/O2"], ["/std:c++17"]
+else:
+    FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+    FLAGS += ["-Wno-sign-compare", "-Wno-unused-function"]
+    CPP_FLAGS = ["-std=c++17"]  # Apple's compiler may default to C++98.
+# Unlike CFLAGS, these come last, and so can turn the optimiser down.
+USER_FLAGS = os.environ.get("HANSTHOLM_CFLAGS", "").split()
 
 
 def extension(source: Path) -> Extension:
-    c_sources = sorted(KERNELS.glob("*.c")) if source.parent == KERNELS else []
+    # The sources of a module share their flags, and clang refuses a C++ standard for a C file.
+    is_c = source.parent == KERNELS
+    c_sources = sorted(KERNELS.glob("*.c")) if is_c else []
     return Extension(
         ".".join(source.relative_to("src").with_suffix("").parts),
         [path.as_posix() for path in [source, *c_sources]],
         include_dirs=[KERNELS.as_posix()],
         depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
-        extra_compile_args=FLAGS,
-        language="c++",
+        extra_compile_args=FLAGS + ([] if is_c else CPP_FLAGS) + USER_FLAGS,
+        extra_link_args=USER_FLAGS,
+        language="c" if is_c else "c++",
     )
+
+
+class CythonizeAndBuild(build_ext):
+    """Runs Cython only for a build, so that an sdist is quick to make and has no generated code."""
+
+    def run(self) -> None:
+        translated = cythonize(
+            self.extensions,
+            build_dir="build/cython",
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+        )
+        for module, result in zip(self.extensions, translated, strict=True):
+            module.sources = result.sources
+        super().run()
 
 
 setup(
@@ -41,18 +64,7 @@ setup(
     package_dir={"": "src", **SHIPPED_FOLDERS},
     package_data={"": ["*.pyi", "py.typed", "*.cfg", "*.txt", "*.bin"]},
     include_package_data=False,
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
-        build_dir="build/cython",
-        include_path=["src"],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-            "initializedcheck": False,
-            "auto_pickle": False,
-        },
-    ),
+    ext_modules=[extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+    cmdclass={"build_ext": CythonizeAndBuild},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )
