@@ -129,3 +129,15 @@ def test_a_mistake_gets_a_message(run, model, args, code, message):
     result = run("parse", "--text", TEXT, "-m", model, *args, code=code)
     assert message in result.err
     assert result.out == ""
+
+
+@pytest.mark.parametrize("text", ["Dogs bark and/or bite.", "dogs bark", "狗叫。", "so long " * 99])
+def test_a_sentence_in_place_of_a_file_suggests_text(run, text):
+    assert "put --text before it" in run("parse", text, code=1).err
+
+
+def test_a_file_name_with_spaces_is_not_taken_for_a_sentence(run, model):
+    for missing in "my notes.txt", "old texts/first":
+        assert "--text" not in run("parse", missing, "-m", model, code=1).err
+    Path("my notes").write_text("Dogs bark.")
+    assert len(rows(run("parse", "my notes", "-m", model).out)) == 3

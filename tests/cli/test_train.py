@@ -138,3 +138,9 @@ def test_a_cycle_stops_it_unless_skipped(run, toy):
 def test_a_mistake_gets_a_message_and_leaves_nothing(run, toy, args, code, message):
     assert message in run("train", toy / "train.conllu", "-o", "m", *args, code=code).err
     assert not any(Path().iterdir())
+
+
+@pytest.mark.parametrize("source", ["no_such_pipeline", "null"])
+def test_a_missing_source_pipeline_names_the_setting(run, toy, source):
+    options = "-o", "m", "--config", "spacy_tagger", "--paths.source", source
+    assert "--paths.source NAME" in run("train", toy / "train.conllu", *options, code=1).err

@@ -1,5 +1,7 @@
 """The options that several commands have."""
 
+import os
+import re
 import sys
 from collections.abc import Collection
 from pathlib import Path
@@ -7,7 +9,9 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
+from .._errors import HanstholmError
 from .._formats import INPUT_FORMATS
+from .._formats.messages import shorten
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._threads import MAX_THREADS
 from . import console
@@ -89,6 +93,17 @@ def choose_source(file: str | None, text: str | None) -> str:
     """The file to read unless there is a text: by default, standard input."""
     if file is not None and text is not None:
         raise BadParameter("give either a file or --text, not both.")
+    if file is not None and _looks_like_a_sentence(file) and not os.path.lexists(file):
+        raise HanstholmError(
+            f"There is no file '{shorten(file)}'. If that is the text itself, put --text before it."
+        )
     if file is None and text is None and sys.stdin.isatty():
         console.say("Reading standard input. End it with Ctrl-D, or give a file or --text.")
     return "-" if file is None else file
+
+
+def _looks_like_a_sentence(name: str) -> bool:
+    """It ends as a sentence does, or has several words and neither a folder nor an extension."""
+    if re.search(r"\w[.!?。！？][\"'”)]?$", name):
+        return True
+    return " " in name and not re.search(r"[/\\]|\.\w+$", name)

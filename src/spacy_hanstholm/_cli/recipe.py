@@ -1,12 +1,14 @@
 """The training config: a shipped or edited one, fitted to the command line and to the data."""
 
 import json
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from spacy.language import DEFAULT_CONFIG
 from spacy.parts_of_speech import IDS as UPOS_IDS
+from spacy.util import is_package
 from thinc.api import Config
 from typer import BadParameter
 
@@ -138,6 +140,21 @@ def require_trees(sentences: Sequence[Sentence]) -> None:
             f"{sentences[0].source or 'The training data'} has no heads to learn from. "
             "Give a treebank that has its trees."
         )
+
+
+def require_source(config: Config) -> None:
+    """The pipeline in `paths.source` must exist, if a component is taken from it."""
+    if not any("${paths.source}" in str(b.get("source")) for b in config["components"].values()):
+        return
+    source = config.interpolate()["paths"]["source"]
+    source = "" if source is None else str(source)
+    if source and (os.path.exists(source) or is_package(source)):
+        return
+    cause = f"{source!r} is neither installed nor a folder" if source else "none is named"
+    raise HanstholmError(
+        f"The config takes components from another pipeline, but {cause}. Name one with "
+        "--paths.source NAME|DIR. `spacy download en_core_web_sm` installs an English one."
+    )
 
 
 def has_own_features(sentences: Sequence[Sentence]) -> bool:

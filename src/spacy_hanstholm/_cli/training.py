@@ -36,6 +36,7 @@ def train_pipeline(config: Config, *, keep_tags: bool, fit_templates: bool) -> L
         blocks = config.interpolate()["corpora"]
         corpora = registry.resolve({name: blocks[name] for name in names})
     _fit_to_data(config, corpora, keep_tags, fit_templates)
+    recipe.require_source(config)
 
     # spaCy makes its corpora and its logger from the config, several times over. For this run,
     # the config names the objects that are here; the model is saved with the user's own.
