@@ -4,10 +4,11 @@ import io
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from spacy.attrs import HEAD
+from spacy.attrs import HEAD, LEMMA
 from spacy.tokens import DocBin
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
+from spacy_hanstholm._features.stored import CONSTRAINTS_KEY, NAMESPACES_KEY, ROOT_LABEL_KEY
 from spacy_hanstholm._formats import WRITERS, Reader, text_inputs, write_docbin
 
 from .samples import CONLLU, CONLLX, HANSTHOLM, conll, written
@@ -111,6 +112,29 @@ def test_a_bad_tree_in_a_spacy_file_is_found(save, read, nlp, offset, cause):
     with pytest.raises(HanstholmError, match=f"Doc 2, token 1: 'w1' .*{cause}"):
         read(docbin.to_bytes())
     assert len(read(docbin.to_bytes(), on_invalid="skip")) == 1
+
+
+def test_a_spacy_file_that_lacks_a_string_is_refused(save, read, nlp):
+    docbin = DocBin(docs=Reader().references(save(conll(0, 1)), nlp.vocab))
+    docbin.tokens[0][0, docbin.attrs.index(LEMMA)] = 123456789
+    with pytest.raises(HanstholmError, match="damaged .* missing from its strings"):
+        read(docbin.to_bytes())
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        (ROOT_LABEL_KEY, 7),
+        (NAMESPACES_KEY, 7),
+        (NAMESPACES_KEY, {"p": [b"[not JSON", b""]}),
+        (CONSTRAINTS_KEY, [[[0, 9]], [], 2]),
+    ],
+)
+def test_a_spacy_file_with_damaged_user_data_is_refused(read, nlp, key, value):
+    doc = nlp.make_doc("two words")
+    doc.user_data[key] = value
+    with pytest.raises(HanstholmError, match="is damaged"):
+        read(DocBin(docs=[doc], store_user_data=True).to_bytes())
 
 
 def test_a_truncated_spacy_file_is_refused(save, read, nlp):

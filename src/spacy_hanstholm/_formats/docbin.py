@@ -5,15 +5,26 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
 import numpy as np
-from spacy.attrs import HEAD, ORTH
+from spacy.attrs import DEP, ENT_ID, ENT_KB_ID, ENT_TYPE, HEAD, LEMMA, MORPH, ORTH, POS, TAG
 from spacy.strings import StringStore
 from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
+from .._features.probs import DISTRIBUTIONS
+from .._features.stored import (
+    ROOT_LABEL_KEY,
+    doc_key,
+    file_tables,
+    get_file_constraints,
+    table_row,
+)
 from .messages import shorten
 from .sentence import ROOT
+from .to_doc import user_data
 from .trees import WAY_OUT, find_fault
+
+_STRINGS = [TAG, POS, MORPH, LEMMA, DEP, ENT_TYPE, ENT_KB_ID, ENT_ID]
 
 
 def is_docbin(head: bytes) -> bool:
@@ -42,6 +53,8 @@ def read_docbin(
     for index in range(len(docbin)):
         try:
             doc = next(docs)
+            _check_strings(doc)
+            _check_user_data(doc)
         except Exception as error:
             raise _damaged(source, error) from error
         if index not in faults or on_invalid(faults[index]):
@@ -72,6 +85,28 @@ def _remove_bad_trees(docbin: DocBin, source: str) -> dict[int, HanstholmError]:
             docbin.tokens[index] = tokens.copy()
             docbin.tokens[index][:, column] = 0
     return faults
+
+
+def _check_strings(doc: Doc) -> None:
+    """spaCy looks a string up only when it is used, which would be far from the file's name."""
+    strings = doc.vocab.strings
+    if not all(key in strings for key in set(doc.to_array(_STRINGS).ravel().tolist())):
+        raise ValueError("a tag, lemma or label is missing from its strings")
+
+
+def _check_user_data(doc: Doc) -> None:
+    """Read what this package keeps there. Whatever is wrong with it raises some error."""
+    data = user_data(doc)
+    tables = dict(file_tables(doc).items())
+    arcs, spans = get_file_constraints(doc)
+    names = [data.get(ROOT_LABEL_KEY, ""), *tables]
+    tables |= {key: data[key] for key in map(doc_key, DISTRIBUTIONS) if key in data}
+    for table in tables.values():
+        names += {name for token in doc for name, _ in table_row(table, token)}
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError("a name in its user data is not a string")
+    if not all(isinstance(i, int) and 0 <= i < len(doc) for pair in arcs + spans for i in pair):
+        raise ValueError("a constraint is outside its Doc")
 
 
 def _damaged(source: str, error: Exception) -> HanstholmError:
