@@ -1,0 +1,86 @@
+"""Any file is refused with a HanstholmError, or can be converted and parsed."""
+
+import gzip
+import io
+import tempfile
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from spacy.vocab import Vocab
+
+from spacy_hanstholm import HanstholmError
+from spacy_hanstholm._formats import (
+    WRITERS,
+    Reader,
+    Sentence,
+    copy_as_input,
+    make_reference,
+    parsed_sentences,
+    write_docbin,
+)
+from spacy_hanstholm._formats.conll import read_conll
+from spacy_hanstholm._formats.hanstholm import read_hanstholm
+from tests.helpers import trained
+
+CONLLU = """# newpar
+# sent_id = 1
+1-2\tcannot\t_\t_\t_\t_\t_\t_\t_\tSpaceAfter=No
+1\tcan\tcan\tAUX\tMD\tMood=Ind|Tense=Pres\t0\troot\t0:root\t_
+2\tnot\tnot\tPART\tRB\t_\t1\tadvmod\t_\t_
+2.1\tgo\t_\t_\t_\t_\t_\t_\t1:conj\t_
+
+1 Hunde hund N NC pl 0 ROOT
+"""
+HANSTHOLM = """1-nsubj 's1|w dogs |p NOUN:0.98 VERB:2e-2 |m Number=Plur
+-1-root 's2|w 12<colon>30 |x VB | a
+_-_ 's3|w .
+#arc 1-0 -1-1
+#span 0-1
+"""
+# The first byte of an input chooses one. After "spacy" the rest is compressed here, since a
+# change to compressed data would only fail its checksum.
+FORMATS = None, "conll", "hanstholm", "text", "spacy"
+
+
+def seeds() -> list[bytes]:
+    texts = CONLLU, HANSTHOLM, "Dogs bark.\r\n\r\nCats  do not."
+    files = [b"\0" + text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
+    files += [bytes([number]) + text.encode() for number, text in enumerate(texts, 1)]
+    docbin = io.BytesIO()
+    (sentence,) = read_hanstholm(enumerate(HANSTHOLM.split("\n")), "the seed")
+    write_docbin([trained()("Dogs bark."), make_reference(Vocab(), [sentence])], docbin)
+    return [
+        *files,
+        b"\0" + gzip.compress(CONLLU.encode(), mtime=0),
+        b"\4" + zlib.decompress(docbin.getvalue()),
+    ]
+
+
+def check(data: bytes) -> None:
+    name = FORMATS[sum(data[:1]) % len(FORMATS)]
+    nlp = trained()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "file")
+        path.write_bytes(zlib.compress(data[1:]) if name == "spacy" else data[1:])
+        with suppress(HanstholmError):
+            write(Reader(name, on_invalid="skip").sentences(path))
+            references = Reader(name, on_invalid="skip").references(path, Vocab())
+            write_docbin(map(copy_as_input, references), io.BytesIO())
+        with suppress(HanstholmError):
+            for doc, originals in Reader(name, on_invalid="keep").inputs(path, nlp):
+                write(parsed_sentences(nlp.get_pipe("parser")(doc), originals, root_label="root"))
+
+
+def write(sentences: Iterable[Sentence]) -> None:
+    sentences = list(sentences)
+    written = {}
+    for name, writer in WRITERS.items():
+        writer(sentences, out := io.StringIO())
+        written[name] = out.getvalue().encode()
+    try:
+        again = list(read_conll(enumerate(written["conllu"].decode().split("\n")), "the output"))
+    except HanstholmError as error:
+        raise AssertionError("what was written cannot be read") from error
+    assert [s.heads for s in again] == [s.heads for s in sentences]
