@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from spacy.attrs import DEP, ENT_ID, ENT_KB_ID, ENT_TYPE, HEAD, LEMMA, MORPH, ORTH, POS, TAG
@@ -89,7 +89,7 @@ def _remove_bad_trees(docbin: DocBin, source: str) -> dict[int, HanstholmError]:
 
 def _check_strings(doc: Doc) -> None:
     """spaCy looks a string up only when it is used, which would be far from the file's name."""
-    strings = doc.vocab.strings
+    strings: Any = doc.vocab.strings  # Its stubs do not know that `in` takes a hash.
     if not all(key in strings for key in set(doc.to_array(_STRINGS).ravel().tolist())):
         raise ValueError("a tag, lemma or label is missing from its strings")
 
