@@ -1,9 +1,10 @@
 """Runs Python with the compiled code under AddressSanitizer and UBSan. It needs Linux and GCC.
 
     python scripts/sanitize.py FOLDER -m pytest
-    python scripts/sanitize.py FOLDER -m fuzz
+    python scripts/sanitize.py FOLDER -m fuzz -runs=0
 
-The first report ends the process. FOLDER keeps the environment for the next run.
+The first report ends the process. FOLDER keeps the environment for the next run. The fuzzers
+get no coverage here, so use it to replay the inputs that they have collected.
 """
 
 import os
