@@ -27,6 +27,10 @@ else:
     CPP_FLAGS = ["-std=c++17"]  # Apple's compiler may default to C++98.
 # Unlike CFLAGS, these come last, and so can turn the optimiser down.
 USER_FLAGS = os.environ.get("HANSTHOLM_CFLAGS", "").split()
+# Cython's own code for memoryviews, which would otherwise be most of every module.
+SHARED = Extension(
+    "spacy_hanstholm._shared", [], extra_compile_args=FLAGS + USER_FLAGS, extra_link_args=USER_FLAGS
+)
 
 
 def extension(source: Path) -> Extension:
@@ -48,11 +52,13 @@ class CythonizeAndBuild(build_ext):
     """Runs Cython only for a build, so that an sdist is quick to make and has no generated code."""
 
     def run(self) -> None:
+        self.extensions[0].sources = ["build/cython/shared.c"]
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
             include_path=["src"],
             compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED.name,
         )
         for module, result in zip(self.extensions, translated, strict=True):
             module.sources = result.sources
@@ -64,7 +70,7 @@ setup(
     package_dir={"": "src", **SHIPPED_FOLDERS},
     package_data={"": ["*.pyi", "py.typed", "*.cfg", "*.txt", "*.bin"]},
     include_package_data=False,
-    ext_modules=[extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
+    ext_modules=[SHARED, *map(extension, sorted(PACKAGE.rglob("*.pyx")))],
     cmdclass={"build_ext": CythonizeAndBuild},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -3,11 +3,13 @@
 import argparse
 import importlib
 import os
+import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -131,16 +133,40 @@ def sentences(nlp: Language, path: Path, per_doc: int = 1) -> list[Doc]:
     return docs
 
 
-def best_time(prepare: Callable[[], Any], work: Callable[[Any], Iterable], repeats: int) -> float:
-    """The shortest of some runs, each on new input, after one run to warm up."""
-    times = []
-    for _ in range(repeats + 1):
-        material = prepare()
-        start = time.perf_counter()
-        for _ in work(material):
+def seconds(work: Callable[[], Iterable], at_least: float = 0.4) -> float:
+    """The mean time of one run, over as many as fit into `at_least` seconds."""
+    start, runs = time.perf_counter(), 0
+    while not runs or time.perf_counter() - start < at_least:
+        for _ in work():
             pass
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
+        runs += 1
+    return (time.perf_counter() - start) / runs
+
+
+def race(contestants: dict[str, Callable[[], Iterable]], rounds: int = 5) -> dict[str, list[float]]:
+    """The times of each in every round. They take turns, after a round to warm up, so that a
+    machine whose speed drifts slows them alike."""
+    times: dict[str, list[float]] = {name: [] for name in contestants}
+    for _ in range(rounds + 1):
+        for name, work in contestants.items():
+            times[name].append(seconds(work))
+    return {name: found[1:] for name, found in times.items()}
+
+
+def speed_up(times: dict[str, list[float]], name: str, over: str) -> float:
+    """The median over the rounds."""
+    return statistics.median(slow / fast for slow, fast in zip(times[over], times[name]))
+
+
+def parsing(nlp: Language, path: Path, per_doc: int = 1) -> Callable[[], Iterable[Doc]]:
+    """A contestant: `parser.pipe` on tagged Docs."""
+    docs = list(nlp.get_pipe("tagger").pipe(sentences(nlp, path, per_doc)))
+    return partial(nlp.get_pipe("parser").pipe, docs)
+
+
+def peer_parsing(path: Path, per_doc: int = 1) -> Callable[[], Iterable[Doc]]:
+    peer = spacy_model(enable=["tok2vec", "parser"])
+    return partial(peer.pipe, sentences(peer, path, per_doc))
 
 
 def megabytes(folder: Path) -> float:

@@ -1,14 +1,21 @@
 """Every config on every treebank, from words alone, with gold tokens and sentences."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import common
-from spacy.tokens import Doc, Token
+from spacy.tokens import Token
 from spacy.training import Example
 
-CONFIGS = ["default", "swap", "hanstholm", "arc_standard", "mdparser", "malt"]
+from spacy_hanstholm._trees import maxent
+from spacy_hanstholm._trees.candidates import Candidates
+
+CONFIGS = ["default", "accurate", "rerank", "swap", "mst"]
+CONFIGS += ["hanstholm", "arc_standard", "mdparser", "malt"]
+BEAM = ["--components.parser.beam_width", "8"]
+LENGTHS = {"root": 0, "1": 1, "2": 2, "3-6": 3, "7-14": 7, "15+": 15}
 NO_LIFTING = ["--components.parser.pseudo_projective", "false"]
 
 
@@ -39,14 +46,36 @@ def feature_accuracies(examples: list[Example]) -> Iterator[list[Any]]:
         ]
 
 
-def seconds_per_word(path: Path, treebank: Path) -> float:
+def by_length(examples: list[Example]) -> list[float]:
+    """Of the treebank's arcs of each length, how many were found."""
+    found: list[list[bool]] = [[] for _ in LENGTHS]
+    for example in examples:
+        for guess, gold in zip(example.predicted, example.reference):
+            row = bisect(list(LENGTHS.values()), abs(gold.head.i - gold.i)) - 1
+            found[row].append(guess.head.i == gold.head.i)
+    return [100 * sum(right) / len(right) for right in found]
+
+
+def selection_rows(path: Path, test: Path) -> Iterator[list[Any]]:
+    """The reranker's choice, the beam's own, and the best that is in the beam."""
     nlp = common.load(path)
-
-    def tagged() -> list[Doc]:
-        return list(nlp.get_pipe("tagger").pipe(common.sentences(nlp, treebank)))
-
-    docs = tagged()
-    return common.best_time(lambda: docs, nlp.get_pipe("parser").pipe, 2) / sum(map(len, docs))
+    parser = nlp.get_pipe("parser")
+    examples = common.annotate(nlp, test)
+    yield ["the reranker's choice", common.las(examples)]
+    n_right = 0
+    for example in examples:
+        gold = [(token.head.i, token.dep_.partition(":")[0].lower()) for token in example.reference]
+        for trees in parser.nbest(example.predicted, parser.cfg["beam_width"]):
+            n_right += max(
+                sum(
+                    (head, dep.partition(":")[0].lower()) == arc
+                    for head, dep, arc in zip(tree.heads, tree.deps, gold[tree.sentence.start :])
+                )
+                for tree in trees
+            )
+    yield ["the best tree in the beam (oracle)", 100 * n_right / sum(map(len, examples))]
+    parser._trained._selection = maxent.fit(Candidates(), 1)
+    yield ["the beam's own first", common.las(common.annotate(nlp, test))]
 
 
 def main() -> None:
@@ -62,16 +91,15 @@ def main() -> None:
         for bank in banks
     }
     models[args.work / "nl_lassysmall-unlifted"] = [dutch / "train.conllu", *NO_LIFTING]
-    beam = args.work / "en_ewt-accurate"
-    models[beam] = [args.data / "en_ewt" / "train.conllu", "--config", "accurate"]
+    models[args.work / "en_ewt-beam"] = [args.data / "en_ewt" / "train.conllu", *BEAM]
     common.train_all(models, args.jobs)
     if args.only_train:
         return
 
     test = args.data / "en_ewt" / "test.conllu"
-    peer = common.spacy_model(enable=["tok2vec", "parser"])
-    docs = common.sentences(peer, test)
-    peer_time = common.best_time(lambda: docs, peer.pipe, 1) / sum(map(len, docs))
+    english = {name: args.work / f"en_ewt-{name}" for name in [*args.configs, "beam"]}
+    contestants = {name: common.parsing(common.load(path), test) for name, path in english.items()}
+    times = common.race({"spaCy": common.peer_parsing(test), **contestants}, rounds=3)
 
     def row(config: str) -> list[Any]:
         cells: list[Any] = [f"`{config}`"]
@@ -79,21 +107,33 @@ def main() -> None:
             nlp = common.load(args.work / f"{bank}-{config}")
             found = common.scores(common.annotate(nlp, args.data / bank / "test.conllu"))
             cells.append(f"{100 * found['dep_uas']:.1f} / {100 * found['dep_las']:.1f}")
-        model = args.work / f"en_ewt-{config}"
-        speed = peer_time / seconds_per_word(model, test)
-        return [*cells, f"{speed:.1f}x", f"{common.megabytes(model / 'parser'):.0f} MB"]
+        size = common.megabytes(english[config] / "parser")
+        return [*cells, f"{common.speed_up(times, config, 'spaCy'):.1f}x", f"{size:.0f} MB"]
 
     header = ["config", *common.TREEBANKS, "English parser's speed", "its size"]
     common.print_table(header, map(row, args.configs))
 
-    rows: list[list[Any]] = []
-    for name, model in (("`default`", args.work / "en_ewt-default"), ("`accurate`", beam)):
-        accuracy = common.las(common.annotate(common.load(model), test))
-        rows.append([name, accuracy, f"{peer_time / seconds_per_word(model, test):.1f}x"])
-    common.print_table(["English", "LAS", "speed"], rows)
+    if "default" in english:
+        searches = {
+            "greedy": common.load(english["default"]),
+            "the same model, given a beam of 8": common.load(english["default"], beam_width=8),
+            "trained and run with a beam of 8": common.load(english["beam"]),
+        }
+        times = common.race({name: common.parsing(nlp, test) for name, nlp in searches.items()})
+        slowdowns = (f"{common.speed_up(times, 'greedy', name):.1f}x" for name in searches)
+        accuracies = (common.las(common.annotate(nlp, test)) for nlp in searches.values())
+        common.print_table(["English", "LAS", "time"], zip(searches, accuracies, slowdowns))
+    if "rerank" in english:
+        common.print_table(["English", "LAS"], selection_rows(english["rerank"], test))
+    rows: list[list[Any]] = [
+        [f"`{name}`", *by_length(common.annotate(common.load(english[name]), test))]
+        for name in ("default", "mst")
+        if name in english
+    ]
+    common.print_table(["English, by the length of the arc", *LENGTHS], rows)
 
     rows = []
-    for name in ("unlifted", "default", "swap", "mdparser"):
+    for name in ("unlifted", "default", "swap", "mdparser", "mst"):
         if (model := args.work / f"nl_lassysmall-{name}").exists():
             examples = common.annotate(
                 common.load(model), dutch / "dev.conllu", dutch / "test.conllu"

@@ -10,22 +10,25 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 import statistics
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import common
 from spacy.attrs import DEP, HEAD
-from spacy.language import Language
-from spacy.tokens import Doc
 from ufal import udpipe
 
 from spacy_hanstholm._kernels import dispatch
+from spacy_hanstholm._pipeline.component import batches
 
 LONG = 50  # sentences in a long Doc
 # The peers' LAS on this test set with gold tokens and predicted tags: spaCy's parser trained on
 # English-EWT, and the figure that UDPipe 1 publishes for UD 2.5.
 PEER_LAS = {"spaCy": 83.6, "UDPipe 1": 81.1}
+PLOTTED = ["accurate", "rerank", "hanstholm", "mst"]
+PARSER_ROW = "`parser.pipe` against `en_core_web_sm`'s tok2vec and parser"
+UDPIPE_ROW = "the same against UDPipe 1, greedy"
 START_UP = """
 import time
 start = time.perf_counter()
@@ -43,16 +46,7 @@ print((again - loaded) / (loaded - start), time.perf_counter() - again)
 """
 
 
-def rate(docs: list[Doc], work: Callable, repeats: int = 7) -> float:
-    """Words per second."""
-    return sum(map(len, docs)) / common.best_time(lambda: docs, work, repeats)
-
-
-def tagged(nlp: Language, path: Path, per_doc: int) -> list[Doc]:
-    return list(nlp.get_pipe("tagger").pipe(common.sentences(nlp, path, per_doc)))
-
-
-def udpipe_rate(folder: Path, work: Path) -> float:
+def udpipe_parsing(folder: Path, work: Path) -> Callable[[], Iterable]:
     """Its speed depends on its layer sizes alone, so one pass over dev makes a model to time."""
 
     def read(split: str) -> Any:
@@ -67,42 +61,72 @@ def udpipe_rate(folder: Path, work: Path) -> float:
         options = "none", "none", "iterations=1;structured_interval=0"
         path.write_bytes(udpipe.Trainer.train("morphodita_parsito", read("dev"), [], *options))
     model, sentences = udpipe.Model.load(str(path)), list(read("test"))
-    seconds = common.best_time(
-        lambda: sentences, lambda batch: (model.parse(s, "beam_search=1") for s in batch), 3
+    return lambda: (model.parse(sentence, "beam_search=1") for sentence in sentences)
+
+
+def with_kernels(name: str, work: Callable[[], Iterable]) -> Iterator:
+    before = dispatch.selected()
+    dispatch.select(name)
+    yield from work()
+    dispatch.select(before)
+
+
+def compare(test: Path, per_doc: int, udpipe_work: Callable) -> dict[str, float]:
+    nlp = common.english()
+    ours = common.parsing(nlp, test, per_doc)
+    others = dispatch.available()[1:]
+    times = common.race(
+        {
+            "spaCy": common.peer_parsing(test, per_doc),
+            "ours": ours,
+            "threads": common.parsing(common.english(n_threads=2), test, per_doc),
+            "UDPipe": udpipe_work,
+            **{name: partial(with_kernels, name, ours) for name in others},
+        }
     )
-    return sum(len(sentence.words) - 1 for sentence in sentences) / seconds
-
-
-def raw_text_ratio(nlp: Language, peer: Language, path: Path, per_doc: int, calls: bool) -> float:
-    texts = [doc.text for doc in common.sentences(nlp, path, per_doc)][: 500 if calls else None]
-    ours, theirs = (
-        common.best_time(lambda: texts, (lambda t, p=p: map(p, t)) if calls else p.pipe, repeats)
-        for p, repeats in ((nlp, 5), (peer, 1))
+    peer = common.spacy_model(enable=["tok2vec", "tagger", "parser"])
+    texts = [doc.text for doc in common.sentences(nlp, test, per_doc)]
+    few = texts[:: max(1, 5 // per_doc)][: 400 // per_doc]
+    times |= common.race(
+        {
+            "spaCy's pipe": partial(peer.pipe, texts[::2]),
+            "our pipe": partial(nlp.pipe, texts[::2]),
+            "spaCy's calls": partial(map, peer, few),
+            "our calls": partial(map, nlp, few),
+        }
     )
-    return theirs / ours
+    n_words = sum(map(len, common.sentences(nlp, test)))
+    rates = (f"{n_words / statistics.median(times[name]):,.0f}" for name in ("ours", "spaCy"))
+    print("{} sentences a Doc: {} words/s; the peer {}".format(per_doc, *rates))
+    pairs = {
+        PARSER_ROW: ("ours", "spaCy"),
+        UDPIPE_ROW: ("ours", "UDPipe"),
+        "raw text to trees, against its tok2vec, tagger and parser": ("our pipe", "spaCy's pipe"),
+        "the same, one `nlp(text)` call at a time": ("our calls", "spaCy's calls"),
+        "`n_threads = 2` against 1": ("threads", "ours"),
+        **{f"the first row with the {name} kernels": (name, "spaCy") for name in others},
+    }
+    return {row: common.speed_up(times, *pair) for row, pair in pairs.items()}
 
 
-def shares(nlp: Language, docs: list[Doc]) -> Iterator[list[Any]]:
+def shares(test: Path, per_doc: int) -> dict[str, float]:
     """Times the stages of `parser.pipe` by running them one by one."""
+    nlp = common.english()
     parser = nlp.get_pipe("parser")
+    docs = list(nlp.pipe(common.sentences(nlp, test, per_doc)))
     model, reader = parser._trained, parser._trained.inputs.reader
-    groups = [docs[i : i + 256] for i in range(0, len(docs), 256)]
-    trees = [doc.to_array([HEAD, DEP]) for doc in parser.pipe(docs)]
+    groups = list(batches(docs, 256))
+    trees = [doc.to_array([HEAD, DEP]) for doc in docs]
     started = [parser._start(group) for group in groups]
     stages = {
-        "spaCy's `to_array`": lambda _: (doc.to_array(reader.attributes) for doc in docs),
-        "reading the namespaces, with that": lambda _: map(reader.read, groups),
-        "supertags": lambda _: (
-            model.add_supertags(p.batch.tokens, p.sentences, 1) for p in started
-        ),
-        "transitions": lambda _: (parsing.parse(1) for parsing in started),
-        "spaCy's `from_array`": lambda _: (
-            d.from_array([HEAD, DEP], t) for d, t in zip(docs, trees)
-        ),
+        "spaCy's `to_array`": lambda: (doc.to_array(reader.attributes) for doc in docs),
+        "reading the namespaces, with that": lambda: map(reader.read, groups),
+        "supertags": lambda: (model.add_supertags(p.batch.tokens, p.sentences, 1) for p in started),
+        "transitions": lambda: (parsing.parse(1) for parsing in started),
+        "spaCy's `from_array`": lambda: (d.from_array([HEAD, DEP], t) for d, t in zip(docs, trees)),
     }
-    whole = 1 / rate(docs, parser.pipe)
-    for name, stage in stages.items():
-        yield [name, f"{1 / rate(docs, stage) / whole:.0%}"]
+    times = common.race({"whole": partial(parser.pipe, docs), **stages}, rounds=3)
+    return {name: common.speed_up(times, "whole", name) for name in stages}
 
 
 def plot(points: dict[str, tuple[float, float]], path: Path) -> None:
@@ -126,56 +150,30 @@ def main() -> None:
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
     test = args.data / "en_ewt" / "test.conllu"
-    nlp, threaded, beam = (common.english(**s) for s in ({}, {"n_threads": 2}, {"beam_width": 8}))
-    ours = nlp.get_pipe("parser").pipe
-    peer = common.spacy_model(enable=["tok2vec", "parser"])
-    whole_peer = common.spacy_model(enable=["tok2vec", "tagger", "parser"])
-    udpipe_words = udpipe_rate(test.parent, args.work)
-
-    columns: list[dict[str, float]] = []
-    peer_words = []
-    for per_doc in (1, LONG):
-        docs = tagged(nlp, test, per_doc)
-        peer_words.append(rate(common.sentences(peer, test, per_doc), peer.pipe, 2))
-        words = rate(docs, ours)
-        column = {
-            "`parser.pipe` against `en_core_web_sm`'s tok2vec and parser": words / peer_words[-1],
-            "the same against UDPipe 1, greedy": words / udpipe_words,
-            "raw text to trees, against its tok2vec, tagger and parser": raw_text_ratio(
-                nlp, whole_peer, test, per_doc, calls=False
-            ),
-            "the same, one `nlp(text)` call at a time": raw_text_ratio(
-                nlp, whole_peer, test, per_doc, calls=True
-            ),
-            "`n_threads = 2` against 1": rate(docs, threaded.get_pipe("parser").pipe) / words,
-            "greedy against a beam of 8": words / rate(docs, beam.get_pipe("parser").pipe, 2),
-        }
-        for kernel in reversed(dispatch.available()):
-            dispatch.select(kernel)
-            column[f"the first row with the {kernel} kernels"] = rate(docs, ours) / peer_words[-1]
-        columns.append(column)
-        print(f"{per_doc} sentences a Doc: {words:,.0f} words/s; the peer {peer_words[-1]:,.0f}")
-    common.print_table(
-        ["", "one-sentence Docs", f"Docs of {LONG} sentences"],
-        ([name, *(f"{column[name]:.1f}x" for column in columns)] for name in columns[0]),
-    )
-    common.print_table(
-        ["one-sentence Docs", "share of the time"], shares(nlp, tagged(nlp, test, 1))
-    )
+    udpipe_work = udpipe_parsing(test.parent, args.work)
+    header = ["", "one-sentence Docs", f"Docs of {LONG} sentences"]
+    short, long = (compare(test, per_doc, udpipe_work) for per_doc in (1, LONG))
+    common.print_table(header, ([row, f"{short[row]:.1f}x", f"{long[row]:.1f}x"] for row in short))
+    parts = shares(test, 1), shares(test, LONG)
+    common.print_table(header, ([row, *(f"{p[row]:.0%}" for p in parts)] for row in parts[0]))
     runs = [common.run([sys.executable, "-c", START_UP]).output.split() for _ in range(3)]
     slower, first = (statistics.median(map(float, values)) for values in zip(*runs))
     print(f"\nOur share of spaCy's start-up: {slower:.1%}. From there to a parse: {first:.2f} s.")
 
     if args.plot:
         points = {"spaCy": (1.0, PEER_LAS["spaCy"])}
-        points["UDPipe 1"] = udpipe_words / peer_words[0], PEER_LAS["UDPipe 1"]
-        models = {"shipped weights": nlp, "shipped, beam of 8": beam}
-        for name in ("accurate", "hanstholm", "malt"):
-            if (path := args.work / f"en_ewt-{name}").exists():
-                models[name] = common.load(path)
-        for name, model in models.items():
-            speed = rate(tagged(model, test, 1), model.get_pipe("parser").pipe, 3) / peer_words[0]
-            points[name] = speed, common.las(common.annotate(model, test))
+        points["UDPipe 1"] = short[PARSER_ROW] / short[UDPIPE_ROW], PEER_LAS["UDPipe 1"]
+        points["shipped weights"] = (
+            short[PARSER_ROW],
+            common.las(common.annotate(common.english(), test)),
+        )
+        paths = {name: args.work / f"en_ewt-{name}" for name in PLOTTED}
+        models = {name: common.load(path) for name, path in paths.items() if path.exists()}
+        contestants = {name: common.parsing(nlp, test) for name, nlp in models.items()}
+        times = common.race({"spaCy": common.peer_parsing(test), **contestants}, rounds=3)
+        for name, nlp in models.items():
+            las = common.las(common.annotate(nlp, test))
+            points[name] = common.speed_up(times, name, "spaCy"), las
         plot(points, args.plot)
 
 

@@ -13,36 +13,46 @@ from pathlib import Path
 import numpy
 import spacy
 import torch
-from spacy.tokens import Doc, Token
-from transformers import AutoModel, AutoTokenizer
+from spacy.tokens import Doc, Span, Token
+from transformers import AutoConfig, AutoModel, AutoTokenizer
+
+SCALE = 0.15
 
 Token.set_extension("encoded", default=None)
 
 
-class Encoder:
-    """Gives each word the mean of its pieces, over the encoder's upper layers."""
+def encode(name: str, sentences: list[Span]) -> list[numpy.ndarray]:
+    """For each sentence, a row per word: the mean of its pieces, over the middle layers."""
+    tokenizer = AutoTokenizer.from_pretrained(name)
+    # Syntax is clearest in the middle, so the top third need not be run.
+    depth = AutoConfig.from_pretrained(name).num_hidden_layers * 2 // 3
+    model = AutoModel.from_pretrained(name, num_hidden_layers=depth, output_hidden_states=True)
+    encoded = [numpy.zeros((len(s), model.config.hidden_size), "float32") for s in sentences]
+    by_length = sorted(range(len(sentences)), key=lambda i: len(sentences[i].text))
+    for batch in spacy.util.minibatch(by_length, 32):
+        words = [[token.text for token in sentences[i]] for i in batch]
+        pieces = tokenizer(
+            words, is_split_into_words=True, padding=True, truncation=True, return_tensors="pt"
+        )
+        with torch.inference_mode():
+            vectors = torch.stack(model(**pieces).hidden_states[-3:]).mean(dim=0).numpy()
+        for row, i in enumerate(batch):
+            owners = numpy.array([-1 if word is None else word for word in pieces.word_ids(row)])
+            for word in numpy.unique(owners[owners >= 0]):
+                encoded[i][word] = vectors[row, owners == word].mean(axis=0)
+    return encoded
 
-    def __init__(self, name: str) -> None:
-        self.tokenizer = AutoTokenizer.from_pretrained(name)
-        self.model = AutoModel.from_pretrained(name, output_hidden_states=True).eval()
 
-    @torch.inference_mode()
-    def __call__(self, docs: list[Doc]) -> None:
-        sentences = sorted((sentence for doc in docs for sentence in doc.sents), key=len)
-        for i in range(0, len(sentences), 32):
-            batch = sentences[i : i + 32]
-            words = [[token.text for token in sentence] for sentence in batch]
-            pieces = self.tokenizer(
-                words, is_split_into_words=True, padding=True, truncation=True, return_tensors="pt"
-            )
-            layers = self.model(**pieces).hidden_states
-            vectors = torch.stack(layers[len(layers) // 3 : -1]).mean(dim=0).numpy()
-            for row, sentence in enumerate(batch):
-                owners = numpy.array([-1 if w is None else w for w in pieces.word_ids(row)])
-                for word in numpy.unique(owners[owners >= 0]).tolist():
-                    # Small values, so that 768 of them weigh about as much as the other features.
-                    vector = vectors[row, owners == word].mean(axis=0)
-                    sentence[word]._.encoded = 4 * vector / numpy.linalg.norm(vector)
+def add_vectors(name: str, docs: list[Doc]) -> None:
+    sentences = [sentence for doc in docs for sentence in doc.sents]
+    encoded = encode(name, sentences)
+    # Centred on the first of the training data, and small: all dimensions together should weigh
+    # about as much as the other features.
+    sample = numpy.concatenate(encoded[:1000])
+    mean, spread = sample.mean(axis=0), sample.std(axis=0)
+    for sentence, rows in zip(sentences, encoded):
+        for token, row in zip(sentence, SCALE * (rows - mean) / spread):
+            token._.encoded = row
 
 
 def with_vectors(name: str, addresses: str) -> list[str]:
@@ -55,8 +65,8 @@ def with_vectors(name: str, addresses: str) -> list[str]:
 def main() -> None:
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("files", nargs="+", type=Path, help="train, then the files to score")
-    arguments.add_argument("--encoder", default="distilbert/distilbert-base-uncased")
-    arguments.add_argument("--passes", type=int, default=5)
+    arguments.add_argument("--encoder", default="google-bert/bert-base-cased")
+    arguments.add_argument("--passes", type=int, default=4)
     args = arguments.parse_args()
 
     spacy.util.fix_random_seed(0)
@@ -70,9 +80,7 @@ def main() -> None:
     parser = nlp.add_pipe("hanstholm_parser", config=settings)
     corpus = spacy.registry.readers.get("spacy_hanstholm.Corpus.v1")
     train, *others = (list(corpus(path, tags=False)(nlp)) for path in args.files)
-    encode = Encoder(args.encoder)
-    for examples in (train, *others):
-        encode([example.predicted for example in examples])
+    add_vectors(args.encoder, [eg.predicted for examples in (train, *others) for eg in examples])
 
     nlp.initialize(lambda: train)
     for _ in range(args.passes):

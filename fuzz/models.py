@@ -12,12 +12,17 @@ from typing import Any
 import srsly
 
 from spacy_hanstholm import HanstholmError
-from tests.helpers import assert_well_formed, edited, reloaded, trained
+from tests.helpers import assert_well_formed, edited, reloaded, trained, trained_kind
 
 TEXT = "The cat chased a bird.\nDogs bark"
-KINDS = ("hidden", "parser"), ("linear", "parser"), ("hidden", "tagger")
-PIPELINES = [reloaded(trained(model), confidence=True) for model, _ in KINDS]
-SAVED = [trained(model).get_pipe(name).to_bytes() for model, name in KINDS]
+KINDS = [
+    (trained(), "tagger"),
+    *((trained(model), "parser") for model in ("hidden", "linear")),
+    (trained_kind("mst", "linear"), "parser"),
+    (trained_kind("rerank"), "parser"),
+]
+PIPELINES = [reloaded(nlp, confidence=True) for nlp, _ in KINDS]
+SAVED = [nlp.get_pipe(name).to_bytes() for nlp, name in KINDS]
 VALUES = None, True, False, -1, 0, 1, 64, 2**31, 2**63, 1e38, float("nan"), "", "\0", b"", [], {}
 
 

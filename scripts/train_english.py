@@ -20,7 +20,7 @@ SETTINGS = {
     "components.parser.tag_dropout": 0.22,
 }
 # Rows to keep, and how many of them at full precision: what fits in 15 MB.
-ROWS = {"tagger": (95_000, 15_000), "parser": (115_000, 18_000), "supertagger": (80_000, 6_000)}
+ROWS = {"tagger": (125_000, 20_000), "parser": (90_000, 25_000), "supertagger": (55_000, 12_000)}
 
 
 def report(nlp: Language, when: str) -> None:

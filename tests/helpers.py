@@ -31,6 +31,20 @@ TEMPLATES = [
 ]
 TOKEN_TEMPLATES = ["N0:lower", "N0:suffix2", "N0:shape", "S0:lower", "S0:@label", "N1:lower"]
 SUPERTAG_TEMPLATES = ["N0:lower", "N0:p", "N1:p", "S0:p", "S0:@label"]
+ARC_TEMPLATES = [
+    "H:p ++ D:p ++ H:@dir ++ H:@dist",
+    "H:lower ++ D:lower",
+    "H:p ++ B:p ++ D:super",
+    "H:p ++ D:super ++ H:@dir",
+    "H:p",
+    "D:p",
+]
+TREE_TEMPLATES = ["H:p ++ D:@label ++ D:p", "D:@label ++ D_sibling:@label", "H_head:p ++ D:lower"]
+# The settings of the parsers that score whole trees.
+KINDS = {
+    "mst": {"system": "mst", "templates": ARC_TEMPLATES, "label_templates": ["D:super", "D:p"]},
+    "rerank": {"beam_width": 8, "rerank_templates": TREE_TEMPLATES},
+}
 TEXTS = [
     "The cat chased a small bird. The bird sang loudly.",
     "Dogs chase cats.",
@@ -75,6 +89,12 @@ def fit(nlp, examples=None, *, passes=8, seed=0):
 def trained(model="hidden", **settings):
     """A tagger and a parser. Tests share it, so they must not change it."""
     return fit(blank(tagger=True, model=MODELS[model], **settings), passes=12)
+
+
+@cache
+def trained_kind(kind, model="hidden"):
+    """`trained`, for one of the KINDS."""
+    return fit(blank(tagger=True, model=MODELS[model], **KINDS[kind]), passes=12)
 
 
 def reloaded(nlp, **settings):

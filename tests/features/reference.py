@@ -34,6 +34,10 @@ def locate(state, address):
             break
         if step == "head":
             word = state.heads[word]
+        elif step == "sibling":
+            head = state.heads[word]
+            between = range(word + 1, head) if head > word else range(word - 1, head, -1)
+            word = nth([w for w in between if state.heads[w] == head >= 0], 0)
         elif step in ("prev", "next"):
             word = nth(range(len(state.heads)), word + (1 if step == "next" else -1))
         else:
@@ -44,6 +48,8 @@ def locate(state, address):
 def read_property(state, word, name):
     if name == "label":
         return state.labels[word] + 1
+    if name == "dir":
+        return int(word > state.buffer[0])
     if name == "dist":
         distance = abs(state.buffer[0] - word)
         return distance if distance < 6 else 6 if distance < 10 else 10

@@ -191,3 +191,28 @@ def test_cached_scores_equal_the_reference_in_every_kernel(kind, system, restore
                 # Kernels may sum in 16-bit fixed point.
                 tolerance = 0.02 * numpy.abs(scores).max()
                 assert score == pytest.approx(expected[move, label], abs=tolerance), kernel
+
+
+def test_cached_sums_hold_for_words_that_share_a_place_in_the_cache():
+    """Of a long sentence only 256 words are kept, and a cache is reused by the next batch."""
+    lines = ["S0:w", "S0_left:w", "N0:w", "S0:@lval"]
+    extractor = compile_templates(parse_templates(lines), ["w"])
+    cases = []
+    for shift in (0, 7):
+        rows = {"w": [[(str(i + shift), 1.0)] for i in range(300)]}
+        state, states = Configuration(SYSTEMS["arc_eager"], 300), []
+        moves = [0, ARC_MOVES[0], 0, *[ARC_MOVES[1], ARC_MOVES[1] + 1] * 290]
+        for move in moves:
+            state.apply(move)
+            states.append(reference.features(extractor.templates, rows, state))
+        cases.append((rows, moves, states))
+    weights = random_weights("plain", sorted({k for c in cases for s in c[2] for k, _ in s}))
+    for rows, moves, states in cases:
+        tokens = BatchReader(["w"], {}).read([make_doc(rows)]).tokens
+        policy = Policy(SYSTEMS["arc_eager"], extractor, weights, tokens)
+        state = Configuration(SYSTEMS["arc_eager"], 300)
+        for move, pairs in zip(moves, states):
+            state.apply(move)
+            shift = policy.choices(state, False)[0][2]
+            assert shift == pytest.approx(reference.scores(weights, pairs)[0], abs=0.01)
+        del policy

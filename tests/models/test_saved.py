@@ -15,7 +15,7 @@ def weights():
         "top": rng.normal(size=(3, WIDTH)),
         "bias": numpy.zeros(3),
     }
-    return HiddenWeights(WIDTH, False, arrays)
+    return HiddenWeights(WIDTH, False, 1, arrays)
 
 
 def real_rows(weights):

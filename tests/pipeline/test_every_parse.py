@@ -9,7 +9,7 @@ from spacy.tokens import Doc
 
 from spacy_hanstholm._systems.registry import SYSTEMS
 
-from ..helpers import MODELS, arcs, assert_well_formed, blank, fit, is_tree, scramble
+from ..helpers import KINDS, MODELS, arcs, assert_well_formed, blank, fit, is_tree, scramble
 
 WORDS = ["The", "cat", "dogs", "chased", "a", "small", "in", "and", *".,?$", "Zoë", "猫", "🙂"]
 SPACES = [" ", "\n", "\n\n", "\t", "\u00a0"]
@@ -19,12 +19,19 @@ KEPT = ["ORTH", "SPACY", "TAG", "POS", "MORPH", "LEMMA", "ENT_IOB", "ENT_TYPE"]
 
 @cache
 def briefly_trained(system, model):
-    return fit(blank(system=system, model=MODELS[model]), passes=2)
+    return fit(
+        blank(**KINDS.get(system, {"system": system}), model=MODELS[model]),
+        passes=5 if system in KINDS else 2,
+    )
 
 
 @pytest.fixture(
     scope="module",
-    params=[(s, model, width) for s in SYSTEMS for model in MODELS for width in (1, 4)],
+    params=[
+        *((s, model, width) for s in SYSTEMS for model in MODELS for width in (1, 4)),
+        *(("mst", model, 1) for model in MODELS),
+        ("rerank", "hidden", 4),
+    ],
     ids=lambda param: "-".join(map(str, param)),
 )
 def parser(request):

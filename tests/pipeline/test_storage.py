@@ -10,7 +10,16 @@ import spacy
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._pipeline import storage
 
-from ..helpers import MODELS, assert_well_formed, blank, edited, reloaded, trained
+from ..helpers import (
+    KINDS,
+    MODELS,
+    assert_well_formed,
+    blank,
+    edited,
+    reloaded,
+    trained,
+    trained_kind,
+)
 
 
 def saved(name="parser", model="hidden"):
@@ -70,6 +79,14 @@ def test_weights_that_are_not_finite_are_refused(parser):
         parser.from_bytes(edited(saved(), edit))
 
 
+def test_a_morphological_feature_that_spacy_cannot_hold_is_refused():
+    def edit(data):
+        data["classifier"]["tasks"][-1][0] = "A=b="
+
+    with pytest.raises(HanstholmError, match="cannot hold"):
+        reloaded(trained()).get_pipe("tagger").from_bytes(edited(saved("tagger"), edit))
+
+
 def paths(data, path=()):
     """The place of each value, with the first and last item standing for a list."""
     keys = list(data) if isinstance(data, dict) else [0, -1] if isinstance(data, list) else []
@@ -80,9 +97,12 @@ def paths(data, path=()):
 
 
 @pytest.mark.filterwarnings("ignore::spacy_hanstholm.HanstholmWarning")
-@pytest.mark.parametrize("name, model", [*(("parser", m) for m in MODELS), ("tagger", "hidden")])
+@pytest.mark.parametrize(
+    "name, model", [*(("parser", m) for m in [*MODELS, *KINDS]), ("tagger", "hidden")]
+)
 def test_wrong_content_under_a_right_checksum_is_refused_or_harmless(name, model):
-    nlp, content, places = reloaded(trained(model)), saved(name, model), []
+    nlp = reloaded(trained_kind(model) if model in KINDS else trained(model))
+    content, places = nlp.get_pipe(name).to_bytes(), []
     edited(content, lambda data: places.extend(paths(data)))
     changes = [
         *(lambda old, new=new: new for new in (None, -1, 2**40, "", "odd", [], {})),

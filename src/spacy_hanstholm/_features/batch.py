@@ -12,6 +12,7 @@ from spacy.vocab import Vocab
 from .._checks import check_strings
 from .._errors import HanstholmError
 from .index import TypeCache
+from .layout import find_spans, read_presets
 from .lexicon import Recalled, parse_recalled
 from .sources import (
     Extension,
@@ -112,14 +113,15 @@ class Batch:
         self.docs = docs
         arrays = [doc.to_array(reader.attributes) for doc in docs]
         self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
-        self.starts = numpy.array([0, *accumulate(map(len, arrays))], dtype=numpy.int32)
+        self.starts = numpy.array([0, *accumulate(map(len, arrays))], numpy.int32)
         self.user_data = [doc.user_data for doc in docs]
         self._user_keys: set = set().union(*self.user_data)
         self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
-        self.types = reader.types.look_up(self.array[:, 0], self._describe)
-        self.is_space = self.types[:, 0] != 0
+        self.forms, self.offsets = self.array[:, 0], self.array[:, 1]
+        self.types = reader.types.look_up(self.forms, self._describe)
+        self.is_space = self.types[:, 0].astype(bool)
         self.words = (~self.is_space).nonzero()[0]
-        self.tokens = Tokens(self.is_space.view(numpy.uint8), len(reader.names))
+        self.tokens = Tokens(self.is_space, len(reader.names))
 
     def __getitem__(self, key: int) -> str:
         """The string that has this id in the vocab of any of the Docs."""
@@ -149,14 +151,9 @@ class Batch:
     def lexical(self, source: Lexical) -> numpy.ndarray:
         return self.types[:, self.reader.lexical_columns[source.name]]
 
-    @property
-    def presets(self) -> numpy.ndarray:
-        """Each token's `is_sent_start`: 1, -1, or 0 for unset."""
-        return self.array[:, 2].view(numpy.int64)
-
     def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
         data = [table[1] if table else None for table in tables]
-        self.tokens.fill_tables(namespace, data, self.starts, self.array[:, 0], self.array[:, 1])
+        self.tokens.fill_tables(namespace, data, self.starts, self.forms, self.offsets)
 
     def pack(
         self,
@@ -169,21 +166,12 @@ class Batch:
         if labels.ndim == 2:
             labels, values = labels[:, None], values[:, None]
         rows = flatten_ranked(labels, values, self.words, len(self.array), tasks)
-        return pack_tables(self.starts, self.array[:, 0], self.array[:, 1], *rows, keys)
+        return pack_tables(self.starts, self.forms, self.offsets, *rows, keys)
 
     def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
         """The (first, end) words of each Doc, or of each part that starts at a marked token."""
-        starts = self.starts[:-1] if is_start is None else is_start.nonzero()[0]
-        spans = numpy.empty((len(starts), 2), dtype=numpy.int32)
-        has_spaces = len(self.words) < len(self.array)
-        spans[:, 0] = self.words.searchsorted(starts) if has_spaces else starts
-        spans[:-1, 1] = spans[1:, 0]
-        spans[-1:, 1] = len(self.words)
-        return spans[spans[:, 0] < spans[:, 1]] if has_spaces or is_start is None else spans
+        return find_spans(self.tokens, self.starts, is_start)
 
-    def preset_starts(self) -> numpy.ndarray:
-        """Marks the tokens that are known to start a sentence."""
-        is_start = numpy.zeros(len(self.array) + 1, dtype=bool)
-        is_start[:-1] = self.presets == 1
-        is_start[self.starts] = True
-        return is_start[:-1]
+    def presets(self) -> tuple[numpy.ndarray, numpy.ndarray | None]:
+        """Marks the tokens that are known to start a sentence, and any words that still might."""
+        return read_presets(self.tokens, self.starts, self.array[:, 2])

@@ -15,15 +15,16 @@ from typing import TYPE_CHECKING, Any
 import numpy
 
 from .._errors import HanstholmError
+from .index import find_all
 from .sources import Lexical, Source, parse_source
 from .stored import feature_key
 
 if TYPE_CHECKING:
     from .batch import Batch
 
-N_FOLDS = 12
+LEXICON_FOLDS = 12
 _TOP_K = 3
-_UNKNOWN = numpy.uint64(feature_key("<unknown>"))
+_UNKNOWN = feature_key("<unknown>")
 _MOST = numpy.iinfo(numpy.uint16).max
 
 
@@ -78,21 +79,18 @@ class Lexicon:
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         keys = batch.lexical(sources[0][1].form)
-        find = self._rows.get
-        rows = numpy.array([find(key, 0) for key in keys[batch.words].tolist()], dtype=numpy.intp)
+        rows = find_all(self._rows, keys.take(batch.words))
         if folds is None or self._tags.shape[1] == 1:
             if self._whole is None:
                 self._whole = _weigh(self._tags[:, 0], self._counts[:, 0])
-            tags, values = (table.take(rows, axis=0) for table in self._whole)
+            tags, values = self._whole[0].take(rows, 0), self._whole[1].take(rows, 0)
         else:
             tags, values = _weigh(self._tags[rows, folds + 1], self._counts[rows, folds + 1])
         for namespace, source in sources:
             if source.gives_tags:
                 batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
             else:
-                known = keys.copy()
-                known[batch.words[tags[:, 0] < 0]] = _UNKNOWN
-                batch.tokens.fill_keys(namespace, known)
+                batch.tokens.fill_known(namespace, keys, tags, _UNKNOWN)
 
     def _loaded(self, row: int) -> Counter[tuple[int, int]]:
         """The counts that came with a saved model belong to no fold."""
@@ -104,7 +102,7 @@ class Lexicon:
     def _make_room(self) -> None:
         missing = len(self._rows) + 1 - len(self._tags)
         if missing > 0 or self._tags.shape[1] == 1:
-            repeats = (N_FOLDS + 1) // self._tags.shape[1]
+            repeats = (LEXICON_FOLDS + 1) // self._tags.shape[1]
             room = (0, max(missing, len(self._tags) // 2)), (0, 0), (0, 0)
             self._tags = numpy.pad(self._tags.repeat(repeats, axis=1), room)
             self._counts = numpy.pad(self._counts.repeat(repeats, axis=1), room)

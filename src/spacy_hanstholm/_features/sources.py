@@ -15,6 +15,7 @@ from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
 from . import stored
+from .layout import fill_spacing
 from .probs import is_ours
 from .stored import Row, Table, feature_key, feature_keys
 
@@ -98,10 +99,8 @@ class Spacing(Attribute):
     """Whether space follows. A whitespace token or the end of the Doc counts as space."""
 
     def fill(self, batch: "Batch", namespace: int) -> None:
-        spaced = batch.column(self.attribute) != 0
-        spaced[:-1] |= batch.is_space[1:]
-        spaced[batch.starts[1:] - 1] = True
-        batch.tokens.fill_keys(namespace, _BOOLEANS[spaced.view(numpy.uint8)])
+        spaces = batch.column(self.attribute)
+        fill_spacing(batch.tokens, namespace, batch.starts, spaces, *_BOOLEANS)
 
     def rows(self, doc: Doc) -> list[Row]:
         ends = [token.is_space for token in doc[1:]] + [True]
@@ -244,7 +243,7 @@ def _lexeme_attribute(name: str, attribute: str) -> Lexical:
     return _lexical(name, lambda lexeme: getattr(lexeme, attribute))
 
 
-_BOOLEANS = feature_keys(["False", "True"])
+_BOOLEANS = feature_key("False"), feature_key("True")
 _FLAGS = [n for n in attrs.IDS if n.startswith(("IS_", "LIKE_")) and hasattr(Lexeme, n.lower())]
 _NAMED: dict[str, Source] = {
     source.name: source

@@ -162,6 +162,20 @@ cdef class Tokens:
                 for k in range(n):
                     entry[k] = Entry(keys[labels[word, k]], probs[word, k], 0)
 
+    def fill_known(
+        self, int namespace, const uint64_t[:] keys, const int32_t[:, :] labels, uint64_t unknown
+    ):
+        """Each token's key, or `unknown` where its word's row of labels starts with -1."""
+        cdef Py_ssize_t i
+        cdef Entry* entry
+        self.check(namespace, 0, keys.shape[0])
+        if labels.shape[0] != self.n_words or labels.shape[1] < 1:
+            raise IndexError("not one row per word")
+        for i in range(keys.shape[0]):
+            entry = self.claim(namespace, i, 1)
+            if entry != NULL:
+                entry[0] = Entry(keys[i] if labels[self.word_of[i], 0] >= 0 else unknown, 1, 0)
+
     def features(self, int word, int namespace):
         """The (key, value) pairs of one cell."""
         if not (-1 <= word < self.n_words and 0 <= namespace < self.n_namespaces):

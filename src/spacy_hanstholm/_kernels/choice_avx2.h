@@ -1,5 +1,13 @@
 /* argmax and softmax with AVX2. */
 
+/* The sum of all lanes, in each of them. */
+TARGET static inline __m256 add_lanes(__m256 total) {
+    total = _mm256_add_ps(total, _mm256_permute2f128_ps(total, total, 1));
+    total = _mm256_add_ps(total, _mm256_shuffle_ps(total, total, 0x4E));
+    total = _mm256_add_ps(total, _mm256_shuffle_ps(total, total, 0xB1));
+    return total;
+}
+
 /* Selects the first n of 8 lanes. */
 TARGET static inline __m256i first_lanes(int n) {
     return _mm256_cmpgt_epi32(_mm256_set1_epi32(n), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
@@ -50,10 +58,7 @@ TARGET static int softmax_avx2(const float *scores, int n, float *probs) {
         _mm256_storeu_ps(probs + i, part);
         total = _mm256_add_ps(total, part);
     }
-    total = _mm256_add_ps(total, _mm256_permute2f128_ps(total, total, 1));
-    total = _mm256_add_ps(total, _mm256_shuffle_ps(total, total, 0x4E));
-    total = _mm256_add_ps(total, _mm256_shuffle_ps(total, total, 0xB1));
-    __m256 share = _mm256_div_ps(_mm256_set1_ps(1.0f), total);
+    __m256 share = _mm256_div_ps(_mm256_set1_ps(1.0f), add_lanes(total));
     for (int i = 0; i < whole; i += 8)
         _mm256_storeu_ps(probs + i, _mm256_mul_ps(_mm256_loadu_ps(probs + i), share));
     float last[8];

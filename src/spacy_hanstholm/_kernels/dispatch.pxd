@@ -17,6 +17,9 @@ cdef extern from "kernels.h" nogil:
         void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
         void (*spread)(int16_t*, int, const Term*, int, float) noexcept nogil
         void (*add_shorts)(float*, int, int16_t**, int, float) noexcept nogil
+        void (*sum_active)(
+            float*, int, const float*, int, const int16_t*, float, const float*
+        ) noexcept nogil
         int (*argmax)(const float*, int) noexcept nogil
         int (*softmax)(const float*, int, float*) noexcept nogil
 

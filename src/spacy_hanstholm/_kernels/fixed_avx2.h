@@ -33,6 +33,12 @@ TARGET static void spread_avx2(int16_t *sums, int width, const Term *terms, int 
     }
 }
 
+#define ADD_SUMS(COLUMNS)                                                              \
+    for (int k = 0; k < COLUMNS / 16; k++) {                                           \
+        add_floats(out + at + 16 * k, _mm256_castsi256_si128(sums[k]), unit);          \
+        add_floats(out + at + 16 * k + 8, _mm256_extracti128_si256(sums[k], 1), unit); \
+    }
+
 #define GATHER_BLOCK(COLUMNS)                                                              \
     for (; at + COLUMNS <= width; at += COLUMNS) {                                         \
         __m256i sums[COLUMNS / 16];                                                        \
@@ -40,10 +46,7 @@ TARGET static void spread_avx2(int16_t *sums, int width, const Term *terms, int 
         for (int i = 0; i < n; i++)                                                        \
             for (int k = 0; k < COLUMNS / 16; k++)                                         \
                 sums[k] = _mm256_adds_epi16(sums[k], LOAD(parts[i] + at + 16 * k));        \
-        for (int k = 0; k < COLUMNS / 16; k++) {                                           \
-            add_floats(out + at + 16 * k, _mm256_castsi256_si128(sums[k]), unit);          \
-            add_floats(out + at + 16 * k + 8, _mm256_extracti128_si256(sums[k], 1), unit); \
-        }                                                                                  \
+        ADD_SUMS(COLUMNS)                                                                  \
     }
 
 TARGET static inline void add_floats(float *out, __m128i shorts, float unit) {
@@ -59,6 +62,59 @@ TARGET static void add_shorts_avx2(float *out, int width, int16_t *const *parts,
     GATHER_BLOCK(32)
 }
 
+#define MAGNITUDES(p) _mm256_andnot_ps(_mm256_set1_ps(-0.0f), _mm256_loadu_ps(p))
+
+TARGET static inline __m256i scaled_shorts(const float *x, __m256 scale) {
+    __m256i low = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_loadu_ps(x), scale));
+    __m256i high = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_loadu_ps(x + 8), scale));
+    return _mm256_permute4x64_epi64(_mm256_packs_epi32(low, high), 0xD8);
+}
+
+#define ACTIVE_BLOCK(COLUMNS)                                                                   \
+    for (; at + COLUMNS <= width; at += COLUMNS) {                                              \
+        __m256i sums[COLUMNS / 16];                                                             \
+        for (int k = 0; k < COLUMNS / 16; k++) sums[k] = _mm256_setzero_si256();                \
+        for (int first = 0; first < n; first += 64)                                             \
+            for (uint64_t left = active[first / 64]; left; left &= left - 1) {                  \
+                size_t i = first + __builtin_ctzll(left);                                       \
+                __m256i factor = _mm256_set1_epi16(factors[i]);                                 \
+                for (int k = 0; k < COLUMNS / 16; k++)                                          \
+                    sums[k] = _mm256_adds_epi16(                                                \
+                        sums[k], _mm256_mulhrs_epi16(LOAD(table + i * width + at + 16 * k), factor)); \
+            }                                                                                   \
+        ADD_SUMS(COLUMNS)                                                                       \
+    }
+
+/* The factors are the x scaled to add up to under one, so that no sum can overflow. */
+TARGET static void sum_active_avx2(float *out, int width, const float *x, int n,
+                                   const int16_t *table, float unit, const float *bias) {
+    int16_t factors[MAX_UNITS];
+    uint64_t active[MAX_UNITS / 64];
+    __m256 total = _mm256_set1_ps(1e-20f);
+    for (int i = 0; i < n; i += 16)
+        total = _mm256_add_ps(total, _mm256_add_ps(MAGNITUDES(x + i), MAGNITUDES(x + i + 8)));
+    total = add_lanes(total);
+    __m256 scale = _mm256_div_ps(_mm256_set1_ps(32000.0f), total);
+    for (int i = 0; i < n; i += 32) {
+        __m256i low = scaled_shorts(x + i, scale), high = scaled_shorts(x + i + 16, scale);
+        _mm256_storeu_si256((__m256i *)(factors + i), low);
+        _mm256_storeu_si256((__m256i *)(factors + i + 16), high);
+        __m256i bytes = _mm256_permute4x64_epi64(_mm256_packs_epi16(low, high), 0xD8);
+        uint64_t on = ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_setzero_si256()));
+        active[i / 64] = i % 64 ? active[i / 64] | on << 32 : on;
+    }
+    unit *= _mm256_cvtss_f32(total) * (32768.0f / 32000.0f);
+    for (int i = 0; i < width; i += 8) _mm256_storeu_ps(out + i, _mm256_loadu_ps(bias + i));
+    int at = 0;
+    ACTIVE_BLOCK(128)
+    ACTIVE_BLOCK(96)
+    ACTIVE_BLOCK(64)
+    ACTIVE_BLOCK(32)
+}
+
+#undef ACTIVE_BLOCK
+#undef ADD_SUMS
+#undef MAGNITUDES
 #undef GATHER_BLOCK
 #undef SPREAD
 #undef LOAD

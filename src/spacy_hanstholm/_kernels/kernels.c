@@ -70,6 +70,21 @@ static void add_shorts_plain(float *out, int width, int16_t *const *parts, int n
     }
 }
 
+static void sum_active_plain(float *out, int width, const float *x, int n, const int16_t *table,
+                             float unit, const float *bias) {
+    const int16_t *rows[MAX_UNITS];
+    float values[MAX_UNITS];
+    int n_active = 0;
+    for (int i = 0; i < n; i++) {
+        rows[n_active] = table + (size_t)i * width;
+        values[n_active] = x[i] * unit;
+        n_active += x[i] != 0;
+    }
+    n = n_active;
+    PLAIN_SUM(int16_t)
+    for (int at = 0; at < width; at++) out[at] += bias[at];
+}
+
 static int argmax_plain(const float *scores, int n) {
     int best = 0;
     for (int i = 1; i < n; i++)
@@ -93,7 +108,7 @@ static int softmax_plain(const float *scores, int n, float *probs) {
 
 #define VARIANT(name)                                                                  \
     {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name, \
-     spread_##name, add_shorts_##name, argmax_##name, softmax_##name}
+     spread_##name, add_shorts_##name, sum_active_##name, argmax_##name, softmax_##name}
 
 static const Kernels plain = VARIANT(plain);
 

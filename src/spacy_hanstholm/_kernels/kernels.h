@@ -23,6 +23,8 @@
 extern "C" {
 #endif
 
+#define MAX_UNITS 2048
+
 /* A row of signed bytes, and where it goes among some 16-bit sums. */
 typedef struct {
     const int8_t *row;
@@ -45,6 +47,10 @@ typedef struct {
     void (*spread)(int16_t *sums, int width, const Term *terms, int n, float value);
     /* out += unit * sum of parts[i] */
     void (*add_shorts)(float *out, int width, int16_t *const *parts, int n, float unit);
+    /* out = bias + unit * sum of x[i] * row i of the table, for n up to MAX_UNITS.
+     * It skips the rows whose x is zero, and is good to about 1e-4 of the sum of |x|. */
+    void (*sum_active)(float *out, int width, const float *x, int n, const int16_t *table,
+                       float unit, const float *bias);
     /* The first of the highest scores. Always below n, also among NaNs. */
     int (*argmax)(const float *scores, int n);
     /* Writes the softmax of the scores, good to four digits, and returns their argmax. */

@@ -25,8 +25,8 @@ Features = Sequence[Sequence[tuple[int, float]]]
 def build_hidden(
     width: int = 128,
     gated: bool = False,
-    learn_rate: float = 0.025,
-    feature_dropout: float = 0.25,
+    learn_rate: float = 0.13,
+    feature_dropout: float = 0.15,
     hidden_dropout: float = 0.1,
     min_count: int = 3,
     max_rows: int = 0,

@@ -1,7 +1,7 @@
 """Runs a scorer on features that are already hashed: the thinc Model's forward and backward."""
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int8_t, uint64_t
 from libcpp.vector cimport vector
 
 from .losses cimport differentiate
@@ -59,10 +59,11 @@ def learn_features(Scorer scorer not None, examples, const float[:, ::1] gradien
         scorer.learn(&example.step, example.ids.data(), &gradient[i, 0], scorer.n_outputs)
 
 
-def loss_and_gradient(Scorer scorer not None, const float[::1] scores, const char[::1] good):
+def loss_and_gradient(Scorer scorer not None, const float[::1] scores, const int8_t[::1] good):
     """The scorer's own loss over one choice."""
     if not 0 < scores.shape[0] == good.shape[0]:
         raise ValueError("not one flag per score")
     gradient = numpy.empty(scores.shape[0], dtype=numpy.float32)
     cdef float[::1] view = gradient
-    return differentiate(scorer.loss, &scores[0], &good[0], scores.shape[0], &view[0]), gradient
+    cdef const char* flags = <const char*>&good[0]
+    return differentiate(scorer.loss, &scores[0], flags, scores.shape[0], &view[0]), gradient

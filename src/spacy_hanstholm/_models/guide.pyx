@@ -8,11 +8,13 @@ from .._features.expansion cimport Extractor
 from .._features.index cimport Slot, probe
 from .._features.tokens cimport Tokens
 from .._kernels.dispatch cimport prefetch
+from .sums cimport borrow, give_back
 
 cdef uint64_t BIAS = 0xB1A5B1A5B1A5B1A5ULL
 
 
 @cython.final
+@cython.no_gc
 cdef class Guide:
     """One thread's view of one batch through one scorer."""
 
@@ -20,10 +22,10 @@ cdef class Guide:
         self.scorer = scorer
         self.expansion = Expansion(extractor, tokens)
         if scorer.unit > 0:
-            self.cache = SumCache(self.expansion, scorer)
+            self.cache = borrow(scorer, self.expansion)
         cdef size_t capacity = self.expansion.keys.size()
         self.rows.resize(capacity)
-        self.pointers.resize(max(capacity, <size_t>scorer.width + 1))
+        self.pointers.resize(capacity)
         self.factors.resize(self.pointers.size())
         self.block_rows.resize(extractor.products.size())
         self.memory.resize(2 * scorer.width + 16)
@@ -32,6 +34,10 @@ cdef class Guide:
             0, self.expansion.keys.data(), self.expansion.values.data(), self.rows.data(),
             self.pointers.data(), self.factors.data(), aligned, aligned + scorer.width,
         )
+
+    def __dealloc__(self):
+        if self.cache is not None:
+            give_back(self.cache)
 
     cdef int look(self, const State* state) except -1 nogil:
         """Prepare to `score` a state, by the shortest way."""

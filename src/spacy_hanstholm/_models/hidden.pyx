@@ -20,7 +20,12 @@ cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of t
 cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
 cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
 cdef float HEADROOM = 8  # how far past `reach` one fixed-point sum can go
-cdef float EPSILON = 1e-4  # keeps a row's first step small if its gradient is
+cdef float EPSILON = 1e-4
+# Plain AdaGrad gives a feature seen once as large a step as any. With this under the root, a row
+# takes steps in proportion to its gradient until it has been seen often.
+cdef float DAMPING = 1
+cdef float RARE = 5e-5  # a feature in this share of the steps gets half of the extra dropout
+cdef float RARE_DROPOUT = 0.4
 
 
 def aligned(shape, dtype):
@@ -129,31 +134,29 @@ cdef class HiddenWeights(Hidden):
         return Term(weights, self.scales[row] * 128 / self.unit, offset)
 
     def panel(self, tuple ids):
-        """One row per unit, and one for the bias, so that units that are off can be skipped."""
+        """One row of 16-bit weights per unit, so that units that are off can be skipped."""
         cdef Panel panel = self.panels.get(ids)
         if panel is None:
             panel = Panel(ids, self.n_outputs)
-            columns = aligned((self.n_units + 1, panel.width), numpy.float32)
+            top = numpy.asarray(self.top)[list(ids)].T
+            panel.unit = max(numpy.abs(top).max(initial=0), 1e-20) / 32767
+            columns = aligned((self.n_units, panel.width), numpy.int16)
             columns[:] = 0
-            columns[:, :len(ids)] = numpy.column_stack([self.top, self.bias])[list(ids)].T
+            columns[:, :len(ids)] = numpy.rint(top / panel.unit)
             panel.columns = columns
+            panel.bias = numpy.asarray(self.bias)[list(ids)].tolist()
+            panel.bias.resize(panel.width)
             self.panels[ids] = panel
         return panel
 
     cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil:
         if panel.ids.size() <= 16:
             self.output(step, panel.ids.data(), panel.ids.size(), scores)
-            return
-        cdef int i, n = 0
-        cdef Step s = step[0]
-        cdef size_t width = panel.width
-        cdef float* row = &panel.columns[0, 0]
-        for i in range(self.n_units):
-            s.pointers[n], s.factors[n] = row, s.hidden[i]
-            n += s.hidden[i] != 0
-            row += width
-        s.pointers[n], s.factors[n] = row, 1
-        kernels.sum_floats(scores, width, s.pointers, s.factors, n + 1)
+        else:
+            kernels.sum_active(
+                scores, panel.width, step.hidden, self.n_units, &panel.columns[0, 0], panel.unit,
+                panel.bias.data(),
+            )
 
 
 @cython.final
@@ -234,7 +237,7 @@ cdef class HiddenLearner(Hidden):
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
-            self.squares[row] = 0.05 + 100.0 / (row + 1)
+            self.squares[row] = 0.35 + 2700.0 / (row + 1)
             self.uses[row] = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
@@ -296,14 +299,17 @@ cdef class HiddenLearner(Hidden):
             n -= 32
 
     cdef void drop_features(self, Step* step) noexcept nogil:
-        """By their keys, so that the hypotheses of a beam all lose the same ones."""
+        """By their keys, so that the hypotheses of a beam all lose the same ones. Rare features
+        go more often: they are what a model would learn its training data by."""
         cdef int i, threshold = <int>(self.feature_dropout * 256)
-        cdef float keep = 256.0 / (256 - threshold)
+        cdef float keep = 256.0 / (256 - threshold), rare = RARE * self.time + 1e-9, limit
+        cdef float more = RARE_DROPOUT * (256 - threshold) * (threshold > 0)
         cdef uint32_t salt = <uint32_t>self.salt
-        cdef const uint64_t* keys = step.keys
-        cdef float* values = step.values
-        for i in range(step.n):
-            values[i] *= keep * <float>(<int>(<uint32_t>keys[i] * salt >> 24) >= threshold)
+        cdef const float* uses = self.uses.data()
+        cdef Step s = step[0]
+        for i in range(s.n if not self.uses.empty() else 0):
+            limit = threshold + more * rare / (rare + uses[max(s.rows[i], 0)]) * (s.rows[i] >= 0)
+            s.values[i] *= keep * <float>(<int>(<uint32_t>s.keys[i] * salt >> 24) >= limit)
 
     cdef void drop_units(self, Step* step) noexcept nogil:
         cdef int i
@@ -316,7 +322,7 @@ cdef class HiddenLearner(Hidden):
         cdef int i, n_notable = 0, n_serious = 0
         cdef float notable = NEGLIGIBLE, serious = SERIOUS
         self.time += 1
-        for i in range(step.n if self.averages and not self.uses.empty() else 0):
+        for i in range(step.n if not self.uses.empty() else 0):
             self.uses[max(step.rows[i], 0)] += (step.rows[i] >= 0) * min(fabsf(step.values[i]), 2)
         for i in range(n):
             n_notable += fabsf(gradient[i]) > notable
@@ -359,7 +365,7 @@ cdef class HiddenLearner(Hidden):
         for i in range(used):
             k = self.numbers[i]
             self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
-            change = -self.learn_rate / 2 * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
+            change = -self.learn_rate / 10 * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
             self.bias[k] += change
             self.bias_lags[k] += change * lag
             self.steps[i] = change
@@ -398,7 +404,7 @@ cdef class HiddenLearner(Hidden):
             row, value = self.numbers[i], self.steps[i]
             self.targets[i] = self.weights(row)
             self.squares[row] += value * value * square
-            self.steps[i] = -rate * value / sqrtf(self.squares[row] + EPSILON)
+            self.steps[i] = -rate * value / sqrtf(self.squares[row] + DAMPING)
         self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
         return 0
 

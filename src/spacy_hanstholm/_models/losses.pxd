@@ -1,3 +1,5 @@
+from libc.math cimport INFINITY
+
 from .._kernels.dispatch cimport kernels
 
 
@@ -20,6 +22,14 @@ cdef float differentiate_one(
 
 cdef inline int argmax(const float* scores, int n) noexcept nogil:
     return kernels.argmax(scores, n)
+
+
+cdef inline int runner_up(float* scores, int n, int best) noexcept nogil:
+    cdef float top = scores[best]
+    scores[best] = -INFINITY
+    cdef int second = argmax(scores, n)
+    scores[best] = top
+    return second if second != best else -1
 
 
 cdef inline int softmax(const float* scores, int n, float* probs) noexcept nogil:

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int16_t, uint64_t
 from libcpp.vector cimport vector
 
 from .._features.index cimport RowIndex
@@ -23,7 +23,9 @@ cdef struct Step:
 cdef class Panel:
     cdef vector[int] ids
     cdef int width
-    cdef float[:, ::1] columns
+    cdef int16_t[:, ::1] columns
+    cdef float unit  # what a 1 in the columns stands for
+    cdef vector[float] bias
 
 
 cdef class Scorer:
@@ -35,6 +37,7 @@ cdef class Scorer:
     cdef readonly RowIndex index
     # Above 0 if its rows can be added in 16-bit fixed point: the value of the lowest bit.
     cdef float unit
+    cdef list spare_caches  # see `sums.borrow`
     cdef int loss
     cdef int min_count
     cdef vector[unsigned char] sightings

@@ -22,6 +22,7 @@ cdef class Panel:
 cdef class Scorer:
     def __cinit__(self):
         self.index = RowIndex()
+        self.spare_caches = []
         self.min_count = 1
 
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:

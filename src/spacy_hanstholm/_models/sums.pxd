@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int16_t, uint64_t
 from libcpp.vector cimport vector
 
-from .._features.expansion cimport Expansion
+from .._features.expansion cimport Expansion, Extractor
 from .._features.index cimport RowIndex
 from .._kernels.dispatch cimport Term
 from .scorer cimport Scorer
@@ -25,10 +25,12 @@ cdef struct Job:
 
 @cython.final
 cdef class SumCache:
-    cdef Expansion expansion
+    cdef Extractor extractor
+    cdef Expansion expansion  # this and the scorer only while it is borrowed
     cdef Scorer scorer
     cdef size_t width
     cdef void* memory
+    cdef bint is_whole  # not after running out of memory halfway through a change
 
     cdef vector[Reader] readers
     cdef vector[int] addresses  # those that have a sum for each word
@@ -57,3 +59,7 @@ cdef class SumCache:
     cdef int queue_word(self, int word, int16_t* sums) except -1 nogil
     cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil
+
+
+cdef SumCache borrow(Scorer scorer, Expansion expansion)
+cdef give_back(SumCache cache)

@@ -8,7 +8,7 @@ cimport cython
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from .._features.expansion cimport Extractor, Primitive
+from .._features.expansion cimport Primitive
 from .._features.index cimport combine
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport kernels
@@ -18,20 +18,40 @@ cdef enum:
     RUN = 8  # words that are summed together, so that their rows are fetched together
     PROPERTY_BITS = 7
     PROPERTY_WAYS = 1 << PROPERTY_BITS  # values that are kept of each property
-    MAX_TERMS = 1 << 19
+    MAX_TERMS = 1 << 18
+    NOBODY = -2
+
+
+cdef SumCache borrow(Scorer scorer, Expansion expansion):
+    """A cache for one thread and one batch. What it knows of features outlasts the batch."""
+    cdef size_t i
+    cdef SumCache cache = scorer.spare_caches.pop() if scorer.spare_caches else None
+    if cache is None or cache.extractor is not expansion.extractor:
+        cache = SumCache(expansion.extractor, scorer.width)
+    cache.scorer, cache.expansion = scorer, expansion
+    # Way 0 is for the word that is not there, which is the same in every batch.
+    for i in range(1, cache.owners.size()):
+        cache.owners[i] = NOBODY
+    return cache
+
+
+cdef give_back(SumCache cache):
+    if cache.is_whole:
+        cache.scorer.spare_caches.append(cache)
+    cache.scorer = cache.expansion = None
 
 
 @cython.final
+@cython.no_gc
 cdef class SumCache:
-    """For one thread and one batch, and a scorer whose weights do not change."""
+    """For a scorer whose weights do not change."""
 
-    def __cinit__(self, Expansion expansion not None, Scorer scorer not None):
-        cdef Extractor extractor = expansion.extractor
+    def __cinit__(self, Extractor extractor not None, size_t width):
         cdef Primitive primitive
         cdef int t
         cdef size_t i
         cdef vector[int] places = vector[int](extractor.addresses.size(), -1)
-        self.expansion, self.scorer, self.width = expansion, scorer, scorer.width
+        self.extractor, self.width, self.is_whole = extractor, width, True
         for t in range(extractor.first_property):
             primitive = extractor.primitives[t]
             if self.readers.empty() or self.readers.back().namespace != primitive.field:
@@ -42,11 +62,9 @@ cdef class SumCache:
                 self.addresses.push_back(primitive.address)
             self.offsets.push_back(places[primitive.address] * self.width)
         self.features = RowIndex()
-        self.features.reserve(min(2 * expansion.tokens.n_words + 100, 4000))
         self.starts.push_back(0)
         self.dimensions.resize(self.readers.size())
-        # Way 0 is for the word that is not there.
-        self.owners.assign(min(expansion.tokens.n_words, WORD_WAYS) + 1, -2)
+        self.owners.assign(WORD_WAYS + 1, NOBODY)
         self.current_keys.resize(extractor.first_product - extractor.first_property)
         self.property_keys.resize(self.current_keys.size() * PROPERTY_WAYS)
         for i in range(self.property_keys.size()):
@@ -89,7 +107,7 @@ cdef class SumCache:
             parts[n] = self.property_sums + way * width
             if self.property_keys[way] != key:
                 self.property_keys[way] = key
-                self.sum_property(self.expansion.extractor.first_property + i, key, parts[n])
+                self.sum_property(self.extractor.first_property + i, key, parts[n])
             n += 1
         self.n_parts = n
         return 0
@@ -116,6 +134,7 @@ cdef class SumCache:
             for i in range(self.dimensions.size()):
                 self.dimensions[i].clear()
         self.jobs.clear()
+        self.is_whole = False
         for word in range(first, end):
             i = way_of(word)
             self.owners[i] = (self.expansion.state.offset + word) | word >> 31
@@ -124,6 +143,7 @@ cdef class SumCache:
         for i in range(self.jobs.size()):
             job = &self.jobs[i]
             kernels.spread(job.sums, self.width, self.terms.data() + job.first, job.n, job.value)
+        self.is_whole = True
         return 0
 
     cdef int queue_word(self, int word, int16_t* sums) except -1 nogil:
@@ -160,16 +180,16 @@ cdef class SumCache:
         if feature >= 0:
             return feature
         for t in range(reader.first, reader.end):
-            self.scorer.index.expect(combine(self.expansion.extractor.products[t].seed, key))
+            self.scorer.index.expect(combine(self.extractor.products[t].seed, key))
         for t in range(reader.first, reader.end):
-            row = self.scorer.index.find(combine(self.expansion.extractor.products[t].seed, key))
+            row = self.scorer.index.find(combine(self.extractor.products[t].seed, key))
             if row >= 0:
                 self.terms.push_back(self.scorer.term(row, self.offsets[t]))
         self.starts.push_back(self.terms.size())
         return self.features.add(name)
 
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil:
-        cdef uint64_t seed = self.expansion.extractor.products[template].seed
+        cdef uint64_t seed = self.extractor.products[template].seed
         cdef int row = self.scorer.index.find(combine(seed, key))
         cdef Term term
         memset(sums, 0, self.width * sizeof(int16_t))

@@ -128,7 +128,9 @@ class TokenModel:
 
     def _room(self, tokens: Tokens, ranking: Ranking) -> Ranked:
         shape = tokens.n_words, len(self.tasks), ranking.top_k
-        return Ranked(numpy.full(shape, -1, numpy.int32), numpy.zeros(shape, numpy.float32))
+        labels = numpy.empty(shape, numpy.int32)
+        labels.fill(-1)
+        return Ranked(labels, numpy.zeros(shape, numpy.float32))
 
     def _classifier(self, scorer: Scorer, tokens: Tokens) -> Classifier:
         outputs, sizes = self._layout
@@ -147,9 +149,8 @@ class TokenModel:
         wanted: numpy.ndarray | None,
         spans: numpy.ndarray,
     ) -> None:
-        mask = None if wanted is None else wanted.view(numpy.uint8)
         self._classifier(scorer, tokens).predict(
-            spans, mask, *ranked, ranking.min_prob, ranking.temperature
+            spans, wanted, *ranked, ranking.min_prob, ranking.temperature
         )
 
     def to_data(self) -> dict[str, Any]:

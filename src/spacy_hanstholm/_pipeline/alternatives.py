@@ -26,9 +26,10 @@ def best_trees(parsing: Parsing, n: int, beam_width: int) -> list[list[Tree]]:
     # Otherwise one wider than n, as different paths can end in one tree.
     width = beam_width if n <= beam_width else 2 * n
     found = []
-    for _, _, candidates in parsing.alternatives(width):
+    for number, _, candidates in parsing.alternatives(width):
         distinct: dict[tuple[bytes, bytes], tuple[float, numpy.ndarray]] = {}
         for score, tree, _ in candidates:
+            parsing.lower(number, tree)
             names = parsing.model.labels.ids[tree[:, 1]]
             distinct.setdefault((tree[:, 0].tobytes(), names.tobytes()), (score, tree))
         found.append(list(distinct.values())[:n])

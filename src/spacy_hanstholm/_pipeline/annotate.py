@@ -4,6 +4,7 @@ import numpy
 from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.strings import get_string_id
 
+from .._features.layout import word_arcs
 from .gold import ROOT
 from .parsing import Parsing
 
@@ -14,12 +15,9 @@ _TREE = [HEAD, DEP]
 def token_arcs(parsing: Parsing) -> numpy.ndarray:
     """The HEAD and DEP of every token, as `Doc.from_array` takes them."""
     batch = parsing.batch
-    arcs = numpy.empty((len(batch.array), 2), dtype=numpy.uint64)
-    offsets = arcs[:, 0].view(numpy.int64)
-    offsets[batch.words] = batch.words[parsing.heads] - batch.words
-    arcs[batch.words, 1] = parsing.model.labels.ids[parsing.trees[:, 1]]
+    arcs = word_arcs(batch.tokens, parsing.sentences, parsing.trees, parsing.model.labels.ids)
     if len(batch.words) < len(arcs):
-        spaces = batch.is_space.nonzero()[0]
+        spaces, offsets = batch.is_space.nonzero()[0], arcs[:, 0].view(numpy.int64)
         offsets[spaces] = _neighbours(spaces, batch.words, parsing.is_start) - spaces
         labels = numpy.array([get_string_id(WHITESPACE_LABEL), get_string_id(ROOT)], numpy.uint64)
         arcs[spaces, 1] = labels[(offsets[spaces] == 0).view(numpy.uint8)]

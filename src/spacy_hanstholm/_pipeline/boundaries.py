@@ -14,19 +14,16 @@ def find_starts(
     batch: Batch, splitter: TokenModel, requirements: Requirements | None, n_threads: int
 ) -> numpy.ndarray:
     """Marks the tokens that start a sentence."""
-    is_start = batch.preset_starts()
-    is_open = batch.presets[batch.words] == 0
-    if not is_open.any():
+    is_start, is_open = batch.presets()
+    if is_open is None:
         return is_start
-    is_open[batch.spans(is_start)[:, 0]] = False
     if requirements is not None:
         is_open &= ~requirements.joined()
-    odds = numpy.zeros(len(is_open), dtype=numpy.float32)
-    if splitter.tasks and is_open.any():
+    if splitter.tasks:
         labels, probs = splitter.predict(batch.tokens, batch.spans(), _BEST, is_open, n_threads)
-        odds = numpy.where(labels[:, 0, 0] == 1, probs[:, 0, 0], -probs[:, 0, 0])
-        is_start[batch.words[odds > 0]] = True
+        is_start[batch.words[labels[:, 0, 0] == 1]] = True
     if requirements is not None:
+        odds = numpy.where(labels == 1, probs, -probs)[:, 0, 0] if splitter.tasks else 0
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))
         _join_rootless(requirements, is_start, is_open)
     return is_start

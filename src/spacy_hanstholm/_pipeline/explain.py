@@ -1,35 +1,27 @@
-"""Replays a parse move by move, and names the features that decided each move."""
+"""Explains a parse: each decision, and the features that made it."""
 
-import heapq
-from dataclasses import dataclass
-from itertools import product
-from math import prod
+from dataclasses import dataclass, field
 
+import numpy
 from spacy.tokens import Span, Token
 
-from .._features.stored import feature_key
-from .._features.templates import Primitive
-from .._features.tokens import ABSENT
 from .._systems.policy import Policy
-from .._systems.system import ARC_MOVES, Configuration
-from .parser_model import SUPERTAG_TASK
+from .._systems.system import ARC_MOVES, Configuration, Constraints
+from .feature_names import Feature, FeatureNames, strongest
+from .graph_model import GraphModel
 from .parsing import Parsing
+from .rerank_model import RerankModel
+from .transition_model import TransitionModel
 
 Action = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Feature:
-    """`push` is how much of the move's lead over the runner-up would go with this feature."""
-
-    name: str
-    value: float
-    push: float
-
-
-@dataclass(frozen=True)
 class Step:
-    """`stack` ends with S0 and `buffer` starts with N0. A forced move has no runner-up."""
+    """`stack` ends with S0 and `buffer` starts with N0. A forced move has no runner-up.
+
+    The graph-based parser has a step for each word: `buffer` is that word, and `stack` its head.
+    """
 
     stack: list[Token]
     buffer: list[Token]
@@ -41,101 +33,111 @@ class Step:
 
 @dataclass(frozen=True)
 class Explanation:
+    """`selection` is what made a reranker put the tree before its runner-up."""
+
     sentence: Span
     steps: list[Step]
+    selection: list[Feature] = field(default_factory=list)
 
 
 def explain(parsing: Parsing, beam_width: int, n_features: int) -> list[Explanation]:
     """For a batch of one Doc."""
-    names = FeatureNames(parsing)
-    policy = parsing.model.policy(parsing.batch.tokens)
-    doc = parsing.batch.docs[0]
-    words = [doc[i] for i in parsing.batch.words.tolist()]
+    explainer = _Explainer(parsing, n_features)
+    model = parsing.model
     explanations = []
     for span, (number, constraints, found) in zip(
         parsing.sentence_spans(), parsing.alternatives(beam_width)
     ):
         first, end = parsing.sentences[number].tolist()
-        state = Configuration(parsing.model.system, end - first, first, constraints)
-        path = found[0][2][::-1]
-        steps = []
-        while valid := state.valid():
-            stack = [words[first + word] for word in reversed(state.stack)]
-            buffer = [words[first + word] for word in state.buffer]
-            if len(valid) > 1 or valid[0] in ARC_MOVES:
-                action = path.pop()
-                rival, margin, features = _decision(policy, state, action, names, n_features)
-            else:
-                action, rival, margin, features = (valid[0], -1), None, None, []
-            runner_up = rival and names.action(rival)
-            steps.append(Step(stack, buffer, names.action(action), runner_up, margin, features))
-            state.apply(*action)
-        explanations.append(Explanation(span, steps))
+        _, tree, path = found[0]
+        if isinstance(model, GraphModel):
+            steps = explainer.arcs(model, first, tree)
+        else:
+            assert isinstance(model, TransitionModel)
+            steps = explainer.moves(model, first, end, constraints, path)
+        is_chosen = isinstance(model, RerankModel) and len(found) > 1
+        selection = explainer.selection(first, *found[:2]) if is_chosen else []
+        explanations.append(Explanation(span, steps, selection))
     return explanations
 
 
-def _decision(
-    policy: Policy, state: Configuration, action: Action, names: "FeatureNames", n_features: int
-) -> tuple[Action | None, float | None, list[Feature]]:
-    """The runner-up is the best other move or, if there is none, the next best label."""
+class _Explainer:
+    def __init__(self, parsing: Parsing, n_features: int) -> None:
+        self.model = parsing.model
+        self.tokens = parsing.batch.tokens
+        self.words = [parsing.batch.docs[0][i] for i in parsing.batch.words.tolist()]
+        self.names = FeatureNames(parsing)
+        self.n_features = n_features
+
+    def moves(
+        self,
+        model: TransitionModel,
+        first: int,
+        end: int,
+        constraints: Constraints | None,
+        path: list[Action],
+    ) -> list[Step]:
+        def name(action: Action) -> str:
+            move = model.system.move_name(action[0])
+            return move if action[1] < 0 else f"{move} {model.labels.describe(action[1])}"
+
+        policy = model.policy(self.tokens)
+        state = Configuration(model.system, end - first, first, constraints)
+        choices, steps = iter(path), []
+        while valid := state.valid():
+            stack = [self.words[first + word] for word in reversed(state.stack)]
+            buffer = [self.words[first + word] for word in state.buffer]
+            is_scored = len(valid) > 1 or valid[0] in ARC_MOVES
+            action = next(choices) if is_scored else (valid[0], -1)
+            margin, features = None, []
+            if rival := is_scored and _runner_up(policy, state, action):
+                margin, pushes = policy.blame(state, action, rival)
+                named = self.names.of(model.extractor, policy.features(state)[0], pushes)
+                features = strongest(named, self.n_features)
+            runner_up = name(rival) if rival else None
+            steps.append(Step(stack, buffer, name(action), runner_up, margin, features))
+            state.apply(*action)
+        return steps
+
+    def arcs(self, model: GraphModel, first: int, tree: numpy.ndarray) -> list[Step]:
+        search, guide = model.search(self.tokens, 1), model.guide(self.tokens)
+        no_arcs = numpy.full_like(tree, -1)
+        steps = []
+        for word, (head, label) in enumerate(tree.tolist()):
+            scores = search.head_scores(first, first + len(tree), word)
+            scores.pop(head, None)
+            runner_up, margin, features = None, None, []
+            if scores:
+                rival = max(scores, key=scores.__getitem__)
+                runner_up = f"head {self.words[first + rival].text!r}" if rival >= 0 else "ROOT"
+                margin, named = 0.0, []
+                for other, sign in ((head, 1), (rival, -1)):
+                    described, score, pushes = guide.blame(first, no_arcs, other, word)
+                    margin += sign * score
+                    named += self.names.of(model.extractor, described, pushes, sign)
+                features = strongest(named, self.n_features)
+            stack = [self.words[first + head]] if head >= 0 else []
+            move = f"ARC {model.labels.describe(label)}" if head >= 0 else "ROOT"
+            steps.append(Step(stack, [self.words[first + word]], move, runner_up, margin, features))
+        return steps
+
+    def selection(self, first: int, chosen: tuple, runner_up: tuple) -> list[Feature]:
+        """A value is how much more of a feature the chosen tree has."""
+        assert isinstance(self.model, RerankModel)
+        guide = self.model.guide(self.tokens)
+        named = []
+        for (_, tree, _), sign in ((chosen, 1), (runner_up, -1)):
+            for word, head in enumerate(tree[:, 0].tolist()):
+                described, _, pushes = guide.blame(first, tree, head, word)
+                named += self.names.of(self.model.tree_extractor, described, pushes, sign)
+        own = chosen[0] - runner_up[0] - sum(feature.push for feature in named)
+        parser = Feature("the parser's score", own / (self.model.selection.parser_weight or 1), own)
+        return [parser, *strongest(named, self.n_features)]
+
+
+def _runner_up(policy: Policy, state: Configuration, action: Action) -> Action | None:
+    """The best other move or, if there is none, the next best label."""
     scores = {(move, label): score for move, label, score in policy.choices(state)}
     rivals = [other for other in scores if other[0] != action[0]]
     rivals = rivals or [other for other in scores if other != action]
-    if not rivals:
-        return None, None, []
-    rival = max(rivals, key=scores.__getitem__)
-    margin, pushes = policy.blame(state, action, rival)
-    return rival, margin, names.strongest(policy.features(state)[0], pushes, n_features)
-
-
-class FeatureNames:
-    """Finds the names behind the keys in a batch of one Doc."""
-
-    def __init__(self, parsing: Parsing) -> None:
-        self.model = model = parsing.model
-        doc = parsing.batch.docs[0]
-        sources = {s.name: s for sources in model.inputs.reader.sources for s in sources}
-        names = {name for s in sources.values() for row in s.rows(doc) for name, _ in row}
-        if model.supertagger is not None:
-            names.update(model.supertagger.labels(SUPERTAG_TASK))
-        self._names = {feature_key(name): name for name in names}
-
-    def action(self, action: Action) -> str:
-        move, label = action
-        name = self.model.system.move_name(move)
-        return name if label < 0 else f"{name} {self.model.labels.describe(label)}"
-
-    def strongest(self, described: list, pushes: list[float], n: int) -> list[Feature]:
-        """`described` is what `Expansion.describe` gives, and `pushes` follows its products."""
-        features = (
-            (template, entries)
-            for template, parts in zip(self.model.extractor.templates, described)
-            for entries in product(*(pairs for _, pairs in parts))
-        )
-        return [
-            Feature(
-                " ++ ".join(map(self._name, template.primitives, (key for key, _ in entries))),
-                float(f"{prod(value for _, value in entries):.6g}"),
-                push,
-            )
-            for push, (template, entries) in heapq.nlargest(
-                n, zip(pushes, features), key=lambda pair: pair[0]
-            )
-        ]
-
-    def _name(self, primitive: Primitive, key: int) -> str:
-        labels = self.model.labels
-        if key == ABSENT:
-            value = "<absent>"
-        elif not primitive.is_property:
-            value = self._names[key]
-        elif primitive.name == "@label":
-            value = labels.describe(key - 1) if key else "<none>"
-        elif primitive.name in ("@lset", "@rset"):
-            members = [labels.describe(i) for i in range(min(64, len(labels))) if key >> i & 1]
-            value = "{" + ",".join(members) + "}"
-        elif primitive.name == "@dist":
-            value = {6: "6-9", 10: "10+"}.get(key, str(key))
-        else:
-            value = str(key)
-        return f"{primitive}={value}"
+    return max(rivals, key=scores.__getitem__, default=None)

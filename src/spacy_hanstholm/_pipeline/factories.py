@@ -51,15 +51,18 @@ PARSER_DEFAULTS = {
     "subtrees": None,
     "n_threads": 1,
     "supertag_model": _hidden(
-        width=64, learn_rate=0.045, feature_dropout=0.15, hidden_dropout=0.05, min_count=2
+        width=64, learn_rate=0.18, feature_dropout=0.15, hidden_dropout=0.05, min_count=2
     ),
     "supertag_templates": "supertags",
+    "label_templates": "mst_labels",
+    "rerank_templates": None,
+    "rerank_variance": 0.02,
     "tag_dropout": 0.0,
     "scorer": {"@scorers": "spacy_hanstholm.conll_scorer.v1"},
 }
 TAG_DEFAULTS = {"top_k": 4, "min_prob": 0.01, "temperature": 1.0}
 TAGGER_DEFAULTS = {
-    "model": _hidden(width=96, learn_rate=0.045, feature_dropout=0.3, min_count=2),
+    "model": _hidden(width=96, learn_rate=0.2, feature_dropout=0.2, min_count=2),
     "templates": "tagger",
     "namespaces": TAGGER_NAMESPACES,
     **TAG_DEFAULTS,
@@ -95,6 +98,9 @@ def make_parser(
     n_threads: int,
     supertag_model: Model,
     supertag_templates: str | list[str],
+    label_templates: str | list[str],
+    rerank_templates: str | list[str] | None,
+    rerank_variance: float,
     tag_dropout: float,
     scorer: Callable | None,
 ) -> Any:
@@ -114,6 +120,9 @@ def make_parser(
         n_threads=n_threads,
         supertag_model=supertag_model,
         supertag_templates=supertag_templates,
+        label_templates=label_templates,
+        rerank_templates=rerank_templates,
+        rerank_variance=rerank_variance,
         tag_dropout=tag_dropout,
         scorer=scorer,
     )

@@ -14,7 +14,8 @@ from .._features.stored import file_tables
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
 from .settings import check_namespaces
 
-_TAG_SOURCES = {"TAG", "POS", "MORPH", "_.tag_probs", "_.pos_probs", "_.morph_probs"}
+# Each kind of tag, and the extension that has its distribution.
+TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
 
 
 class Inputs:
@@ -32,7 +33,7 @@ class Inputs:
         self._warned: set[str] = set()
         self._tags, self._own = [], []
         for number, sources in enumerate(self.reader.sources):
-            if any(source.name in _TAG_SOURCES for source in sources):
+            if any(source.name in (*TAG_SOURCES, *TAG_SOURCES.values()) for source in sources):
                 self._tags.append(number)
             elif all(isinstance(source, Extension | FileNamespace | Dense) for source in sources):
                 self._own.append(number)

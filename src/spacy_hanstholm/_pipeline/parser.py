@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from spacy.language import Language
@@ -18,8 +19,9 @@ from .._features.lexicon import Recalled
 from .._features.program import compile_templates
 from .._features.sources import Supertags
 from .._features.stored import doc_key
-from .._features.templates import namespaces_of
+from .._features.templates import namespaces_of, require_addresses
 from .._models.architectures import weights_of
+from .._models.weights import Weights
 from .._systems.registry import SYSTEMS
 from .._threads import MAX_THREADS
 from . import noun_chunks, requirements
@@ -29,11 +31,14 @@ from .component import Component, require_doc
 from .confidence import calibrate, write_head_probs
 from .explain import Explanation, explain
 from .gold import ROOT
+from .graph_model import MST, GraphModel
 from .inputs import Inputs
 from .parser_model import ParserModel
 from .parser_training import Trainer
 from .parsing import Parsing
+from .rerank_model import RerankModel
 from .settings import Templates, check_namespaces, read_templates
+from .transition_model import TransitionModel
 
 MAX_BEAM_WIDTH = 256
 _HEAD_PROB_KEY = doc_key(probs.HEAD_PROB)
@@ -60,6 +65,9 @@ class Parser(Component[ParserModel]):
         n_threads: int,
         supertag_model: Model,
         supertag_templates: Templates,
+        label_templates: Templates,
+        rerank_templates: Templates | None,
+        rerank_variance: float,
         tag_dropout: float,
         scorer: Callable | None,
     ) -> None:
@@ -68,7 +76,7 @@ class Parser(Component[ParserModel]):
         settings = {
             "templates": templates,
             "namespaces": namespaces,
-            "system": check_choice("system", system, SYSTEMS),
+            "system": check_choice("system", system, [*SYSTEMS, MST]),
             "pseudo_projective": check_bool("pseudo_projective", pseudo_projective),
             "beam_width": check_int("beam_width", beam_width, 1, MAX_BEAM_WIDTH),
             "confidence": check_bool("confidence", confidence),
@@ -76,8 +84,16 @@ class Parser(Component[ParserModel]):
             "n_threads": check_int("n_threads", n_threads, 1, MAX_THREADS),
             "supertag_model": supertag_model,
             "supertag_templates": supertag_templates,
+            "label_templates": label_templates,
+            "rerank_templates": rerank_templates,
+            "rerank_variance": check_float("rerank_variance", rerank_variance, 1e-6, 1e6),
             "tag_dropout": check_float("tag_dropout", tag_dropout, 0, 1),
         }
+        if system == MST and (beam_width > 1 or rerank_templates is not None):
+            raise HanstholmError(
+                "system = 'mst' finds the best tree exactly, so it has no beam and nothing to "
+                "rerank. Leave `beam_width` at 1 and `rerank_templates` unset."
+            )
         super().__init__(vocab, model, name, scorer, settings)
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
@@ -110,7 +126,7 @@ class Parser(Component[ParserModel]):
             self._added_labels.append(label)
             if self._trained is not None:
                 self._trained.labels.add((label, ""))
-                self._training().resize()
+                self._trained.resize()
                 self._add_strings(self.vocab)
         return 1
 
@@ -128,11 +144,10 @@ class Parser(Component[ParserModel]):
         inputs.check((example.predicted for example in examples), foreign=Recalled)
         with self._lock:
             self._trained = None
-            weights, supertag_weights = self._weights()
             n_words = sum(len(example.predicted) for example in examples)
-            weights.reset(n_words)
-            supertag_weights.reset(n_words)
-            model = ParserModel(inputs, self.cfg["system"], weights, supertag_weights)
+            for weights in self._weights():
+                weights.reset(n_words)
+            model = self._new_model(inputs, self.cfg["system"])
             model.pseudo_projective = self.cfg["pseudo_projective"]
             self._trainer = Trainer(model)
             named = [*check_strings("labels", labels or []), *self._added_labels]
@@ -200,14 +215,31 @@ class Parser(Component[ParserModel]):
         return Parsing(model, batch, self.cfg["subtrees"], self.cfg["n_threads"])
 
     def _read_templates(self) -> dict[str, Any]:
-        templates = {"arcs": read_templates(self.cfg["templates"])}
-        for name in namespaces_of(templates["arcs"]):
+        is_mst, main = self.cfg["system"] == MST, self.cfg["templates"]
+        templates = {"arcs": read_templates(MST if is_mst and main == "default" else main)}
+        if is_mst:
+            templates["labels"] = read_templates(self.cfg["label_templates"], "label_templates")
+        if self.cfg["rerank_templates"] is not None:
+            if self.cfg["beam_width"] < 2:
+                raise HanstholmError("`rerank_templates` needs a `beam_width` of 2 or more.")
+            templates["rerank"] = read_templates(self.cfg["rerank_templates"], "rerank_templates")
+        for name in namespaces_of(chain(*templates.values())):
             if any(isinstance(s, Supertags) for s in resolve_sources(name, self.cfg["namespaces"])):
                 setting = "supertag_templates"
                 templates["supertags"] = read_templates(self.cfg[setting], setting)
         return {**templates, "sentences": read_templates("sentences")}
 
-    def _weights(self) -> tuple[Any, Any]:
+    def _new_model(self, inputs: Inputs, system: str) -> ParserModel:
+        for role, templates in inputs.templates.items():
+            of_arcs = role in ("labels", "rerank") or (role, system) == ("arcs", MST)
+            require_addresses(templates, of_arcs)
+        if system == MST:
+            return GraphModel(inputs, system, *self._weights())
+        if "rerank" in inputs.templates:
+            return RerankModel(inputs, system, *self._weights(), self.cfg["rerank_variance"])
+        return TransitionModel(inputs, system, *self._weights())
+
+    def _weights(self) -> tuple[Weights, Weights]:
         return weights_of(self.model), weights_of(self.cfg["supertag_model"])
 
     def _training(self) -> Trainer:
@@ -233,7 +265,10 @@ class Parser(Component[ParserModel]):
 
     def _restore(self, data: dict[str, Any]) -> ParserModel:
         self._trainer = None
-        return ParserModel.from_data(data, self.cfg["namespaces"], *self._weights())
+        inputs = Inputs.from_data(data["inputs"], self.cfg["namespaces"])
+        model = self._new_model(inputs, data["system"])
+        model.from_data(data)
+        return model
 
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)

@@ -1,10 +1,11 @@
 """All that a parser has learned: its arcs, supertags and sentence boundaries."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy
 
-from .._checks import check_bool, check_choice, check_float, check_strings
+from .._checks import check_bool, check_float, check_strings
 from .._errors import HanstholmError
 from .._features.program import compile_templates
 from .._features.sources import Supertags
@@ -12,11 +13,11 @@ from .._features.stored import feature_keys
 from .._features.tokens import Tokens
 from .._models import calibration
 from .._models.architectures import build_hidden, weights_of
+from .._models.saved import MAX_OUTPUTS
 from .._models.token_model import Ranked, Ranking, TokenModel
 from .._models.weights import Weights
-from .._systems.policy import Policy, count_outputs
-from .._systems.registry import SYSTEMS
 from .._systems.search import Search
+from .._trees.graph import GraphSearch
 from .inputs import Inputs
 from .labels import Labels
 
@@ -24,24 +25,40 @@ SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.04)
 SUPERTAG_TASK = "supertag"
 BOUNDARY_TASK = "starts a sentence"
 
+Decoder = Search | GraphSearch
+
+
+class Trees(NamedTuple):
+    """A batch to learn from: `spans` and `gold` as `Search.learn` takes them, and each span's
+    fold. `passes` is how far training has come, and infinite for a model that was loaded."""
+
+    tokens: Tokens
+    spans: numpy.ndarray
+    gold: numpy.ndarray
+    folds: numpy.ndarray
+    passes: float
+    seed: int
+
 
 class ParserModel:
+    """What every kind of parser has. A subclass says how `weights` make a tree."""
+
+    projective: bool
+    takes_constraints: bool
+
     def __init__(
         self, inputs: Inputs, system: str, weights: Weights, supertag_weights: Weights
     ) -> None:
         self.inputs = inputs
-        self.system_name = check_choice("system", system, SYSTEMS)
-        self.system = SYSTEMS[system]
+        self.system_name = system
         self.weights = weights
         self.extractor = compile_templates(inputs.templates["arcs"], inputs.names)
         self.labels = Labels()
         self.root_label = "root"
         self.pseudo_projective = False
-        # Trained with a beam: its raw scores add up over a sentence.
-        self.is_global = False
         # Weights for `calibration.apply`, for "greedy" and for "beam".
         self.calibration: dict[str, list[float]] = {}
-        splitter = weights_of(build_hidden(width=32, learn_rate=0.04, max_rows=10_000))
+        splitter = weights_of(build_hidden(width=32, learn_rate=0.18, max_rows=10_000))
         self.splitter = TokenModel(splitter, inputs.templates["sentences"], inputs.names)
         self.supertagger = None
         if "supertags" in inputs.templates:
@@ -70,11 +87,22 @@ class ParserModel:
         self.fill_supertags(tokens, ranked)
         return ranked
 
-    def policy(self, tokens: Tokens) -> Policy:
-        return Policy(self.system, self.extractor, self.weights.frozen, tokens)
+    def count_outputs(self) -> int:
+        raise NotImplementedError
 
-    def search(self, tokens: Tokens, beam_width: int) -> Search:
-        return Search(self.policy(tokens), beam_width, not self.is_global)
+    def resize(self) -> None:
+        """Make room for the labels added since the last call."""
+        self.weights.resize(self.count_outputs())
+        if self.supertagger is not None:
+            self.supertagger.resize(jackknife=True)
+
+    def search(self, tokens: Tokens, beam_width: int) -> Decoder:
+        """What one thread parses a batch with."""
+        raise NotImplementedError
+
+    def lessons(self, trees: Trees, beam_width: int) -> list[Callable[[], Any]]:
+        """Jobs that learn from a batch and share no weights. The first returns the loss."""
+        raise NotImplementedError
 
     def to_data(self) -> dict[str, Any]:
         return {
@@ -83,38 +111,32 @@ class ParserModel:
             "labels": list(self.labels),
             "root_label": self.root_label,
             "pseudo_projective": self.pseudo_projective,
-            "is_global": self.is_global,
             "calibration": self.calibration,
             "weights": self.weights.to_data(),
             "splitter": self.splitter.to_data() if self.splitter.tasks else None,
             "supertagger": self.supertagger and self.supertagger.to_data(),
         }
 
-    @classmethod
-    def from_data(
-        cls, data: dict[str, Any], namespaces: Any, weights: Weights, supertag_weights: Weights
-    ) -> "ParserModel":
-        inputs = Inputs.from_data(data["inputs"], namespaces)
-        model = cls(inputs, data["system"], weights.from_data(data["weights"]), supertag_weights)
-        if count_outputs(len(data["labels"])) != weights.n_outputs or not data["labels"]:
-            raise HanstholmError("its labels do not match its weights")
+    def from_data(self, data: dict[str, Any]) -> None:
+        if not 0 < len(data["labels"]) <= MAX_OUTPUTS:
+            raise HanstholmError("it has no labels, or too many")
         for label in data["labels"]:
             name, mark = check_strings("labels", label)
-            model.labels.add((name, mark))
-        if len(model.labels) != len(data["labels"]) or not all(model.labels.names):
+            self.labels.add((name, mark))
+        if len(self.labels) != len(data["labels"]) or not all(self.labels.names):
             raise HanstholmError("a label is empty or repeated")
-        (model.root_label,) = check_strings("root_label", [data["root_label"]])
-        model.pseudo_projective = check_bool("pseudo_projective", data["pseudo_projective"])
-        model.is_global = check_bool("is_global", data["is_global"])
+        if self.weights.from_data(data["weights"]).n_outputs != self.count_outputs():
+            raise HanstholmError("its labels do not match its weights")
+        (self.root_label,) = check_strings("root_label", [data["root_label"]])
+        self.pseudo_projective = check_bool("pseudo_projective", data["pseudo_projective"])
         for search, numbers in data["calibration"].items():
             if len(numbers) != calibration.N_WEIGHTS:
                 raise HanstholmError("its calibration has the wrong size")
-            model.calibration[search] = [check_float("calibration", n, -1e6, 1e6) for n in numbers]
+            self.calibration[search] = [check_float("calibration", n, -1e6, 1e6) for n in numbers]
         if data["splitter"] is not None:
-            model.splitter.from_data(data["splitter"], first_task=BOUNDARY_TASK)
-        if model.supertagger is not None:
-            model.supertagger.from_data(data["supertagger"], first_task=SUPERTAG_TASK)
-        return model
+            self.splitter.from_data(data["splitter"], first_task=BOUNDARY_TASK)
+        if self.supertagger is not None:
+            self.supertagger.from_data(data["supertagger"], first_task=SUPERTAG_TASK)
 
 
 def supertag(label: str, word: int, head: int) -> str:

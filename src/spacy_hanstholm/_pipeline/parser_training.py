@@ -1,10 +1,10 @@
 """Trains a ParserModel on batches of Examples."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy
@@ -15,27 +15,31 @@ from spacy.training import Example
 from .._features.batch import Batch
 from .._features.stored import ROOT_LABEL_KEY
 from .._models.token_model import N_FOLDS
-from .._systems.policy import Policy, count_outputs
 from .._systems.pseudo_projective import lift
-from .._systems.search import Search
 from .._threads import run_all
 from .component import TRAINING_THREADS
 from .gold import ROOT, UNKNOWN, GoldSentence, read_sentences
+from .inputs import TAG_SOURCES
 from .labels import Label
-from .parser_model import BOUNDARY_TASK, SUPERTAG_RANKING, SUPERTAG_TASK, ParserModel, supertag
+from .parser_model import (
+    BOUNDARY_TASK,
+    SUPERTAG_RANKING,
+    SUPERTAG_TASK,
+    ParserModel,
+    Trees,
+    supertag,
+)
 
-EXPLORATION = 0.9
-# Global training starts from a model that has had this many passes move by move.
-LOCAL_PASSES = 2
 MIN_MARKS = 8
 # One Doc in this many is held out for calibration, up to a number that is plenty for it.
 HELD_OUT_SHARE = 32
 MAX_HELD_OUT = 1000
 
 # What `tag_dropout` hides from a batch: the XPOS, the UPOS, or the doubt about both.
-_XPOS, _UPOS = {"|x", "_.tag_probs", "TAG"}, {"|p", "_.pos_probs", "POS"}
-_DOUBT = {"_.tag_probs", "_.pos_probs", "_.morph_probs"}
-_MORPH = {"|m", "_.morph_probs", "MORPH"}
+_XPOS, _UPOS, _MORPH = (
+    {namespace, *sources} for namespace, sources in zip(("|x", "|p", "|m"), TAG_SOURCES.items())
+)
+_DOUBT = set(TAG_SOURCES.values())
 _HIDDEN_SOURCES = [
     *[_XPOS | _MORPH, _UPOS | _MORPH] * 2,
     *(tags | _DOUBT | _MORPH for tags in (_XPOS, _UPOS, set())),
@@ -94,12 +98,7 @@ class Trainer:
         if self.model.supertagger is not None:
             names = [name for name, _ in supertags.most_common()]
             self.model.supertagger.add_labels(SUPERTAG_TASK, [ROOT, *names])
-        self.resize()
-
-    def resize(self) -> None:
-        self.model.weights.resize(count_outputs(len(self.model.labels)))
-        if self.model.supertagger is not None:
-            self.model.supertagger.resize(jackknife=True)
+        self.model.resize()
 
     def learn(
         self, examples: Sequence[Example], beam_width: int, tag_dropout: float, holds_out: bool
@@ -110,7 +109,7 @@ class Trainer:
         pairs = [pair for pair in pairs if not (holds_out and self._hold_out(*pair))]
         if not any(len(lesson.rows) for _, lesson in pairs):
             return 0.0
-        self.resize()
+        self.model.resize()
         hides = self._random.random() < tag_dropout
         batch = self.model.inputs.read_for_training(
             [doc for doc, _ in pairs], self._random.choice(_HIDDEN_SOURCES) if hides else ()
@@ -121,7 +120,16 @@ class Trainer:
         firsts = rows[:, _STARTS].nonzero()[0]
         spans = numpy.column_stack([firsts, [*firsts[1:], len(rows)]]).astype(numpy.int32)
         jobs = self._supertag_jobs(batch, spans, rows) + self._boundary_jobs(batch, spans, rows)
-        jobs.insert(0, self._arc_job(batch, spans, rows, beam_width))
+        teaching = spans[numpy.add.reduceat(rows[:, _KNOWN], spans[:, 0]) > 0]
+        trees = Trees(
+            batch.tokens,
+            teaching,
+            numpy.ascontiguousarray(rows[:, : _KNOWN + 1]),
+            rows[teaching[:, 0], _FOLD],
+            self.words_seen / self.words_per_pass if self.words_per_pass else math.inf,
+            self._random.getrandbits(64),
+        )
+        jobs = self.model.lessons(trees, beam_width) + jobs
         self.words_seen += len(rows)
         return run_all(jobs, TRAINING_THREADS)[0]
 
@@ -133,20 +141,6 @@ class Trainer:
         self.held_out[lesson.digest] = doc, lesson.rows[:, [_TRUE_HEAD, _STARTS]]
         self.words_seen += len(lesson.rows)
         return True
-
-    def _arc_job(
-        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray, beam_width: int
-    ) -> Callable[[], float]:
-        """The first pass follows the oracle. Later ones explore, and then use the beam, if any."""
-        model = self.model
-        is_late = self.words_seen >= self.words_per_pass
-        model.is_global = self.words_seen >= LOCAL_PASSES * self.words_per_pass and beam_width > 1
-        policy = Policy(model.system, model.extractor, model.weights.learner(), batch.tokens)
-        search = Search(policy, beam_width if model.is_global else 1, False)
-        teaching = spans[numpy.add.reduceat(rows[:, _KNOWN], spans[:, 0]) > 0]
-        gold = numpy.ascontiguousarray(rows[:, : _KNOWN + 1])
-        seed = self._random.getrandbits(64)
-        return partial(search.learn, teaching, gold, EXPLORATION * is_late, seed)
 
     def _supertag_jobs(
         self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
@@ -182,7 +176,7 @@ class Trainer:
 
     def _encode(self, sentence: GoldSentence) -> tuple[list[int], list[Label | None]]:
         """The tree that the system is to build, and its labels."""
-        heads = lift(sentence.heads) if self.model.system.projective else sentence.heads
+        heads = lift(sentence.heads) if self.model.projective else sentence.heads
         labels: list[Label | None] = []
         for label, head, true_head in zip(sentence.labels, heads, sentence.heads):
             is_marked = head != true_head and self.model.pseudo_projective

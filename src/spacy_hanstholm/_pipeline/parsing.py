@@ -1,6 +1,7 @@
 """Parses a batch: sentences, then supertags, then trees."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy
 from spacy.tokens import Span
@@ -8,13 +9,13 @@ from spacy.tokens import Span
 from .._errors import HanstholmError
 from .._features.batch import Batch
 from .._models import calibration
-from .._systems.constraints import Conflict, Required, compile_constraints
+from .._systems.constraints import Conflict, NoRoot, Required, compile_constraints
 from .._systems.pseudo_projective import lower, preorder
-from .._systems.search import N_EVIDENCE, Search
+from .._systems.search import N_EVIDENCE
 from .._systems.system import Constraints
 from .._threads import over_spans
 from .boundaries import find_starts
-from .parser_model import SUPERTAG_TASK, ParserModel, supertag
+from .parser_model import SUPERTAG_TASK, Decoder, ParserModel, supertag
 from .requirements import read_requirements
 
 
@@ -34,9 +35,9 @@ class Parsing:
         self.n_threads = n_threads
         self.requirements = None
         if is_start is None:
-            self.requirements = read_requirements(batch, subtrees, model.labels)
+            self.requirements = read_requirements(batch, subtrees, model.labels, model.projective)
             is_start = find_starts(batch, model.splitter, self.requirements, n_threads)
-        if self.requirements is not None and not model.system.takes_constraints:
+        if self.requirements is not None and not model.takes_constraints:
             raise HanstholmError(
                 f"The system '{model.system_name}' does not support required heads, labels or "
                 "subtrees. Train with system = 'arc_eager', or remove the constraints."
@@ -48,7 +49,7 @@ class Parsing:
         self.trees = numpy.empty((len(batch.words), 2), dtype=numpy.int32)
         self.evidence: numpy.ndarray | None = None
         # The sentences that may have crossing arcs.
-        self.crossing = [] if model.system.projective else list(range(len(self.sentences)))
+        self.crossing = [] if model.projective else list(range(len(self.sentences)))
 
     def parse(self, beam_width: int, with_evidence: bool = False) -> "Parsing":
         tokens = self.batch.tokens
@@ -65,14 +66,15 @@ class Parsing:
                 self.constrain(search, number)
             free = numpy.delete(free, list(self.required), axis=0)
         over_spans(parse_free, free, self.n_threads)
-        marked = self.model.labels.is_marked[self.trees[:, 1]].nonzero()[0]
-        for after in set(self.sentences[:, 0].searchsorted(marked, side="right").tolist()):
+        marked = self.model.labels.is_marked.take(self.trees[:, 1]).nonzero()[0]
+        firsts = self.sentences[:, 0]
+        for after in set(firsts.searchsorted(marked, side="right").tolist()) if len(marked) else ():
             number = after - 1
             self.lower(number, self.trees[slice(*self.sentences[number])])
             self.crossing.append(number)
         return self
 
-    def constrain(self, search: Search, number: int) -> Constraints | None:
+    def constrain(self, search: Decoder, number: int) -> Constraints | None:
         """Parse one sentence under its constraints, if it has any, and return them."""
         required = self.required.get(number)
         if required is None or self.requirements is None:
@@ -101,15 +103,13 @@ class Parsing:
         tree[:, 0] = lower(tree[:, 0].tolist(), names, marks, closed)
 
     def alternatives(self, beam_width: int) -> Iterator[tuple[int, Constraints | None, list]]:
-        """For each sentence: its number, its constraints, and `Search.alternatives`."""
+        """For each sentence: its number, its constraints, and `Search.alternatives`, unlowered."""
         search = self.model.search(self.batch.tokens, beam_width)
         for number, (first, end) in enumerate(self.sentences.tolist()):
             constraints = self.constrain(search, number)
             labelled = self.required.get(number, Required(0)).labels
             found = search.alternatives(first, end, constraints)
             found = [item for item in found if int(item[1][:, 0].argmin()) not in labelled]
-            for _, tree, _ in found:
-                self.lower(number, tree)
             yield number, constraints, found
 
     def sentence_spans(self) -> list[Span]:
@@ -155,9 +155,7 @@ def _with_another_root(required: Required, heads: list[int]) -> Constraints:
         if word not in required.labels and word not in required.heads:
             rooted = {**required.heads, word: word}
             try:
-                return compile_constraints(
-                    Required(required.n, rooted, required.labels, required.spans)
-                )
+                return compile_constraints(replace(required, heads=rooted))
             except Conflict:
                 continue
-    raise Conflict("no word from {} to {} is left to be the root", 0, required.n - 1)
+    raise NoRoot(required.n)

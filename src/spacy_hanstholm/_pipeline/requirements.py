@@ -72,6 +72,7 @@ class Requirements:
     """By word of the batch. A word that must be a root is its own head."""
 
     batch: Batch
+    projective: bool
     heads: dict[int, int] = field(default_factory=dict)
     labels: dict[int, int] = field(default_factory=dict)
     spans: set[tuple[int, int]] = field(default_factory=set)
@@ -109,7 +110,8 @@ class Requirements:
         def of(word: int) -> tuple[Required, int]:
             number = int(sentences[:, 0].searchsorted(word, side="right")) - 1
             first, end = sentences[number].tolist()
-            return found.setdefault(number, Required(end - first)), first
+            empty = Required(end - first, projective=self.projective)
+            return found.setdefault(number, empty), first
 
         for first, last in self.intervals():
             if of(first)[0] is not of(last)[0]:
@@ -127,11 +129,13 @@ class Requirements:
         return found
 
 
-def read_requirements(batch: Batch, subtrees: str | None, labels: Labels) -> Requirements | None:
+def read_requirements(
+    batch: Batch, subtrees: str | None, labels: Labels, projective: bool
+) -> Requirements | None:
     on_tokens = batch.has_token_data(_EXTENSIONS) or any(map(_is_computed, _EXTENSIONS))
     if not (on_tokens or subtrees or batch.has_user_data(CONSTRAINTS_KEY)):
         return None
-    requirements = Requirements(batch)
+    requirements = Requirements(batch, projective)
     # For each token, the number of the first word at or after it.
     word_at = numpy.concatenate([[0], (~batch.is_space).cumsum()]).tolist()
     for doc, start in zip(batch.docs, batch.starts.tolist()):

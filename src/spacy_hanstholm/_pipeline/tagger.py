@@ -105,7 +105,7 @@ class Tagger(Component[TaggerModel]):
         model = self._require_trained()
         batch = model.inputs.read(docs, self.name)
         model.recall(batch)
-        spans = batch.spans(batch.preset_starts())
+        spans = batch.spans(batch.presets()[0])
         n_threads = self.cfg["n_threads"]
         return batch, model.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
 
@@ -159,7 +159,7 @@ def _study(
     labels and its passage's digest."""
     batch = model.inputs.read_for_training([example.predicted for example in examples])
     gold, is_start = _read_gold(examples)
-    sentences = batch.spans(is_start | batch.preset_starts())
+    sentences = batch.spans(is_start | batch.presets()[0])
     labels = model.encode(gold[batch.words], examples[0].reference.vocab)
     forms = batch.column(ORTH)[batch.words]
     by_word = numpy.empty(len(forms), dtype=numpy.int64)

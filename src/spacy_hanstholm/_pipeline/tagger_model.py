@@ -10,7 +10,7 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
 from .._features.batch import Batch
-from .._features.lexicon import N_FOLDS, Lexicon, Recalled
+from .._features.lexicon import LEXICON_FOLDS, Lexicon, Recalled
 from .._models.token_model import Ranked, TokenModel
 from .._models.weights import Weights
 from .inputs import Inputs
@@ -18,7 +18,7 @@ from .tag_writer import SPACE_TAGS, UPOS, XPOS, TagWriter
 
 # A morphological feature's label for a word without it.
 NONE = ""
-_FEATURE = re.compile(r"[^=|]*=[^|]*")
+_FEATURE = re.compile(r"[^=|]*=[^=|]*")
 
 
 class TaggerModel:
@@ -44,7 +44,7 @@ class TaggerModel:
             words = (numpy.isin(digests, list(new)) & (tags >= 0)).nonzero()[0]
             for form, lexicon in self._lexicons.items():
                 keys = batch.lexical(self._recalled[form][0][1].form)[batch.words[words]]
-                lexicon.add(keys, tags[words], digests[words] % N_FOLDS)
+                lexicon.add(keys, tags[words], digests[words] % LEXICON_FOLDS)
 
     def visit(self, digests: numpy.ndarray) -> numpy.ndarray:
         """How often training has met each word's passage before."""
@@ -57,7 +57,7 @@ class TaggerModel:
         """Fill the namespaces that come from the lexicons. `digests` are for training."""
         for form, lexicon in self._lexicons.items():
             lexicon.fill(
-                batch, self._recalled[form], None if digests is None else digests % N_FOLDS
+                batch, self._recalled[form], None if digests is None else digests % LEXICON_FOLDS
             )
 
     def all_labels(self) -> list[str]:

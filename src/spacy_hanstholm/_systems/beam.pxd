@@ -1,4 +1,3 @@
-cimport cython
 from libcpp.vector cimport vector
 
 from .policy cimport Policy
@@ -27,9 +26,8 @@ cdef struct Candidate:
     bint correct
 
 
-@cython.final
 cdef class Beam:
-    cdef Policy policy
+    cdef readonly Policy policy
     cdef int width
     cdef bint normalise
     cdef StatePool pool

@@ -1,4 +1,6 @@
 from .policy import Policy
 
 class Beam:
+    @property
+    def policy(self) -> Policy: ...
     def __init__(self, policy: Policy, width: int, normalise: bool) -> None: ...

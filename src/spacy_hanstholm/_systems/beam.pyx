@@ -4,7 +4,6 @@ The scorer's own loss is taken over the hypotheses in the beam: a structured per
 `Linear` (Zhang and Clark 2008), a beam-normalised softmax for `Hidden` (Andor et al. 2016).
 """
 
-cimport cython
 from libc.math cimport INFINITY, fabsf, isnan
 from libcpp.algorithm cimport reverse, stable_sort
 
@@ -17,11 +16,13 @@ from .system cimport settle
 cdef float NEGLIGIBLE = 0.02
 
 
-@cython.final
 cdef class Beam:
-    """The pool holds two generations of width + 1 states, then the start and a spare."""
+    """`normalise` is for a scorer trained move by move, whose raw scores do not add up.
 
-    def __cinit__(self, Policy policy not None, int width, bint normalise):
+    The pool holds two generations of width + 1 states, then the start and a spare.
+    """
+
+    def __cinit__(self, Policy policy not None, int width, bint normalise, *_):
         if width < 1:
             raise ValueError("the beam is empty")
         self.policy = policy

@@ -1,6 +1,7 @@
-"""Checks what is required of one sentence, and compiles it for a projective system.
+"""Checks what is required of one sentence, and compiles it.
 
-What passes here can always be built: `arc_eager.permitted` then never runs out of moves.
+What passes here can always be built: `arc_eager.permitted` then never runs out of moves, and the
+graph-based parser has a tree without forbidden arcs.
 """
 
 from collections.abc import Iterable, Mapping
@@ -8,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy
 
+from .._trees.graph import LONGEST_SENTENCE
 from .pseudo_projective import preorder
 from .system import Constraints
 
@@ -21,6 +23,11 @@ class Conflict(Exception):
         self.words = words
 
 
+class NoRoot(Conflict):
+    def __init__(self, n: int) -> None:
+        super().__init__("no word from {} to {} is left to be the root", 0, n - 1)
+
+
 @dataclass
 class Required:
     """By word number within the sentence. A word that must be the root is its own head."""
@@ -29,6 +36,7 @@ class Required:
     heads: dict[int, int] = field(default_factory=dict)
     labels: dict[int, int] = field(default_factory=dict)
     spans: set[tuple[int, int]] = field(default_factory=set)
+    projective: bool = True
 
 
 def check_forest(required: Required) -> None:
@@ -50,6 +58,35 @@ def check_forest(required: Required) -> None:
 
 def compile_constraints(required: Required) -> Constraints:
     check_forest(required)
+    spans, smallest = (_check_projective if required.projective else _check_crossing)(required)
+    rules = numpy.array([[-1, -1, w, w, smallest[w]] for w in range(required.n)], numpy.int32)
+    for word, head in required.heads.items():
+        rules[word, 0] = head
+        rules[head, 2] = min(rules[head, 2], word)
+        rules[head, 3] = max(rules[head, 3], word)
+    for word, label in required.labels.items():
+        rules[word, 1] = label
+    return Constraints(rules, numpy.array(spans, dtype=numpy.int32))
+
+
+def _check_crossing(required: Required) -> tuple[list[list[int]], list[int]]:
+    """For the graph-based parser, which takes arcs alone."""
+    if required.spans:
+        message = "the span from {} to {} must be a subtree, which only 'arc_eager' supports"
+        raise Conflict(message, *min(required.spans))
+    if required.n > LONGEST_SENTENCE:
+        raise Conflict(
+            f"the sentence from {{}} to {{}} has over {LONGEST_SENTENCE} words, so this system "
+            "parses it in pieces, without constraints",
+            *(0, required.n - 1),
+        )
+    if all(w in required.labels or required.heads.get(w, w) != w for w in range(required.n)):
+        raise NoRoot(required.n)
+    return _nest_spans(required)
+
+
+def _check_projective(required: Required) -> tuple[list[list[int]], list[int]]:
+    """Return what `_nest_spans` does, with the roots that the arcs force on the spans."""
     arcs = [(head, word) for word, head in required.heads.items() if head != word]
     cover = _nest(
         required.n,
@@ -73,19 +110,12 @@ def compile_constraints(required: Required) -> Constraints:
             while number >= 0 and not spans[number][0] <= outer <= spans[number][1]:
                 _set_root(spans[number], inner, required.heads, cover)
                 number = spans[number][3]
-    rules = numpy.array([[-1, -1, w, w, smallest[w]] for w in range(required.n)], numpy.int32)
-    for word, head in required.heads.items():
-        rules[word, 0] = head
-        rules[head, 2] = min(rules[head, 2], word)
-        rules[head, 3] = max(rules[head, 3], word)
-    for word, label in required.labels.items():
-        rules[word, 1] = label
-    return Constraints(rules, numpy.array(spans, dtype=numpy.int32))
+    return spans, smallest
 
 
 def lacks_root(required: Required) -> bool:
     """Whether every word that could be the root must have another label."""
-    if not required.labels or not _is_buildable(required):
+    if not required.labels or not _is_buildable(replace(required, labels={})):
         return False
     return not any(
         _is_buildable(replace(required, heads={**required.heads, word: word}))

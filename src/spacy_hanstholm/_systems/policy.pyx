@@ -5,11 +5,13 @@ A factored scorer picks the move first and then scores only its labels. Any othe
 """
 
 cimport cython
-from libc.math cimport INFINITY, logf
+from libc.math cimport logf
 
 from .._features.expansion cimport Extractor
 from .._features.tokens cimport Tokens
-from .._models.losses cimport argmax, argmax_where, differentiate, differentiate_one, softmax
+from .._models.losses cimport (
+    argmax, argmax_where, differentiate, differentiate_one, runner_up, softmax,
+)
 from .._models.scorer cimport Scorer
 from .state cimport N, S
 from .system cimport Configuration, LEFT_ARC, N_MOVES, RIGHT_ARC, is_arc
@@ -294,14 +296,6 @@ cdef inline Action action_of(int output) noexcept nogil:
     if output < N_MOVES:
         return Action(output, -1)
     return Action(LEFT_ARC + (output - N_MOVES) % 2, (output - N_MOVES) // 2)
-
-
-cdef inline int runner_up(float* scores, int n, int best) noexcept nogil:
-    cdef float top = scores[best]
-    scores[best] = -INFINITY
-    cdef int second = argmax(scores, n)
-    scores[best] = top
-    return second if second != best else -1
 
 
 cdef inline float log_sum(const float* scores, int n, float* probs) noexcept nogil:

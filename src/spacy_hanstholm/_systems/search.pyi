@@ -1,12 +1,13 @@
 from numpy import ndarray
 
+from .beam import Beam
 from .policy import Policy
 from .system import Constraints
 
 N_EVIDENCE: int
 
 class Search:
-    def __init__(self, policy: Policy, beam_width: int = 1, normalise: bool = True) -> None: ...
+    def __init__(self, policy: Policy, beam: Beam | None = None) -> None: ...
     def parse(
         self,
         spans: ndarray,

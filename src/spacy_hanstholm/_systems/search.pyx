@@ -12,49 +12,32 @@ from libcpp.vector cimport vector
 from .._models.random cimport uniform
 from .beam cimport Beam
 from .policy cimport Choice, MAX_CHOICES, Policy, Verdict
-from .state cimport N, S, State, StatePool, copy_state
-from .system cimport Action, Constraints, Gold, LEFT_ARC, RIGHT_ARC, is_arc, settle
+from .state cimport N, S, State, StatePool, copy_state, write_tree
+from .system cimport (
+    Action, Constraints, Evidence, Gold, LEFT_ARC, RIGHT_ARC, check_rows, check_span, is_arc,
+    settle,
+)
 
 import numpy
-
-# A beam copies whole states, so its cost grows with the square of a sentence's length.
-cdef enum:
-    LONGEST_FOR_BEAM = 500
-
-
-# How sure the parser was of a word's head. A margin is a score's lead over another's.
-cdef struct Evidence:
-    float own    # of the move that attached it, over the next best move
-    float rival  # the least over any move that would have given it another head
-    float near   # the least of any move made while it was at S0 or N0
-    float label  # of its label over the next best
-    float share  # of the beam's probability that agrees on its head
 
 N_EVIDENCE = sizeof(Evidence) // sizeof(float)
 
 
 @cython.final
 cdef class Search:
-    """`normalise` is for a scorer trained move by move, whose raw scores do not add up."""
+    """Greedy, unless it is given a beam over the same policy."""
 
     cdef Policy policy
     cdef Beam beam
     cdef StatePool pool
     cdef vector[Action] path
 
-    def __cinit__(self, Policy policy not None, int beam_width=1, bint normalise=True):
+    def __cinit__(self, Policy policy not None, Beam beam=None):
+        if beam is not None and beam.policy is not policy:
+            raise ValueError("the beam has another policy")
         self.policy = policy
+        self.beam = beam
         self.pool = StatePool()
-        if beam_width > 1:
-            self.beam = Beam(policy, beam_width, normalise)
-
-    cdef check(self, const int32_t[:, ::1] spans, n_rows):
-        cdef Py_ssize_t i
-        for i in range(spans.shape[0]):
-            if not 0 <= spans[i, 0] < spans[i, 1] <= self.policy.n_words:
-                raise IndexError("no such words")
-        if n_rows != self.policy.n_words:
-            raise IndexError("not one row per word")
 
     def parse(
         self, const int32_t[:, ::1] spans, int32_t[:, ::1] trees, float[:, ::1] evidence=None,
@@ -65,9 +48,11 @@ cdef class Search:
         cdef State* state
         cdef const State* best
         cdef bint weighs = evidence is not None
-        self.check(spans, trees.shape[0] if trees.shape[1] == 2 else -1)
+        check_rows(spans, self.policy.n_words, trees.shape[0], trees.shape[1] == 2)
         if weighs:
-            self.check(spans, evidence.shape[0] if evidence.shape[1] == N_EVIDENCE else -1)
+            check_rows(
+                spans, self.policy.n_words, evidence.shape[0], evidence.shape[1] == N_EVIDENCE
+            )
         with nogil:
             for s in range(spans.shape[0]):
                 state = self.pool.start(2, spans[s, 0], spans[s, 1] - spans[s, 0])
@@ -85,7 +70,7 @@ cdef class Search:
         """The (score, tree, path) of each tree that the search finds, best first."""
         cdef size_t i
         cdef int32_t[:, ::1] tree
-        self.check(numpy.array([[first, end]], dtype=numpy.int32), self.policy.n_words)
+        check_span(first, end, self.policy.n_words)
         cdef State* state = self.pool.start(1, first, end - first)
         if constraints is not None:
             constraints.impose(state)
@@ -174,7 +159,7 @@ cdef class Search:
         cdef State* state
         cdef Gold gold = Gold()
         cdef double loss = 0
-        self.check(spans, gold_rows.shape[0] if gold_rows.shape[1] == 3 else -1)
+        check_rows(spans, self.policy.n_words, gold_rows.shape[0], gold_rows.shape[1] == 3)
         with nogil:
             for s in range(spans.shape[0]):
                 state = self.pool.start(1, spans[s, 0], spans[s, 1] - spans[s, 0])
@@ -208,13 +193,6 @@ cdef bint is_whole(Gold gold) noexcept nogil:
         if not known:
             return False
     return True
-
-
-cdef void write_tree(const State* state, int32_t* rows) noexcept nogil:
-    cdef int word
-    for word in range(state.n):
-        rows[2 * word] = state.nodes[word].head
-        rows[2 * word + 1] = state.nodes[word].label
 
 
 cdef void record_margins(

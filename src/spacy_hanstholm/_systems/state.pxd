@@ -2,7 +2,7 @@
 # Words count from 0 within the sentence; -1 is "no such word", and nodes[-1] is its empty node.
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
 from .._features.index cimport combine
@@ -70,6 +70,7 @@ cdef class StatePool:
 
 
 cdef void copy_state(State* target, const State* source) noexcept nogil
+cdef void write_tree(const State* state, int32_t* rows) noexcept nogil
 
 
 cdef inline int from_top(const int* words, int place) noexcept nogil:

@@ -39,3 +39,11 @@ cdef void copy_state(State* target, const State* source) noexcept nogil:
     # Covington's system keeps words above the top of the stack.
     memcpy(target.stack, source.stack, (source.n - source.n_buffer) * sizeof(int))
     memcpy(target.buffer, source.buffer, source.n_buffer * sizeof(int))
+
+
+cdef void write_tree(const State* state, int32_t* rows) noexcept nogil:
+    """One (head, label) row per word."""
+    cdef int word
+    for word in range(state.n):
+        rows[2 * word] = state.nodes[word].head
+        rows[2 * word + 1] = state.nodes[word].label

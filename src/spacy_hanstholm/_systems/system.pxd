@@ -24,6 +24,15 @@ cdef struct Action:
     int label
 
 
+# How sure the parser was of a word's head. A margin is a score's lead over another's.
+cdef struct Evidence:
+    float own    # of the move that attached it, over the next best move
+    float rival  # the least over any move that would have given it another head
+    float near   # the least of any move made while it was at S0 or N0
+    float label  # of its label over the next best
+    float share  # of the beam's probability that agrees on its head
+
+
 @cython.final
 cdef class Gold:
     cdef vector[int] heads   # a whole tree, with -1 at its root
@@ -65,6 +74,12 @@ cdef class Configuration:
     cdef Constraints constraints
     cdef StatePool pool
     cdef State* state
+
+
+cdef int check_span(int first, int end, int n_words) except -1
+cdef int check_rows(
+    const int32_t[:, ::1] spans, int n_words, Py_ssize_t n_rows, bint are_whole
+) except -1
 
 
 cdef inline bint is_arc(int move) noexcept nogil:

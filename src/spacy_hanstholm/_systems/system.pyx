@@ -132,3 +132,21 @@ cdef class Configuration:
     @property
     def labels(self):
         return [self.state.nodes[i].label for i in range(self.state.n)]
+
+
+cdef int check_span(int first, int end, int n_words) except -1:
+    if not 0 <= first < end <= n_words:
+        raise IndexError("no such words")
+    return 0
+
+
+cdef int check_rows(
+    const int32_t[:, ::1] spans, int n_words, Py_ssize_t n_rows, bint are_whole
+) except -1:
+    """Check the sentences of a batch, and the shape of an array that goes with its words."""
+    cdef Py_ssize_t i
+    for i in range(spans.shape[0]):
+        check_span(spans[i, 0], spans[i, 1], n_words)
+    if n_rows != n_words or not are_whole:
+        raise IndexError("not one row per word")
+    return 0

@@ -9,7 +9,8 @@ from typer import Argument, BadParameter, Option
 
 from ..._errors import HanstholmError
 from ..._formats import Sentence, open_output, printable
-from ..._pipeline.explain import Explanation, Feature
+from ..._pipeline.explain import Explanation
+from ..._pipeline.feature_names import Feature
 from .. import console, options
 from ..gold import read_gold
 from ..pipeline import Pipeline, Settings
@@ -43,7 +44,7 @@ def explain(
     """Show why a sentence got its tree, or which templates matter.
 
     Each move comes with the stack, the buffer, the runner-up, and the features that did most to
-    put it ahead of the runner-up.
+    put it ahead of the runner-up. A reranker adds those that put the tree ahead of the next best.
 
     \b
     Examples:
@@ -81,8 +82,13 @@ def _describe(explanation: Explanation) -> str:
         stack = "... " * (len(step.stack) > _WORDS_SHOWN) + _words(step.stack[-_WORDS_SHOWN:])
         buffer = _words(step.buffer[:_WORDS_SHOWN]) + " ..." * (len(step.buffer) > _WORDS_SHOWN)
         lines.append(f"{number:>3}. {step.move}  ({rival})")
-        lines.append(f"     stack [{stack}]  buffer [{buffer}]")
+        if step.move.split()[0] in ("ARC", "ROOT"):
+            lines.append(f"     head [{stack}]  dependent [{buffer}]")
+        else:
+            lines.append(f"     stack [{stack}]  buffer [{buffer}]")
         lines += _features(step.features)
+    if explanation.selection:
+        lines += ["", "Chosen over the next best tree by:", *_features(explanation.selection)]
     return "\n".join(map(printable, lines)) + "\n\n"
 
 

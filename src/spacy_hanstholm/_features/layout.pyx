@@ -1,0 +1,106 @@
+"""Where the Docs, sentences and spaces of a batch are.
+
+numpy could do each of these in a few calls, but for one sentence those take longer than its parse.
+Doc d has the tokens from `starts[d]` on.
+"""
+
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libcpp.vector cimport vector
+
+from .tokens cimport Entry, Tokens
+
+import numpy
+
+
+cdef int check(Tokens tokens, const int32_t[::1] starts, Py_ssize_t n_tokens) except -1:
+    cdef Py_ssize_t d
+    if <size_t>n_tokens != tokens.word_of.size() or starts.shape[0] < 1 or starts[0] != 0:
+        raise IndexError("not one value per token")
+    for d in range(1, starts.shape[0]):
+        if not starts[d - 1] <= starts[d] <= n_tokens:
+            raise IndexError("no such tokens")
+    return 0
+
+
+def read_presets(Tokens tokens not None, const int32_t[::1] starts, const uint64_t[:] presets):
+    """From each token's `is_sent_start`: which tokens are known to start a sentence, and which
+    words still might (None if none)."""
+    cdef Py_ssize_t d, i
+    cdef bint has_word = False, is_any_open = False
+    check(tokens, starts, presets.shape[0])
+    is_start, is_open = numpy.zeros(presets.shape[0], "?"), numpy.zeros(tokens.n_words, "?")
+    cdef uint8_t[::1] is_start_view = is_start, is_open_view = is_open
+    for d in range(starts.shape[0] - 1):
+        for i in range(starts[d], starts[d + 1]):
+            is_start_view[i] = i == starts[d] or presets[i] == 1
+            has_word &= not is_start_view[i]
+            if tokens.word_of[i] >= 0:
+                is_open_view[tokens.word_of[i]] = has_word and presets[i] == 0
+                is_any_open |= is_open_view[tokens.word_of[i]]
+                has_word = True
+    return is_start, is_open if is_any_open else None
+
+
+def find_spans(Tokens tokens not None, const int32_t[::1] starts, const uint8_t[::1] is_start):
+    """The (first, end) words of each part that starts with a Doc or at a marked token, if any."""
+    cdef Py_ssize_t d, i
+    cdef bint is_new, has_marks = is_start is not None
+    cdef vector[int] firsts
+    check(tokens, starts, is_start.shape[0] if has_marks else tokens.word_of.size())
+    for d in range(starts.shape[0] - 1):
+        is_new = True
+        for i in range(starts[d], starts[d + 1]):
+            is_new |= has_marks and is_start[i]
+            if is_new and tokens.word_of[i] >= 0:
+                firsts.push_back(tokens.word_of[i])
+                is_new = False
+    spans = numpy.empty((firsts.size(), 2), "i4")
+    cdef int32_t[:, ::1] view = spans
+    firsts.push_back(tokens.n_words)
+    for i in range(view.shape[0]):
+        view[i, 0], view[i, 1] = firsts[i], firsts[i + 1]
+    return spans
+
+
+def fill_spacing(
+    Tokens tokens not None, int namespace, const int32_t[::1] starts, const uint64_t[:] spaces,
+    uint64_t no, uint64_t yes,
+):
+    """Whether space follows each word. A whitespace token or the end of a Doc counts as space."""
+    cdef Py_ssize_t d, i
+    cdef Entry* entry
+    cdef bint is_spaced
+    check(tokens, starts, spaces.shape[0])
+    tokens.check(namespace, 0, 0)
+    for d in range(starts.shape[0] - 1):
+        for i in range(starts[d], starts[d + 1]):
+            is_spaced = spaces[i] != 0 or i + 1 == starts[d + 1] or tokens.word_of[i + 1] < 0
+            entry = tokens.claim(namespace, i, 1)
+            if entry != NULL:
+                entry[0] = Entry(yes if is_spaced else no, 1, 0)
+
+
+def word_arcs(
+    Tokens tokens not None, const int32_t[:, ::1] spans, const int32_t[:, ::1] trees,
+    const uint64_t[::1] label_ids,
+):
+    """Each token's HEAD and DEP, as `Doc.from_array` takes them; zeros for whitespace. `trees` is
+    as `Search.parse` writes it, and the last of the `label_ids` is the root's."""
+    cdef Py_ssize_t s, i, word, head, label, n_labels = label_ids.shape[0]
+    cdef vector[int] token_of
+    for i in range(tokens.word_of.size()):
+        if tokens.word_of[i] >= 0:
+            token_of.push_back(i)
+    arcs = numpy.zeros((tokens.word_of.size(), 2), "u8")
+    cdef uint64_t[:, ::1] view = arcs
+    if (trees.shape[0], trees.shape[1], spans.shape[1]) != (tokens.n_words, 2, 2):
+        raise IndexError("not one row per word")
+    for s in range(spans.shape[0]):
+        for word in range(spans[s, 0], spans[s, 1]):
+            i = token_of.at(word)
+            head = spans[s, 0] + trees[word, 0] if trees[word, 0] >= 0 else word
+            label = trees[word, 1] if trees[word, 1] >= 0 else n_labels - 1
+            if not 0 <= label < n_labels:
+                raise IndexError("no such label")
+            view[i, 0], view[i, 1] = token_of.at(head) - i, label_ids[label]
+    return arcs

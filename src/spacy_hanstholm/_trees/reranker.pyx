@@ -1,0 +1,43 @@
+"""A beam that puts its finished trees in the order of a linear model over their arcs."""
+
+cimport cython
+from libc.math cimport INFINITY, isnan
+from libcpp.algorithm cimport stable_sort
+
+from .._systems.beam cimport Beam, Hypothesis
+from .._systems.policy cimport Policy
+from .._systems.state cimport State
+from .arcs cimport ArcGuide
+
+
+@cython.final
+cdef class Reranker(Beam):
+    """A tree's new score is `weight` times the parser's, plus the scores of its arcs."""
+
+    cdef ArcGuide arcs
+    cdef double weight
+
+    def __cinit__(self, Policy policy, width, normalise, ArcGuide arcs not None, double weight):
+        if arcs.n_words != policy.n_words:
+            raise IndexError("the guides are for different batches")
+        self.arcs = arcs
+        self.weight = weight
+
+    cdef int decode(self, const State* initial) except -1 nogil:
+        cdef size_t i
+        cdef int word
+        cdef double score
+        cdef const State* tree
+        Beam.decode(self, initial)
+        for i in range(self.hypotheses.size()):
+            tree, score = self.hypotheses[i].state, self.weight * self.hypotheses[i].score
+            for word in range(tree.n):
+                self.arcs.guide.look(self.arcs.at(tree, tree.nodes[word].head, word))
+                score += self.arcs.score()
+            self.hypotheses[i].score = -INFINITY if isnan(score) else score
+        stable_sort(self.hypotheses.begin(), self.hypotheses.end(), is_better)
+        return 0
+
+
+cdef bint is_better(const Hypothesis& one, const Hypothesis& other) noexcept nogil:
+    return one.score > other.score
