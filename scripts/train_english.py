@@ -15,12 +15,11 @@ from spacy.util import load_config, resolve_dot_names
 
 ROOT = Path(__file__).parent.parent
 SETTINGS = {
-    "nlp.lang": "en",
     "components.parser.confidence": True,
     "components.parser.tag_dropout": 0.22,
 }
 # Rows to keep, and how many of them at full precision: what fits in 15 MB.
-ROWS = {"tagger": (125_000, 20_000), "parser": (90_000, 25_000), "supertagger": (55_000, 12_000)}
+ROWS = {"tagger": (130_000, 24_000), "parser": (90_000, 32_000), "supertagger": (55_000, 14_000)}
 
 
 def report(nlp: Language, when: str) -> None:

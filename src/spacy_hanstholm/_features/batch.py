@@ -1,6 +1,7 @@
 """Reads the namespaces of some Docs into `Tokens`."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate
 
 import numpy
@@ -24,7 +25,7 @@ from .sources import (
     parse_source,
 )
 from .stored import NAMESPACES_KEY, Table, feature_key
-from .tables import flatten_ranked, pack_tables
+from .tables import pack_ranked
 from .tokens import Tokens
 
 Namespaces = Mapping[str, str | Sequence[str]]
@@ -113,15 +114,19 @@ class Batch:
         self.docs = docs
         arrays = [doc.to_array(reader.attributes) for doc in docs]
         self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
-        self.starts = numpy.array([0, *accumulate(map(len, arrays))], numpy.int32)
+        self.bounds = [0, *accumulate(map(len, arrays))]
         self.user_data = [doc.user_data for doc in docs]
         self._user_keys: set = set().union(*self.user_data)
         self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
-        self.forms, self.offsets = self.array[:, 0], self.array[:, 1]
-        self.types = reader.types.look_up(self.forms, self._describe)
+        self.types = reader.types.look_up(self.array[:, 0], self._describe)
         self.is_space = self.types[:, 0].astype(bool)
         self.words = (~self.is_space).nonzero()[0]
-        self.tokens = Tokens(self.is_space, len(reader.names))
+        self.tokens = Tokens(self.is_space, len(reader.names), self.bounds, self.array)
+
+    @cached_property
+    def starts(self) -> numpy.ndarray:
+        """`bounds` as an array: each Doc's first token, and the number of tokens."""
+        return numpy.array(self.bounds)
 
     def __getitem__(self, key: int) -> str:
         """The string that has this id in the vocab of any of the Docs."""
@@ -152,8 +157,7 @@ class Batch:
         return self.types[:, self.reader.lexical_columns[source.name]]
 
     def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
-        data = [table[1] if table else None for table in tables]
-        self.tokens.fill_tables(namespace, data, self.starts, self.forms, self.offsets)
+        self.tokens.fill_tables(namespace, [table[1] if table else None for table in tables])
 
     def pack(
         self,
@@ -162,16 +166,15 @@ class Batch:
         keys: numpy.ndarray,
         tasks: numpy.ndarray = _ONE_TASK,
     ) -> list[bytes]:
-        """One table per Doc from ranked labels and values: see `flatten_ranked`."""
+        """One table per Doc from ranked labels and values: see `pack_ranked`."""
         if labels.ndim == 2:
             labels, values = labels[:, None], values[:, None]
-        rows = flatten_ranked(labels, values, self.words, len(self.array), tasks)
-        return pack_tables(self.starts, self.forms, self.offsets, *rows, keys)
+        return pack_ranked(self.tokens, labels, values, keys, tasks)
 
     def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
         """The (first, end) words of each Doc, or of each part that starts at a marked token."""
-        return find_spans(self.tokens, self.starts, is_start)
+        return find_spans(self.tokens, is_start)
 
     def presets(self) -> tuple[numpy.ndarray, numpy.ndarray | None]:
         """Marks the tokens that are known to start a sentence, and any words that still might."""
-        return read_presets(self.tokens, self.starts, self.array[:, 2])
+        return read_presets(self.tokens, self.array[:, 2])

@@ -1,7 +1,6 @@
 """Where the Docs, sentences and spaces of a batch are.
 
 numpy could do each of these in a few calls, but for one sentence those take longer than its parse.
-Doc d has the tokens from `starts[d]` on.
 """
 
 from libc.stdint cimport int32_t, uint8_t, uint64_t
@@ -12,27 +11,23 @@ from .tokens cimport Entry, Tokens
 import numpy
 
 
-cdef int check(Tokens tokens, const int32_t[::1] starts, Py_ssize_t n_tokens) except -1:
-    cdef Py_ssize_t d
-    if <size_t>n_tokens != tokens.word_of.size() or starts.shape[0] < 1 or starts[0] != 0:
+cdef int check(Tokens tokens, size_t n_values) except -1:
+    if n_values != tokens.word_of.size():
         raise IndexError("not one value per token")
-    for d in range(1, starts.shape[0]):
-        if not starts[d - 1] <= starts[d] <= n_tokens:
-            raise IndexError("no such tokens")
     return 0
 
 
-def read_presets(Tokens tokens not None, const int32_t[::1] starts, const uint64_t[:] presets):
+def read_presets(Tokens tokens not None, const uint64_t[:] presets):
     """From each token's `is_sent_start`: which tokens are known to start a sentence, and which
     words still might (None if none)."""
     cdef Py_ssize_t d, i
     cdef bint has_word = False, is_any_open = False
-    check(tokens, starts, presets.shape[0])
+    check(tokens, presets.shape[0])
     is_start, is_open = numpy.zeros(presets.shape[0], "?"), numpy.zeros(tokens.n_words, "?")
     cdef uint8_t[::1] is_start_view = is_start, is_open_view = is_open
-    for d in range(starts.shape[0] - 1):
-        for i in range(starts[d], starts[d + 1]):
-            is_start_view[i] = i == starts[d] or presets[i] == 1
+    for d in range(tokens.starts.size() - 1):
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            is_start_view[i] = i == tokens.starts[d] or presets[i] == 1
             has_word &= not is_start_view[i]
             if tokens.word_of[i] >= 0:
                 is_open_view[tokens.word_of[i]] = has_word and presets[i] == 0
@@ -41,15 +36,15 @@ def read_presets(Tokens tokens not None, const int32_t[::1] starts, const uint64
     return is_start, is_open if is_any_open else None
 
 
-def find_spans(Tokens tokens not None, const int32_t[::1] starts, const uint8_t[::1] is_start):
+def find_spans(Tokens tokens not None, const uint8_t[::1] is_start):
     """The (first, end) words of each part that starts with a Doc or at a marked token, if any."""
     cdef Py_ssize_t d, i
     cdef bint is_new, has_marks = is_start is not None
     cdef vector[int] firsts
-    check(tokens, starts, is_start.shape[0] if has_marks else tokens.word_of.size())
-    for d in range(starts.shape[0] - 1):
+    check(tokens, is_start.shape[0] if has_marks else tokens.word_of.size())
+    for d in range(tokens.starts.size() - 1):
         is_new = True
-        for i in range(starts[d], starts[d + 1]):
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
             is_new |= has_marks and is_start[i]
             if is_new and tokens.word_of[i] >= 0:
                 firsts.push_back(tokens.word_of[i])
@@ -63,18 +58,17 @@ def find_spans(Tokens tokens not None, const int32_t[::1] starts, const uint8_t[
 
 
 def fill_spacing(
-    Tokens tokens not None, int namespace, const int32_t[::1] starts, const uint64_t[:] spaces,
-    uint64_t no, uint64_t yes,
+    Tokens tokens not None, int namespace, const uint64_t[:] spaces, uint64_t no, uint64_t yes,
 ):
     """Whether space follows each word. A whitespace token or the end of a Doc counts as space."""
     cdef Py_ssize_t d, i
     cdef Entry* entry
     cdef bint is_spaced
-    check(tokens, starts, spaces.shape[0])
+    check(tokens, spaces.shape[0])
     tokens.check(namespace, 0, 0)
-    for d in range(starts.shape[0] - 1):
-        for i in range(starts[d], starts[d + 1]):
-            is_spaced = spaces[i] != 0 or i + 1 == starts[d + 1] or tokens.word_of[i + 1] < 0
+    for d in range(tokens.starts.size() - 1):
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            is_spaced = spaces[i] or i + 1 == tokens.starts[d + 1] or tokens.word_of[i + 1] < 0
             entry = tokens.claim(namespace, i, 1)
             if entry != NULL:
                 entry[0] = Entry(yes if is_spaced else no, 1, 0)

@@ -100,7 +100,7 @@ class Spacing(Attribute):
 
     def fill(self, batch: "Batch", namespace: int) -> None:
         spaces = batch.column(self.attribute)
-        fill_spacing(batch.tokens, namespace, batch.starts, spaces, *_BOOLEANS)
+        fill_spacing(batch.tokens, namespace, spaces, *_BOOLEANS)
 
     def rows(self, doc: Doc) -> list[Row]:
         ends = [token.is_space for token in doc[1:]] + [True]
@@ -129,7 +129,7 @@ class Dense(Source):
         return doc.tensor if doc.tensor is not None and len(doc.tensor) == len(doc) else None
 
     def fill(self, batch: "Batch", namespace: int) -> None:
-        for doc, first in zip(batch.docs, batch.starts):
+        for doc, first in zip(batch.docs, batch.bounds):
             if len(doc) and (matrix := self.matrix(doc)) is not None:
                 _fill_dense(batch, namespace, doc, first, matrix, self.name)
 
@@ -150,7 +150,7 @@ class Extension(Source):
                 batch.fill_tables(namespace, [data.get(key) for data in batch.user_data])
             return
         tables: list[Table | None] = []
-        for doc, first in zip(batch.docs, batch.starts):
+        for doc, first in zip(batch.docs, batch.bounds):
             values = self.values(doc)
             table = None
             if (matrix := _as_matrix(values)) is not None:

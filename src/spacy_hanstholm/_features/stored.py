@@ -74,11 +74,9 @@ def make_table(doc: Doc, rows: Sequence[Row], what: str) -> Table:
         raise not_finite(doc[int(counts.cumsum().searchsorted(first, side="right"))], what)
     if len(values) > MAX_FEATURES_PER_TOKEN and counts.max() > MAX_FEATURES_PER_TOKEN:
         raise too_many(doc[int(counts.argmax())], what, int(counts.max()))
-    identity = doc.to_array([ORTH, IDX])
     (data,) = pack_tables(
         numpy.array([0, len(doc)], dtype=numpy.int32),
-        identity[:, 0],
-        identity[:, 1],
+        doc.to_array([ORTH, IDX]),
         counts,
         numpy.array(labels, dtype=numpy.int32),
         values,

@@ -1,13 +1,17 @@
 from numpy import ndarray
 
+from .tokens import Tokens
+
 def pack_tables(
-    doc_starts: ndarray,
-    forms: ndarray,
-    offsets: ndarray,
+    starts: ndarray,
+    identities: ndarray,
     counts: ndarray,
     labels: ndarray,
     values: ndarray,
     keys: ndarray,
+) -> list[bytes]: ...
+def pack_ranked(
+    tokens: Tokens, labels: ndarray, values: ndarray, keys: ndarray, tasks: ndarray
 ) -> list[bytes]: ...
 def read_row(
     data: bytes | bytearray, i: int, form: int, offset: int
@@ -20,6 +24,3 @@ def write_row(
     offset: int,
     entries: list[tuple[int, float, int]],
 ) -> bytearray: ...
-def flatten_ranked(
-    labels: ndarray, values: ndarray, words: ndarray, n_tokens: int, tasks: ndarray
-) -> tuple[ndarray, ndarray, ndarray]: ...

@@ -7,8 +7,10 @@ A table that is written to becomes a bytearray, and grows at its end.
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport isfinite
 from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
-import numpy
+from .tokens cimport Tokens
 
 from .._errors import HanstholmError
 
@@ -54,38 +56,71 @@ cdef inline int check_record(const TableView* table, Py_ssize_t i) except -1:
     return 0
 
 
+cdef bytes pack(vector[Record]& records, vector[Entry]& entries):
+    cdef Header header = Header(VERSION, records.size())
+    cdef size_t of_records = records.size() * sizeof(Record)
+    cdef size_t of_entries = entries.size() * sizeof(Entry)
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, sizeof(Header) + of_records + of_entries)
+    cdef char* out = data
+    memcpy(out, &header, sizeof(Header))
+    if of_records:
+        memcpy(out + sizeof(Header), records.data(), of_records)
+    if of_entries:
+        memcpy(out + sizeof(Header) + of_records, entries.data(), of_entries)
+    return data
+
+
 def pack_tables(
-    const int32_t[::1] doc_starts, const uint64_t[:] forms, const uint64_t[:] offsets,
-    const int32_t[::1] counts, const int32_t[::1] labels, const float[::1] values,
-    const uint64_t[::1] keys,
+    const int32_t[::1] starts, const uint64_t[:, :] identities, const int32_t[::1] counts,
+    const int32_t[::1] labels, const float[::1] values, const uint64_t[::1] keys,
 ):
-    """One table per Doc. Token i has the next `counts[i]` labels and values; `keys` is by label."""
-    cdef Py_ssize_t d, i, first, n_tokens, n_entries, taken = 0
-    cdef Header* header
-    cdef Record* records
-    cdef Entry* entries
+    """One table per Doc. Token i has the ORTH and IDX in row i of `identities`, and the next
+    `counts[i]` labels and values. `keys` is by label."""
+    cdef Py_ssize_t d, i, k, taken = 0
+    cdef vector[Record] records
+    cdef vector[Entry] entries
     tables = []
-    for d in range(doc_starts.shape[0] - 1):
-        first = doc_starts[d]
-        n_tokens = doc_starts[d + 1] - first
-        n_entries = 0
-        for i in range(n_tokens):
-            n_entries += counts[first + i]
-        data = PyBytes_FromStringAndSize(
-            NULL, sizeof(Header) + n_tokens * sizeof(Record) + n_entries * sizeof(Entry)
-        )
-        header = <Header*><char*>data
-        header[0] = Header(VERSION, n_tokens)
-        records = <Record*>(header + 1)
-        entries = <Entry*>(records + n_tokens)
-        n_entries = 0
-        for i in range(n_tokens):
-            records[i] = Record(forms[first + i], offsets[first + i], n_entries, counts[first + i])
-            n_entries += counts[first + i]
-        for i in range(n_entries):
-            entries[i] = Entry(keys[labels[taken + i]], values[taken + i], labels[taken + i])
-        taken += n_entries
-        tables.append(data)
+    for d in range(starts.shape[0] - 1):
+        records.clear()
+        entries.clear()
+        for i in range(starts[d], starts[d + 1]):
+            records.push_back(Record(identities[i, 0], identities[i, 1], entries.size(), counts[i]))
+            for k in range(taken, taken + counts[i]):
+                entries.push_back(Entry(keys[labels[k]], values[k], labels[k]))
+            taken += counts[i]
+        tables.append(pack(records, entries))
+    return tables
+
+
+def pack_ranked(
+    Tokens tokens not None, const int32_t[:, :, :] labels, const float[:, :, :] values,
+    const uint64_t[::1] keys, const int32_t[:, ::1] tasks,
+):
+    """One table per Doc, from [word, task, rank] arrays. A word's labels end at the first -1.
+
+    A row of `tasks` is a task, the least label to keep, and what to add to its labels.
+    """
+    cdef Py_ssize_t d, i, t, k, start, word, task, label
+    cdef vector[Record] records
+    cdef vector[Entry] entries
+    tables = []
+    for d in range(tokens.starts.size() - 1):
+        records.clear()
+        entries.clear()
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            word, start = tokens.word_of[i], entries.size()
+            for t in range(tasks.shape[0] if word >= 0 else 0):
+                task = tasks[t, 0]
+                for k in range(labels.shape[2]):
+                    if labels[word, task, k] < 0:
+                        break
+                    if labels[word, task, k] >= tasks[t, 1] and isfinite(values[word, task, k]):
+                        label = labels[word, task, k] + tasks[t, 2]
+                        entries.push_back(Entry(keys[label], values[word, task, k], label))
+            records.push_back(Record(
+                tokens.identities[i, 0], tokens.identities[i, 1], start, entries.size() - start
+            ))
+        tables.append(pack(records, entries))
     return tables
 
 
@@ -124,33 +159,3 @@ def write_row(
         (<Entry*>table.entries)[start] = Entry(key, value, label)
         start += 1
     return data
-
-
-def flatten_ranked(
-    const int32_t[:, :, :] labels, const float[:, :, :] values, const Py_ssize_t[::1] words,
-    Py_ssize_t n_tokens, const int32_t[:, ::1] tasks,
-):
-    """The counts, labels and values for `pack_tables`, from [word, task, rank] arrays.
-
-    `words` gives each word's token. A row of `tasks` is a task, the least label to keep, and
-    what to add to its labels. A word's labels end at the first -1.
-    """
-    cdef Py_ssize_t word, t, k, task, n = 0
-    size = words.shape[0] * tasks.shape[0] * labels.shape[2]
-    counts = numpy.zeros(n_tokens, dtype=numpy.int32)
-    flat_labels = numpy.empty(size, dtype=numpy.int32)
-    flat_values = numpy.empty(size, dtype=numpy.float32)
-    cdef int32_t[::1] counts_view = counts, labels_view = flat_labels
-    cdef float[::1] values_view = flat_values
-    for word in range(words.shape[0]):
-        for t in range(tasks.shape[0]):
-            task = tasks[t, 0]
-            for k in range(labels.shape[2]):
-                if labels[word, task, k] < 0:
-                    break
-                if labels[word, task, k] >= tasks[t, 1] and isfinite(values[word, task, k]):
-                    labels_view[n] = labels[word, task, k] + tasks[t, 2]
-                    values_view[n] = values[word, task, k]
-                    counts_view[words[word]] += 1
-                    n += 1
-    return counts, flat_labels[:n], flat_values[:n]

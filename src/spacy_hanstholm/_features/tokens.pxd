@@ -35,6 +35,9 @@ cdef class Tokens:
     cdef vector[int] widest
     cdef vector[int] n_filled
     cdef vector[int32_t] word_of
+    # Doc d has the tokens from `starts[d]` on. Tables know a token by its form and its offset.
+    cdef vector[int32_t] starts
+    cdef const uint64_t[:, ::1] identities
 
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL
     cdef int check(self, int namespace, Py_ssize_t first, Py_ssize_t n_tokens) except -1

@@ -19,8 +19,17 @@ cdef class Tokens:
     They take one value per token, and keep those of the words: the models never see whitespace.
     """
 
-    def __cinit__(self, const unsigned char[::1] is_space, int n_namespaces):
+    def __cinit__(
+        self, const unsigned char[::1] is_space, int n_namespaces, starts,
+        const uint64_t[:, ::1] identities,
+    ):
+        """The first two columns of `identities` are ORTH and IDX."""
         cdef Py_ssize_t i
+        self.starts, self.identities = starts, identities
+        if starts[:1] != [0] or starts != sorted(starts) or identities.shape[1] < 2:
+            raise IndexError("no such Docs")
+        if not self.starts.back() == is_space.shape[0] == identities.shape[0]:
+            raise IndexError("not one row per token")
         self.word_of.resize(is_space.shape[0])
         for i in range(is_space.shape[0]):
             self.word_of[i] = -1 if is_space[i] else self.n_words
@@ -90,22 +99,19 @@ cdef class Tokens:
             for k in range(keys.size() if entry != NULL else 0):
                 entry[k] = Entry(keys.at(k), 1, 0)
 
-    def fill_tables(
-        self, int namespace, list tables, const int32_t[::1] starts,
-        const uint64_t[:] forms, const uint64_t[:] offsets,
-    ):
-        """From one stored table (or None) per Doc. Doc d has the tokens from `starts[d]` on."""
+    def fill_tables(self, int namespace, list tables):
+        """From one stored table (or None) per Doc."""
         cdef TableView table
         cdef Py_ssize_t d, i, token, n
         cdef Entry* entry
-        self.check(namespace, 0, forms.shape[0])
-        for d in range(len(tables)):
-            if tables[d] is None:
+        self.check(namespace, 0, 0)
+        for d in range(self.starts.size() - 1):
+            if d >= len(tables) or tables[d] is None:
                 continue
             table = open_table(tables[d], True)
-            for i in range(min(table.n_tokens, starts[d + 1] - starts[d])):
-                token = starts[d] + i
-                if matches(&table, i, forms[token], offsets[token]):
+            for i in range(min(table.n_tokens, self.starts[d + 1] - self.starts[d])):
+                token = self.starts[d] + i
+                if matches(&table, i, self.identities[token, 0], self.identities[token, 1]):
                     n = table.records[i].n
                     entry = self.claim(namespace, token, n)
                     if entry != NULL:
@@ -160,7 +166,7 @@ cdef class Tokens:
             entry = self.claim(namespace, token, n)
             if entry != NULL:
                 for k in range(n):
-                    entry[k] = Entry(keys[labels[word, k]], probs[word, k], 0)
+                    entry[k].key, entry[k].value = keys[labels[word, k]], probs[word, k]
 
     def fill_known(
         self, int namespace, const uint64_t[:] keys, const int32_t[:, :] labels, uint64_t unknown
@@ -199,5 +205,5 @@ cdef int fill_column(Tokens self, int namespace, const uint64_t[:] keys) except 
     for i in range(keys.shape[0]):
         entry = self.claim(namespace, i, keys[i] != 0)
         if entry != NULL:
-            entry[0] = Entry(keys[i], 1, 0)
+            entry.key, entry.value = keys[i], 1
     return 0

@@ -15,7 +15,7 @@ cdef extern from "kernels.h" nogil:
             float*, const float*, int, const float*, const float*, const int*, int
         ) noexcept nogil
         void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
-        void (*spread)(int16_t*, int, const Term*, int, float) noexcept nogil
+        void (*spread)(int16_t*, int, const Term*, int) noexcept nogil
         void (*add_shorts)(float*, int, int16_t**, int, float) noexcept nogil
         void (*sum_active)(
             float*, int, const float*, int, const int16_t*, float, const float*

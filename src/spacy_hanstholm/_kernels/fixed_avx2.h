@@ -16,15 +16,18 @@ TARGET static inline void add_bytes(__m256i *sums, const int8_t *row, __m256i fa
     sums[1] = _mm256_adds_epi16(sums[1], _mm256_mulhrs_epi16(_mm256_unpackhi_epi8(zero, bytes), factor));
 }
 
+#define AHEAD 24 /* rows that are on their way from memory while one is added */
 #define SPREAD(WIDTH)                                                                   \
     for (int i = 0; i < n; i++) {                                                       \
-        __m256i factor = splat_factor(terms[i].scale * value);                          \
+        __m256i factor = splat_factor(terms[i].scale);                                  \
+        const int8_t *ahead = terms[i + AHEAD < n ? i + AHEAD : i].row;                 \
+        for (int k = 0; k < (WIDTH); k += 64) hanstholm_prefetch(ahead + k);            \
         __m256i *target = (__m256i *)(sums + terms[i].offset);                          \
         const int8_t *row = terms[i].row;                                               \
         for (int k = 0; k < (WIDTH) / 32; k++) add_bytes(target + 2 * k, row + 32 * k, factor); \
     }
 
-TARGET static void spread_avx2(int16_t *sums, int width, const Term *terms, int n, float value) {
+TARGET static void spread_avx2(int16_t *sums, int width, const Term *terms, int n) {
     switch (width) { /* the usual widths, unrolled */
     case 64: SPREAD(64) break;
     case 96: SPREAD(96) break;
@@ -117,4 +120,5 @@ TARGET static void sum_active_avx2(float *out, int width, const float *x, int n,
 #undef MAGNITUDES
 #undef GATHER_BLOCK
 #undef SPREAD
+#undef AHEAD
 #undef LOAD

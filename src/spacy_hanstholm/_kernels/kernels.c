@@ -45,9 +45,9 @@ static void add_to_rows_plain(void *const *rows, const float *steps, int n, cons
 }
 
 /* Unlike the AVX2 kernels these wrap around, which vectorises far better. No sum gets that large. */
-static void spread_plain(int16_t *sums, int width, const Term *terms, int n, float value) {
+static void spread_plain(int16_t *sums, int width, const Term *terms, int n) {
     for (int i = 0; i < n; i++) {
-        float exact = terms[i].scale * value;
+        float exact = terms[i].scale;
         int factor = fabsf(exact) < 32767 ? (int)(exact + copysignf(0.5f, exact)) : 32767;
         /* In two parts, so that each product fits into 16 bits. */
         int16_t high = (int16_t)(factor >> 7), low = (int16_t)(factor & 127);

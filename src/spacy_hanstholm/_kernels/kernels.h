@@ -5,7 +5,11 @@
 #include <stdint.h>
 
 #if defined(__GNUC__)
-#define hanstholm_prefetch(address) __builtin_prefetch(address)
+/* Without the empty asm, GCC drops a loop or a function that does nothing but prefetch. */
+static inline void hanstholm_prefetch(const void *address) {
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
 #else
 #define hanstholm_prefetch(address) ((void)(address))
 #endif
@@ -43,8 +47,8 @@ typedef struct {
                      const int *ids, int n);
     /* rows[i] += steps[i] * x */
     void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
-    /* for each term, sums[offset:] += row * scale * value / 128. The sums start on a cache line. */
-    void (*spread)(int16_t *sums, int width, const Term *terms, int n, float value);
+    /* for each term, sums[offset:] += row * scale / 128. The sums start on a cache line. */
+    void (*spread)(int16_t *sums, int width, const Term *terms, int n);
     /* out += unit * sum of parts[i] */
     void (*add_shorts)(float *out, int width, int16_t *const *parts, int n, float unit);
     /* out = bias + unit * sum of x[i] * row i of the table, for n up to MAX_UNITS.

@@ -21,6 +21,7 @@ cdef class Guide:
 
     cdef int look(self, const State* state) except -1 nogil
     cdef int study(self, const State* state, bint with_dropout) except -1 nogil
+    cdef void expect_rows(self) noexcept nogil
     cdef int find_rows(self) except -1 nogil
     cdef int find_block(self, const Block* block) except -1 nogil
     cdef tuple blame(self, const State* state, const int* ids, const float* signs, int n)

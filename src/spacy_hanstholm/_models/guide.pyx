@@ -47,10 +47,13 @@ cdef class Guide:
         self.expansion.expand(
             self.expansion.extractor.first_product, self.expansion.extractor.products.size()
         )
-        self.find_rows()
-        cdef int n = self.scorer.gather(&self.step, 0, self.step.n, 0)
-        # While those rows are on their way from memory.
+        # The cache's sums are found while the slots come from memory, and added while the rows do.
+        self.expect_rows()
         self.cache.collect()
+        self.find_rows()
+        self.scorer.expect(&self.step)
+        self.cache.add_up()
+        cdef int n = self.scorer.gather(&self.step, 0, self.step.n, 0)
         self.scorer.add_up(&self.step, 0, n, self.step.total)
         self.cache.add_to(self.step.total)
         self.scorer.activate(&self.step)
@@ -60,6 +63,7 @@ cdef class Guide:
         """Prepare to `score` a state and to `learn` from it."""
         self.expansion.locate(state)
         self.expansion.expand(0, self.expansion.extractor.products.size())
+        self.expect_rows()
         self.find_rows()
         if with_dropout:
             self.scorer.drop_features(&self.step)
@@ -70,21 +74,25 @@ cdef class Guide:
             self.scorer.drop_units(&self.step)
         return 0
 
-    cdef int find_rows(self) except -1 nogil:
-        """Add the feature that is always on, and look all features up."""
-        cdef int b, i, end, first = 0, n = self.expansion.n + 1
+    cdef void expect_rows(self) noexcept nogil:
+        """Add the feature that is always on, and start fetching what `find_rows` will need."""
+        cdef int i, n = self.expansion.n + 1, shift = self.scorer.index.shift
         cdef uint64_t* keys = self.step.keys
-        cdef int* rows = self.step.rows
         cdef const Slot* slots = self.scorer.index.slots.data()
-        cdef int shift = self.scorer.index.shift
-        cdef const Block* block
         keys[n - 1], self.step.values[n - 1] = BIAS, 1
         self.step.n = n
+        for i in range(n if self.expansion.n_blocks == 0 else 0):
+            prefetch(&slots[keys[i] >> shift])
+
+    cdef int find_rows(self) except -1 nogil:
+        cdef int b, i, end, first = 0, shift = self.scorer.index.shift
+        cdef const uint64_t* keys = self.step.keys
+        cdef int* rows = self.step.rows
+        cdef const Slot* slots = self.scorer.index.slots.data()
+        cdef const Block* block
         for b in range(self.expansion.n_blocks + 1):
             block = &self.expansion.blocks[b] if b < self.expansion.n_blocks else NULL
-            end = block.start if block != NULL else n
-            for i in range(first, end):
-                prefetch(&slots[keys[i] >> shift])
+            end = block.start if block != NULL else self.step.n
             for i in range(first, end):
                 rows[i] = probe(slots, shift, keys[i])
             if block != NULL:

@@ -41,7 +41,7 @@ cdef class Hidden(Scorer):
 
     cdef readonly bint gated
     cdef readonly int n_units
-    cdef readonly float reach  # the root mean square of the largest sums of rows late in training
+    cdef readonly float reach  # how large the sums of rows have lately been in training
     cdef float[:, ::1] top
     cdef float[::1] bias
 
@@ -104,9 +104,19 @@ cdef class HiddenWeights(Hidden):
             "bias": numpy.asarray(self.bias),
         }
 
+    cdef void expect(self, const Step* step) noexcept nogil:
+        cdef int i, row
+        cdef size_t width = self.width
+        cdef const int8_t* table = &self.table[0, 0]
+        cdef const float* scales = &self.scales[0]
+        for i in range(step.n):
+            row = max(step.rows[i], 0)
+            prefetch(scales + row)
+            prefetch(table + row * width)
+            prefetch(table + row * width + width - 1)
+
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         cdef int i, row
-        cdef int8_t* weights
         cdef Step s = step[0]
         cdef size_t width = self.width
         if self.scales.shape[0] == 0:
@@ -116,10 +126,7 @@ cdef class HiddenWeights(Hidden):
         # No branch: whether a feature has a row cannot be predicted.
         for i in range(first, end):
             row = max(s.rows[i], 0)
-            weights = table + row * width
-            prefetch(weights)
-            prefetch(weights + width - 1)
-            s.pointers[n_gathered] = weights
+            s.pointers[n_gathered] = table + row * width
             s.factors[n_gathered] = s.values[i] * scales[row]
             n_gathered += s.rows[i] >= 0
         return n_gathered

@@ -42,6 +42,7 @@ cdef class Scorer:
     cdef int min_count
     cdef vector[unsigned char] sightings
 
+    cdef void expect(self, const Step* step) noexcept nogil
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil
     cdef Term term(self, int row, int offset) noexcept nogil

@@ -25,6 +25,9 @@ cdef class Scorer:
         self.spare_caches = []
         self.min_count = 1
 
+    cdef void expect(self, const Step* step) noexcept nogil:
+        """Start fetching what `gather` and `add_up` will need."""
+
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         """Append the pointers and factors of some features. Return how many there are now."""
         return n_gathered

@@ -15,12 +15,12 @@ cdef struct Reader:
     int end
 
 
-# Terms that are still to be added to a word's sums.
-cdef struct Job:
+# A feature of a word: its terms, its value, and where that word's sums are among its run's.
+cdef struct Found:
     int first
-    int n
+    int end
     float value
-    int16_t* sums
+    int offset
 
 
 @cython.final
@@ -42,7 +42,9 @@ cdef class SumCache:
     cdef vector[int] starts     # of each feature's terms
     cdef vector[Term] terms
     cdef vector[vector[int]] dimensions  # for each reader, the features of a dense vector
-    cdef vector[Job] jobs
+    cdef vector[Found] found  # in the run of words that is being summed
+    cdef size_t n_found
+    cdef vector[Term] queue
 
     cdef int16_t* property_sums
     cdef vector[uint64_t] property_keys
@@ -50,13 +52,15 @@ cdef class SumCache:
 
     cdef vector[int16_t*] parts
     cdef int n_parts
-    cdef vector[float] spilled
-    cdef bint has_spilled
+    cdef vector[float] total
 
     cdef int collect(self) except -1 nogil
+    cdef void add_up(self) noexcept nogil
     cdef void add_to(self, float* total) noexcept nogil
     cdef int sum_words(self, int word) except -1 nogil
-    cdef int queue_word(self, int word, int16_t* sums) except -1 nogil
+    cdef void expect_word(self, int word) noexcept nogil
+    cdef int find_word(self, int word, int offset) except -1 nogil
+    cdef int spread(self, int16_t* sums) except -1 nogil
     cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil
 

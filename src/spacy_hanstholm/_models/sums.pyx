@@ -11,7 +11,7 @@ from libc.string cimport memset
 from .._features.expansion cimport Primitive
 from .._features.index cimport combine
 from .._features.tokens cimport Cell, Entry
-from .._kernels.dispatch cimport kernels
+from .._kernels.dispatch cimport kernels, prefetch
 
 cdef enum:
     WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence
@@ -70,7 +70,7 @@ cdef class SumCache:
         for i in range(self.property_keys.size()):
             self.property_keys[i] = (i + 1) % PROPERTY_WAYS  # a key that belongs in another way
         self.parts.resize(self.addresses.size() + self.current_keys.size())
-        self.spilled.resize(self.width)
+        self.total.resize(self.width)
         cdef size_t of_words = self.owners.size() * self.addresses.size() * self.width
         cdef size_t of_properties = self.property_keys.size() * self.width
         self.memory = malloc((of_words + of_properties) * sizeof(int16_t) + 64)
@@ -94,8 +94,8 @@ cdef class SumCache:
             way = way_of(word)
             if self.owners[way] != (offset + word) | word >> 31:
                 if self.expansion.state.n > WORD_WAYS:  # it may evict a word that is in `parts`
-                    kernels.add_shorts(self.spilled.data(), width, parts, n, self.scorer.unit)
-                    self.has_spilled, n = True, 0
+                    self.n_parts, n = n, 0
+                    self.add_up()
                 self.sum_words(word)
             parts[n] = self.word_sums + way * stride + i * width
             n += 1
@@ -112,70 +112,110 @@ cdef class SumCache:
         self.n_parts = n
         return 0
 
-    cdef void add_to(self, float* total) noexcept nogil:
-        """Add what `collect` found."""
+    cdef void add_up(self) noexcept nogil:
+        """Sum what `collect` has found."""
+        kernels.add_shorts(
+            self.total.data(), self.width, self.parts.data(), self.n_parts, self.scorer.unit
+        )
+
+    cdef void add_to(self, float* out) noexcept nogil:
+        """Hand over that sum."""
         cdef size_t i
-        kernels.add_shorts(total, self.width, self.parts.data(), self.n_parts, self.scorer.unit)
-        for i in range(self.width if self.has_spilled else 0):
-            total[i] += self.spilled[i]
-            self.spilled[i] = 0
-        self.has_spilled = False
+        cdef float* total = self.total.data()
+        for i in range(self.width):
+            out[i] += total[i]
+            total[i] = 0
 
     cdef int sum_words(self, int word) except -1 nogil:
-        """Make the sums of a word and of the others in its run."""
+        """Make the sums of a word and of the others in its run. Each stage fetches ahead what
+        the next one reads."""
         cdef size_t i, stride = self.addresses.size() * self.width
         cdef int first = word - word % RUN if word >= 0 else -1
         cdef int end = min(first + RUN, self.expansion.state.n) if word >= 0 else 0
-        cdef Job* job
         if self.terms.size() + self.starts.size() > MAX_TERMS:
             self.features.clear()
             self.terms.clear()
             self.starts.resize(1)
             for i in range(self.dimensions.size()):
                 self.dimensions[i].clear()
-        self.jobs.clear()
-        self.is_whole = False
+        self.is_whole, self.n_found = False, 0
         for word in range(first, end):
             i = way_of(word)
             self.owners[i] = (self.expansion.state.offset + word) | word >> 31
-            self.queue_word(self.owners[i], self.word_sums + i * stride)
-        memset(self.word_sums + way_of(first) * stride, 0, (end - first) * stride * sizeof(int16_t))
-        for i in range(self.jobs.size()):
-            job = &self.jobs[i]
-            kernels.spread(job.sums, self.width, self.terms.data() + job.first, job.n, job.value)
+            self.expect_word(self.owners[i])
+        for word in range(first, end):
+            self.find_word(self.owners[way_of(word)], (word - first) * stride)
+        cdef int16_t* sums = self.word_sums + way_of(first) * stride
+        memset(sums, 0, (end - first) * stride * sizeof(int16_t))
+        self.spread(sums)
         self.is_whole = True
         return 0
 
-    cdef int queue_word(self, int word, int16_t* sums) except -1 nogil:
+    cdef void expect_word(self, int word) noexcept nogil:
+        """Start fetching the place of its first feature in each namespace."""
         cdef size_t r
-        cdef int i, feature
-        cdef float value
+        cdef const Cell* cell
+        cdef const Entry* entries = self.expansion.tokens.entries.data()
+        for r in range(self.readers.size()):
+            cell = self.expansion.tokens.cell(word, self.readers[r].namespace)
+            self.features.expect(name_of(&self.readers[r], entries[cell.start * (cell.n > 0)].key))
+
+    cdef int find_word(self, int word, int offset) except -1 nogil:
+        cdef size_t r
+        cdef int i, n, feature
         cdef const Reader* reader
-        cdef const Entry* entry
+        cdef const Entry* entries = self.expansion.tokens.entries.data()
+        cdef Found* found
         cdef Cell cell
         for r in range(self.readers.size()):
             reader = &self.readers[r]
             cell = self.expansion.tokens.cell(word, reader.namespace)[0]
+            n = max(cell.n, -cell.n)
+            if self.found.size() < self.n_found + n:
+                self.found.resize(2 * (self.n_found + n))
             # A vector's dimensions always have the same rows, a matrix.
-            for i in range(self.dimensions[r].size(), -cell.n):
+            for i in range(self.dimensions[r].size() if cell.n < 0 else n, n):
                 feature = self.find_feature(reader, self.expansion.tokens.dimension_keys[i])
                 self.dimensions[r].push_back(feature)
-            for i in range(max(cell.n, -cell.n)):
+            for i in range(n):
+                found = &self.found[self.n_found + i]
                 if cell.n > 0:
-                    entry = &self.expansion.tokens.entries[cell.start + i]
-                    feature, value = self.find_feature(reader, entry.key), entry.value
+                    feature = self.find_feature(reader, entries[cell.start + i].key)
+                    found.value = entries[cell.start + i].value
                 else:
                     feature = self.dimensions[r][i]
-                    value = self.expansion.tokens.dense[cell.start + i]
-                self.jobs.push_back(Job(
-                    self.starts[feature], self.starts[feature + 1] - self.starts[feature], value,
-                    sums,
-                ))
+                    found.value = self.expansion.tokens.dense[cell.start + i]
+                found.first, found.end = self.starts[feature], self.starts[feature + 1]
+                found.offset = offset
+                prefetch(self.terms.data() + found.first)
+                prefetch(<const char*>(self.terms.data() + found.end) - 1)
+            self.n_found += n
+        return 0
+
+    cdef int spread(self, int16_t* sums) except -1 nogil:
+        cdef size_t i, n = 0
+        cdef int k
+        cdef Found found
+        for i in range(self.n_found):
+            n += self.found[i].end - self.found[i].first
+        if self.queue.size() < n:
+            self.queue.resize(2 * n)
+        cdef const Term* terms = self.terms.data()
+        cdef Term* queue = self.queue.data()
+        for i in range(self.n_found):
+            found = self.found[i]
+            # Field by field: a whole new struct would pass through the stack, and stall.
+            for k in range(found.first, found.end):
+                queue.row = terms[k].row
+                queue.scale = terms[k].scale * found.value
+                queue.offset = terms[k].offset + found.offset
+                queue += 1
+        kernels.spread(sums, self.width, self.queue.data(), n)
         return 0
 
     cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil:
         """Number a feature, and the first time find its row under each of a reader's templates."""
-        cdef uint64_t name = combine(combine(1, reader.namespace + 2), key)
+        cdef uint64_t name = name_of(reader, key)
         cdef int t, row, feature = self.features.find(name)
         if feature >= 0:
             return feature
@@ -195,7 +235,11 @@ cdef class SumCache:
         memset(sums, 0, self.width * sizeof(int16_t))
         if row >= 0:
             term = self.scorer.term(row, 0)
-            kernels.spread(sums, self.width, &term, 1, 1)
+            kernels.spread(sums, self.width, &term, 1)
+
+
+cdef inline uint64_t name_of(const Reader* reader, uint64_t key) noexcept nogil:
+    return combine((reader.namespace + 1) * 0xD6E8FEB86659FD93ULL, key)
 
 
 cdef inline size_t way_of(int word) noexcept nogil:

@@ -26,7 +26,7 @@ def token_arcs(parsing: Parsing) -> numpy.ndarray:
 
 def write_trees(parsing: Parsing) -> None:
     arcs = token_arcs(parsing)
-    starts = parsing.batch.starts.tolist()
+    starts = parsing.batch.bounds
     for doc, first, end in zip(parsing.batch.docs, starts, starts[1:]):
         if first < end:
             doc.from_array(_TREE, arcs[first:end])  # type: ignore[arg-type]

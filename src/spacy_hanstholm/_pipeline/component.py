@@ -22,7 +22,7 @@ PRETRAINED = Path(__file__).parent.parent / "pretrained"
 # The learners of a component share no weights, so the number of threads does not change a model.
 TRAINING_THREADS = min(4, os.cpu_count() or 1)
 # Long Docs are handed on in smaller batches, whose arrays stay in the processor's cache.
-_TOKENS_PER_BATCH = 3_000
+_TOKENS_PER_BATCH = 4_000
 
 
 class Trained(Protocol):
@@ -88,6 +88,13 @@ class Component(TrainablePipe, Generic[T]):
         """Labels must outlive any `nlp.memory_zone()` that is open when they are first used."""
         for label in self.labels:
             vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]
+
+    def _adopt(self, vocabs: Iterable[Vocab]) -> list[Vocab]:
+        """Give the labels to the vocabs that are not the component's own, and return those."""
+        foreign = [vocab for vocab in vocabs if vocab is not self.vocab]
+        for vocab in foreign:
+            self._add_strings(vocab)
+        return foreign
 
     def __call__(self, doc: Doc) -> Doc:
         try:

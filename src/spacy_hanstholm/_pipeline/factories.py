@@ -41,7 +41,7 @@ def _hidden(**settings: Any) -> dict[str, Any]:
 
 
 PARSER_DEFAULTS = {
-    "model": _hidden(),
+    "model": _hidden(width=96),
     "templates": "default",
     "namespaces": PARSER_NAMESPACES,
     "system": "arc_eager",
@@ -56,7 +56,7 @@ PARSER_DEFAULTS = {
     "supertag_templates": "supertags",
     "label_templates": "mst_labels",
     "rerank_templates": None,
-    "rerank_variance": 0.02,
+    "rerank_variance": 0.1,
     "tag_dropout": 0.0,
     "scorer": {"@scorers": "spacy_hanstholm.conll_scorer.v1"},
 }

@@ -169,10 +169,8 @@ class Parser(Component[ParserModel]):
             return
         batch = parsing.batch
         batch.docs = list(docs)
-        for vocab in batch.vocabs:
-            if vocab is not self.vocab:
-                self._add_strings(vocab)
-                noun_chunks.install(vocab, batch.docs)
+        for vocab in self._adopt(batch.vocabs):
+            noun_chunks.install(vocab, batch.docs)
         write_trees(parsing)
         if parsing.evidence is not None:
             write_head_probs(parsing, self.cfg["beam_width"])

@@ -21,7 +21,7 @@ from .._trees.graph import GraphSearch
 from .inputs import Inputs
 from .labels import Labels
 
-SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.04)
+SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.06)
 SUPERTAG_TASK = "supertag"
 BOUNDARY_TASK = "starts a sentence"
 

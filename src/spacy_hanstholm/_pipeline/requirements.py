@@ -138,7 +138,7 @@ def read_requirements(
     requirements = Requirements(batch, projective)
     # For each token, the number of the first word at or after it.
     word_at = numpy.concatenate([[0], (~batch.is_space).cumsum()]).tolist()
-    for doc, start in zip(batch.docs, batch.starts.tolist()):
+    for doc, start in zip(batch.docs, batch.bounds):
         arcs, spans = get_file_constraints(doc)
         spans += [(span.start, span.end - 1) for span in _subtrees(doc, subtrees)]
         for first, last in spans:

@@ -82,7 +82,7 @@ class TagProbs(Pipe):
                 names, keys, counts, labels, shares = view.rank(
                     distributions, annotation[attribute], docs, self._ranking
                 )
-                tables = pack_tables(starts, array[:, 0], array[:, 1], counts, labels, shares, keys)
+                tables = pack_tables(starts, array, counts, labels, shares, keys)
                 probs.store_tables(docs, _EXTENSIONS[attribute], names, tables)
 
     def _taggers(self) -> list[Tagger]:

@@ -73,7 +73,7 @@ class TagWriter:
         for column, (task, ids) in enumerate(self.tag_ids):
             array[:, column] = ids[-1]
             array[batch.words, column] = ids[ranked.labels[:, task, 0]]
-        starts = batch.starts.tolist()
+        starts = batch.bounds
         for doc, first, end in zip(batch.docs, starts, starts[1:]):
             if first < end:
                 doc.from_array(self.attributes, array[first:end])  # type: ignore[arg-type]

@@ -112,9 +112,7 @@ class Tagger(Component[TaggerModel]):
     def set_annotations(self, docs: Iterable[Doc], tagged: tuple[Batch, Ranked] | None) -> None:
         if tagged is not None:
             tagged[0].docs = list(docs)
-            for vocab in tagged[0].vocabs:
-                if vocab is not self.vocab:
-                    self._add_strings(vocab)
+            self._adopt(tagged[0].vocabs)
             self._require_trained().write(*tagged)
 
     def _annotate(self, docs: Sequence[Doc]) -> None:

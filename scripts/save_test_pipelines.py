@@ -1,0 +1,56 @@
+"""Saves a tiny pipeline of each kind, with its trees, for `tests/saved` to open for good.
+
+    python -m scripts.save_test_pipelines
+
+Run it from the top of the checkout when the format version has gone up, or there is a new kind.
+It adds what is missing and never replaces a file: each stands for what some release has saved.
+"""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from spacy.tokens import DocBin
+
+from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
+from tests import helpers
+
+FOLDER = Path("tests/saved") / f"v{FORMAT_VERSION}"
+TINY = helpers.HIDDEN | {"width": 32}
+KINDS: dict[str, dict[str, Any]] = {
+    "hidden": {},
+    "gated-beam": {"model": TINY | {"width": 64, "gated": True}, "beam_width": 4},
+    "linear-swap": {"model": helpers.LINEAR, "system": "swap"},
+    "logistic-arc_standard": {
+        "model": helpers.LINEAR | {"loss": "logistic", "penalty": "l1"},
+        "system": "arc_standard",
+    },
+    "covington": {"system": "covington"},
+    "mst": {"model": helpers.LINEAR, **helpers.KINDS["mst"]},
+    "rerank": helpers.KINDS["rerank"],
+}
+
+
+def save(name: str, settings: dict[str, Any]) -> None:
+    nlp = helpers.blank(tagger=True, **{"model": TINY, "supertag_model": TINY, **settings})
+    helpers.fit(nlp, passes=25)
+    # Sentences that it has learned: a close call could go the other way on another processor.
+    texts = [example.reference.text for example in helpers.read(nlp)[:6]]
+    docs = list(nlp.pipe(texts))
+    with tempfile.TemporaryDirectory() as folder:
+        nlp.to_disk(Path(folder, "pipeline"))
+        DocBin(docs=docs, store_user_data=True).to_disk(Path(folder, "docs.spacy"))
+        expected = [
+            [doc.text, [[t.pos_, t.head.i, t.dep_, t._.pos_probs[t.pos_]] for t in doc]]
+            for doc in docs
+        ]
+        Path(folder, "expected.json").write_text(json.dumps(expected), "utf-8")
+        shutil.make_archive(str(FOLDER / name), "zip", folder)
+
+
+if __name__ == "__main__":
+    for name, settings in KINDS.items():
+        if not (FOLDER / f"{name}.zip").exists():
+            save(name, settings)
