@@ -19,7 +19,7 @@ SETTINGS = {
     "components.parser.tag_dropout": 0.22,
 }
 # Rows to keep, and how many of them at full precision: what fits in 15 MB.
-ROWS = {"tagger": (130_000, 24_000), "parser": (90_000, 32_000), "supertagger": (55_000, 14_000)}
+ROWS = {"tagger": (130_000, 21_000), "parser": (90_000, 30_000), "supertagger": (55_000, 14_000)}
 
 
 def report(nlp: Language, when: str) -> None:

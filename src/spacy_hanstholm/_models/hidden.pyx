@@ -201,7 +201,6 @@ cdef class HiddenLearner(Hidden):
         uint64_t seed, bint averages,
     ):
         Hidden.__init__(self, width, gated)
-        self.learns = True
         self.learn_rate = learn_rate
         self.feature_dropout = feature_dropout
         self.unit_dropout = unit_dropout

@@ -62,6 +62,10 @@ cdef class LinearWeights(Linear):
             for _ in range(counts[row]):
                 self.table.push_back(Weight(outputs[taken], values[taken]))
                 taken += 1
+        # The index gives a row's place in the table, which saves a fetch from memory.
+        for row in range(self.index.slots.size()):
+            if self.index.slots[row].row >= 0:
+                self.index.slots[row].row = self.starts[self.index.slots[row].row]
 
     def to_arrays(self):
         table = numpy.zeros((0, 2), dtype=numpy.uint32)
@@ -78,12 +82,14 @@ cdef class LinearWeights(Linear):
 
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         cdef int i
+        cdef Step s = step[0]
+        cdef Weight* table = self.table.data()
+        # No branch: whether a feature has a row cannot be predicted.
         for i in range(first, end):
-            if step.rows[i] >= 0:
-                step.pointers[n_gathered] = &self.table[self.starts[step.rows[i]]]
-                prefetch(step.pointers[n_gathered])
-                step.factors[n_gathered] = step.values[i]
-                n_gathered += 1
+            s.pointers[n_gathered] = table + max(s.rows[i], 0)
+            prefetch(s.pointers[n_gathered])
+            s.factors[n_gathered] = s.values[i]
+            n_gathered += s.rows[i] >= 0
         return n_gathered
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
@@ -117,7 +123,6 @@ cdef class LinearLearner(Linear):
     cdef vector[int] wanted
 
     def __init__(self, str loss, float learn_rate, float l1, float l2):
-        self.learns = True
         self.loss = LOSSES.index(loss)
         self.learn_rate = learn_rate
         self.l1 = l1

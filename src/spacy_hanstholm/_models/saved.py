@@ -89,6 +89,8 @@ def from_data(data: dict[str, Any]) -> HiddenWeights | LinearWeights:
         return HiddenWeights(width, gated, reach, arrays)
     counts = _array(data, "counts", len(keys))
     outputs = _array(data, "outputs", int(counts.sum()))
+    if len(counts) + len(outputs) >= 2**31:
+        raise HanstholmError("it has too many weights")
     if len(outputs) and outputs.max() >= n_outputs:
         raise HanstholmError("a weight belongs to no label")
     values = _array(data, "values", len(outputs))

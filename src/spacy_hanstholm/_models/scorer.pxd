@@ -33,7 +33,6 @@ cdef class Scorer:
     cdef readonly int n_outputs
     # Whether to choose a move before its label, rather than both at once.
     cdef readonly bint factored
-    cdef readonly bint learns
     cdef readonly RowIndex index
     # Above 0 if its rows can be added in 16-bit fixed point: the value of the lowest bit.
     cdef float unit
