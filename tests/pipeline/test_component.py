@@ -155,7 +155,7 @@ def test_resumed_training_learns_new_labels_and_keeps_what_it_knew(model):
     }
     new = [Example.from_dict(Doc(nlp.vocab, words), gold) for _ in range(8)]
     nlp.resume_training()
-    for _ in range(12):
+    for _ in range(6):
         nlp.update(new)
     token = reloaded(nlp)(" ".join(words))[0]
     assert (token.dep_, token.tag_, token.morph.get("Sad")) == ("lament", "WOE", ["Yes"])

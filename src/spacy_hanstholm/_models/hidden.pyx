@@ -238,12 +238,12 @@ cdef class HiddenLearner(Hidden):
             raise ValueError("only a new learner of the same shape can resume")
         self.resize(weights.n_outputs)
         self.set_top(weights.top, weights.bias)
-        self.top_squares[:] = 1
+        self.top_squares[:] = 3
         self.reach = weights.reach
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
-            self.squares[row] = 0.35 + 2700.0 / (row + 1)
+            self.squares[row] = 3 + 8000.0 / (row + 1)
             self.uses[row] = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
