@@ -52,7 +52,6 @@ class CythonizeAndBuild(build_ext):
     """Runs Cython only for a build, so that an sdist is quick to make and has no generated code."""
 
     def run(self) -> None:
-        self.extensions[0].sources = ["build/cython/shared.c"]
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
