@@ -56,11 +56,11 @@ def _mark_as_worker() -> None:
 
 def over_spans(job: Callable[[numpy.ndarray], None], spans: numpy.ndarray, n_threads: int) -> None:
     """Share ordered (first, end) spans out, by their number of words."""
-    n_words = int(spans[-1, 1] - spans[0, 0]) if n_threads > 1 and len(spans) else 0
-    n_threads = min(n_threads, n_words // _WORDS_PER_THREAD)
-    if n_threads < 2 or hasattr(_this_thread, "is_worker"):
+    if n_threads < 2 or len(spans) < 2 or hasattr(_this_thread, "is_worker"):
         job(spans)
         return
+    n_words = int(spans[-1, 1] - spans[0, 0])
+    n_threads = min(n_threads, n_words // _WORDS_PER_THREAD)
     shares = spans[0, 0] + numpy.arange(1, n_threads) * n_words // n_threads
     parts = numpy.split(spans, spans[:, 0].searchsorted(shares))
     run_all([partial(job, part) for part in parts], n_threads)

@@ -119,9 +119,16 @@ class Batch:
         self._user_keys: set = set().union(*self.user_data)
         self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
         self.types = reader.types.look_up(self.array[:, 0], self._describe)
-        self.is_space = self.types[:, 0].astype(bool)
-        self.words = (~self.is_space).nonzero()[0]
-        self.tokens = Tokens(self.is_space, len(reader.names), self.bounds, self.array)
+        self.tokens = Tokens(self.types[:, 0], len(reader.names), self.bounds, self.array)
+
+    @cached_property
+    def is_space(self) -> numpy.ndarray:
+        return self.types[:, 0].astype(bool)
+
+    @cached_property
+    def words(self) -> numpy.ndarray:
+        """Each word's token."""
+        return (~self.is_space).nonzero()[0]
 
     @cached_property
     def starts(self) -> numpy.ndarray:

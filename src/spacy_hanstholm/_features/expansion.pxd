@@ -60,7 +60,11 @@ ctypedef const Cell* CellPointer
 cdef class Extractor:
     cdef readonly list templates
     cdef int n_namespaces
+    # Those on the stack, those in the buffer, those that take a step, and the words between.
     cdef vector[Address] addresses
+    cdef int first_buffer
+    cdef int first_step
+    cdef int first_between
     cdef vector[Primitive] primitives
     cdef vector[Template] products
     # First come the templates that are one namespace of one word, ordered by namespace. Then those
@@ -79,8 +83,6 @@ cdef class Expansion:
     cdef vector[uint64_t] keys
     cdef vector[float] values
     cdef int n
-    cdef vector[uint64_t] old_keys
-    cdef vector[float] old_values
     cdef vector[Block] blocks
     cdef int n_blocks
     cdef vector[Entry] scratch
@@ -89,6 +91,7 @@ cdef class Expansion:
     cdef void locate(self, const State* state) noexcept nogil
     cdef void read_properties(self, uint64_t* keys) noexcept nogil
     cdef void expand(self, int first, int end) noexcept nogil
+    cdef int multiply(self, int template, const Primitive* part, int start) noexcept nogil
     cdef void name_block(self, const Block* block) noexcept nogil
     cdef const Entry* read(self, Primitive primitive, int* n) noexcept nogil
     cdef int read_between(self, int namespace) noexcept nogil

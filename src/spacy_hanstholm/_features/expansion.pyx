@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 from .._systems.state cimport N, Node, S
 from .index cimport combine
-from .tokens cimport ABSENT_KEY, SLACK
+from .tokens cimport ABSENT_KEY
 
 from .._errors import HanstholmError
 
@@ -28,6 +28,9 @@ cdef class Extractor:
         self.n_namespaces = n_namespaces
         for operation, argument in addresses:
             self.addresses.push_back(Address(operation, argument))
+            self.first_buffer += operation == STACK
+            self.first_step += operation in (STACK, BUFFER)
+            self.first_between += operation != BETWEEN
         for seed, primitives in products:
             first = self.primitives.size()
             for address, field in primitives:
@@ -46,11 +49,11 @@ cdef class Expansion:
             raise IndexError("the templates were compiled for other namespaces")
         self.extractor = extractor
         self.tokens = tokens
-        self.words.resize(extractor.addresses.size())
-        self.cells.resize(extractor.addresses.size())
-        self.blocks.resize(extractor.products.size())
-        self.scratch.resize(tokens.dimension_keys.size() + MAX_BETWEEN + SLACK)
         self.no_cells.assign(tokens.n_namespaces, Cell(0, 0))
+        self.words.assign(extractor.addresses.size(), -1)
+        self.cells.assign(extractor.addresses.size(), self.no_cells.data())
+        self.blocks.resize(extractor.products.size())
+        self.scratch.resize(tokens.dimension_keys.size() + MAX_BETWEEN + 1)
         # Sized for the worst case, so that the inner loop needs no checks.
         cdef double size, total = 0, largest = 0
         cdef size_t t, worst = 0
@@ -73,92 +76,111 @@ cdef class Expansion:
                 f"{MAX_FEATURES_PER_STEP:,}. '{extractor.templates[worst]}' alone gives "
                 f"{largest:,.0f}. Do not multiply two large namespaces, such as embeddings."
             )
-        self.keys.resize(<size_t>total + SLACK)
-        self.values.resize(<size_t>total + SLACK)
-        self.old_keys.resize(<size_t>largest)
-        self.old_values.resize(<size_t>largest)
+        # With room for a feature that the caller adds.
+        self.keys.resize(<size_t>total + 1)
+        self.values.resize(<size_t>total + 1)
 
     cdef void locate(self, const State* state) noexcept nogil:
         """Find the word at every address, and forget the last state's features."""
-        cdef size_t i
-        cdef int word
-        cdef Address address
+        # Local copies, here and below, since the compiler must assume that a store changes members.
+        cdef State s = state[0]
+        cdef Py_ssize_t i, n_namespaces = self.tokens.n_namespaces
         cdef int* words = self.words.data()
         cdef const Cell** cells = self.cells.data()
-        cdef const Cell* first_cells = self.tokens.cells.data()
-        cdef Py_ssize_t n_namespaces = self.tokens.n_namespaces
+        cdef const Cell* absent = self.tokens.cells.data()
         cdef const Address* addresses = self.extractor.addresses.data()
-        for i in range(self.words.size()):
-            address = addresses[i]
-            if address.operation == STACK:
-                word = S(state, address.argument)
-            elif address.operation == BUFFER:
-                word = N(state, address.argument)
-            elif address.operation == BETWEEN:
-                words[i], cells[i] = -1, self.no_cells.data()
-                continue
-            else:
-                word = step(state, words[address.argument], address.operation)
-            words[i] = word
-            cells[i] = first_cells + (in_batch(state, word) + 1) * n_namespaces
+        cdef Py_ssize_t first_buffer = self.extractor.first_buffer
+        cdef Py_ssize_t first_step = self.extractor.first_step
+        cdef Py_ssize_t first_between = self.extractor.first_between
+        for i in range(first_buffer):
+            words[i] = S(&s, addresses[i].argument)
+        for i in range(first_buffer, first_step):
+            words[i] = N(&s, addresses[i].argument)
+        for i in range(first_step, first_between):
+            words[i] = step(state, words[addresses[i].argument], addresses[i].operation)
+        for i in range(first_between):
+            cells[i] = absent + (in_batch(&s, words[i]) + 1) * n_namespaces
         self.state = state
         self.n = 0
         self.n_blocks = 0
 
     cdef void read_properties(self, uint64_t* keys) noexcept nogil:
         """The value of each template that is one property."""
-        cdef int i, word
-        cdef Primitive primitive
+        cdef Py_ssize_t i, first = self.extractor.first_property
+        cdef const State* state = self.state
+        cdef const int* words = self.words.data()
         # Up to here each template has one primitive, so their numbers are the same.
-        cdef int first = self.extractor.first_property
         cdef const Primitive* primitives = self.extractor.primitives.data() + first
         for i in range(self.extractor.first_product - first):
-            primitive = primitives[i]
-            word = self.words[primitive.address]
-            keys[i] = read_property(self.state, word, -1 - primitive.field)
+            keys[i] = read_property(state, words[primitives[i].address], -1 - primitives[i].field)
 
     cdef void expand(self, int first, int end) noexcept nogil:
         """Append some templates' features: each one's Cartesian product, last part fastest."""
-        # Local pointers, since the compiler must assume that any store changes a member.
-        cdef const Template* template = self.extractor.products.data() + first
+        cdef const Template* templates = self.extractor.products.data()
         cdef const Primitive* primitives = self.extractor.primitives.data()
         cdef const Cell** cells = self.cells.data()
         cdef const Entry* stored = self.tokens.entries.data()
-        cdef uint64_t* keys = &self.keys[self.n]
-        cdef float* values = &self.values[self.n]
-        cdef const Entry* entries
+        cdef uint64_t* keys = self.keys.data()
+        cdef float* values = self.values.data()
+        cdef const Primitive* part
+        cdef const Primitive* last
         cdef const Cell* cell
-        cdef Primitive primitive
-        cdef int t, p, n, size
+        cdef uint64_t key
+        cdef float value
+        cdef Py_ssize_t t, n = self.n
         for t in range(first, end):
-            primitive = primitives[template.first]
-            cell = cells[primitive.address] + max(primitive.field, 0)
-            if primitive.field >= 0 and cell.n > 0:
-                entries, size = stored + cell.start, cell.n
-            elif primitive.field >= 0 and cell.n < 0 and template.end - template.first == 1:
-                # The keys of a whole vector are made only if someone needs them.
-                entries = NULL
-                size = -cell.n
-                self.blocks[self.n_blocks] = Block(keys - self.keys.data(), size, t)
-                self.n_blocks += 1
-                memcpy(values, &self.tokens.dense[cell.start], size * sizeof(float))
-            else:
-                entries = self.read(primitive, &n)
-                size = n
-            if entries != NULL:
-                multiply(template.seed, 1, entries, size, keys, values)
-            for p in range(template.first + 1, template.end):
-                primitive = primitives[p]
-                cell = cells[primitive.address] + max(primitive.field, 0)
-                if primitive.field >= 0 and cell.n > 0:
-                    entries, n = stored + cell.start, cell.n
+            part, last = primitives + templates[t].first, primitives + templates[t].end
+            key, value = templates[t].seed, 1
+            # Most parts have one feature, and then the product stays in two registers.
+            while part < last:
+                if part.field < 0:
+                    key = combine(
+                        key, read_property(self.state, self.words[part.address], -1 - part.field)
+                    )
                 else:
-                    entries = self.read(primitive, &n)
-                size = extend(self, entries, n, size, keys, values)
-            keys += size
-            values += size
-            template += 1
-        self.n = keys - self.keys.data()
+                    cell = cells[part.address] + part.field
+                    if cell.n != 1:
+                        break
+                    key = combine(key, stored[cell.start].key)
+                    value *= stored[cell.start].value
+                part += 1
+            keys[n], values[n] = key, value
+            n += self.multiply(t, part, n) if part < last else 1
+        self.n = n
+
+    cdef int multiply(self, int template, const Primitive* part, int start) noexcept nogil:
+        """Multiply the feature at `start` by a template's parts from `part` on. Return the size."""
+        cdef const Template* whole = &self.extractor.products[template]
+        cdef const Primitive* last = self.extractor.primitives.data() + whole.end
+        cdef const Cell* cell = self.cells[part.address] + part.field
+        cdef uint64_t* keys = &self.keys[start]
+        cdef float* values = &self.values[start]
+        cdef const Entry* entries
+        cdef uint64_t key
+        cdef float value
+        cdef Py_ssize_t i, k, size = 1
+        cdef int n
+        if cell.n < 0 and whole.end - whole.first == 1:
+            # The keys of a whole vector are made only if someone needs them.
+            self.blocks[self.n_blocks] = Block(start, -cell.n, template)
+            self.n_blocks += 1
+            memcpy(values, &self.tokens.dense[cell.start], -cell.n * sizeof(float))
+            return -cell.n
+        while part < last:
+            cell = self.cells[part.address] + max(part.field, 0)
+            if part.field >= 0 and cell.n > 0:
+                entries, n = &self.tokens.entries[cell.start], cell.n
+            else:
+                entries = self.read(part[0], &n)
+            # From the back, so that no feature is overwritten before it is read.
+            for i in range(size - 1, -1, -1):
+                key, value = keys[i], values[i]
+                for k in range(n):
+                    keys[i * n + k] = combine(key, entries[k].key)
+                    values[i * n + k] = value * entries[k].value
+            size *= n
+            part += 1
+        return size
 
     cdef void name_block(self, const Block* block) noexcept nogil:
         """Fill in a block's keys: the same as if a file had listed its dimensions by number."""
@@ -226,36 +248,6 @@ cdef class Expansion:
         return described
 
 
-cdef inline void multiply(
-    uint64_t key, float value, const Entry* entries, int n, uint64_t* keys, float* values
-) noexcept nogil:
-    """Always does SLACK entries: a wasted one costs less than a mispredicted loop."""
-    cdef int i
-    for i in range(SLACK):
-        keys[i] = combine(key, entries[i].key)
-        values[i] = value * entries[i].value
-    for i in range(SLACK, n):
-        keys[i] = combine(key, entries[i].key)
-        values[i] = value * entries[i].value
-
-
-cdef inline int extend(
-    Expansion self, const Entry* entries, int n, int size, uint64_t* keys, float* values
-) noexcept nogil:
-    """Multiply the `size` features of a product by one more part, and return its new size."""
-    cdef int i
-    if size == 1:
-        multiply(keys[0], values[0], entries, n, keys, values)
-        return n
-    cdef uint64_t* old_keys = self.old_keys.data()
-    cdef float* old_values = self.old_values.data()
-    for i in range(size):
-        old_keys[i], old_values[i] = keys[i], values[i]
-    for i in range(size):
-        multiply(old_keys[i], old_values[i], entries, n, keys + i * n, values + i * n)
-    return size * n
-
-
 cdef inline int in_batch(const State* state, int word) noexcept nogil:
     return (state.offset + word) | word >> 31
 
@@ -293,9 +285,9 @@ cdef inline uint64_t read_property(const State* state, int word, int which) noex
     cdef const Node* node = &state.nodes[word]
     cdef int distance
     cdef uint64_t key
-    if which == LABEL:
-        key = node.label + 1
-    elif which == LVAL:
+    if which == LABEL:  # by far the commonest, so it goes before the switch
+        return or_absent(node.label + 1, word)
+    if which == LVAL:
         key = node.lval
     elif which == RVAL:
         key = node.rval
@@ -308,5 +300,9 @@ cdef inline uint64_t read_property(const State* state, int word, int which) noex
         key = min(distance, 6) + 4 * (distance >= 10)
     else:
         key = word > N(state, 0)
-    # No branch: whether a word is there cannot be predicted.
+    return or_absent(key, word)
+
+
+cdef inline uint64_t or_absent(uint64_t key, int word) noexcept nogil:
+    """No branch: whether a word is there cannot be predicted."""
     return key ^ (key ^ ABSENT_KEY) & -<uint64_t>(word < 0)

@@ -107,13 +107,3 @@ cdef class TypeCache:
             for column in range(self.width):
                 self.table[row * self.width + column] = out[i, column]
         return result
-
-
-def find_all(dict rows not None, const uint64_t[:] keys):
-    """Each key's row, or 0."""
-    cdef Py_ssize_t i
-    found = numpy.empty(keys.shape[0], numpy.intp)
-    cdef Py_ssize_t[::1] view = found
-    for i in range(keys.shape[0]):
-        view[i] = rows.get(keys[i], 0)
-    return found

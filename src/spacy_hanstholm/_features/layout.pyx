@@ -10,6 +10,8 @@ from .tokens cimport Entry, Tokens
 
 import numpy
 
+cdef object BOOL = numpy.dtype("?"), INT32 = numpy.dtype("i4"), UINT64 = numpy.dtype("u8")
+
 
 cdef int check(Tokens tokens, size_t n_values) except -1:
     if n_values != tokens.word_of.size():
@@ -23,7 +25,7 @@ def read_presets(Tokens tokens not None, const uint64_t[:] presets):
     cdef Py_ssize_t d, i
     cdef bint has_word = False, is_any_open = False
     check(tokens, presets.shape[0])
-    is_start, is_open = numpy.zeros(presets.shape[0], "?"), numpy.zeros(tokens.n_words, "?")
+    is_start, is_open = numpy.zeros(presets.shape[0], BOOL), numpy.zeros(tokens.n_words, BOOL)
     cdef uint8_t[::1] is_start_view = is_start, is_open_view = is_open
     for d in range(tokens.starts.size() - 1):
         for i in range(tokens.starts[d], tokens.starts[d + 1]):
@@ -49,12 +51,48 @@ def find_spans(Tokens tokens not None, const uint8_t[::1] is_start):
             if is_new and tokens.word_of[i] >= 0:
                 firsts.push_back(tokens.word_of[i])
                 is_new = False
-    spans = numpy.empty((firsts.size(), 2), "i4")
+    spans = numpy.empty((firsts.size(), 2), INT32)
     cdef int32_t[:, ::1] view = spans
     firsts.push_back(tokens.n_words)
     for i in range(view.shape[0]):
         view[i, 0], view[i, 1] = firsts[i], firsts[i + 1]
     return spans
+
+
+def mark_starts(Tokens tokens not None, const int32_t[:, :, ::1] labels, uint8_t[::1] is_start):
+    """Mark the token of each word whose best label, [word, task, rank], is 1."""
+    cdef size_t i
+    check(tokens, is_start.shape[0])
+    if labels.shape[0] != tokens.n_words or min(labels.shape[1], labels.shape[2]) < 1:
+        raise IndexError("not one row per word")
+    for i in range(tokens.word_of.size()):
+        is_start[i] |= tokens.word_of[i] >= 0 and labels[tokens.word_of[i], 0, 0] == 1
+
+
+def spans_with(const int32_t[:, ::1] spans, const int32_t[:, ::1] trees, const uint8_t[::1] wanted):
+    """The numbers of the spans that have an arc whose label is wanted."""
+    cdef Py_ssize_t s, word
+    if spans.shape[1] != 2 or trees.shape[1] != 2:
+        raise IndexError("not two columns")
+    numbers = []
+    for s in range(spans.shape[0]):
+        for word in range(max(spans[s, 0], 0), min(spans[s, 1], trees.shape[0])):
+            if 0 <= trees[word, 1] < wanted.shape[0] and wanted[trees[word, 1]]:
+                numbers.append(s)
+                break
+    return numbers
+
+
+def find_rows(Tokens tokens not None, const uint64_t[:] keys, dict rows not None):
+    """For each word, the row of its token's key, or 0."""
+    cdef size_t i
+    check(tokens, keys.shape[0])
+    found = numpy.empty(tokens.n_words, numpy.intp)
+    cdef Py_ssize_t[::1] view = found
+    for i in range(tokens.word_of.size()):
+        if tokens.word_of[i] >= 0:
+            view[tokens.word_of[i]] = rows.get(keys[i], 0)
+    return found
 
 
 def fill_spacing(
@@ -85,7 +123,7 @@ def word_arcs(
     for i in range(tokens.word_of.size()):
         if tokens.word_of[i] >= 0:
             token_of.push_back(i)
-    arcs = numpy.zeros((tokens.word_of.size(), 2), "u8")
+    arcs = numpy.zeros((tokens.word_of.size(), 2), UINT64)
     cdef uint64_t[:, ::1] view = arcs
     if (trees.shape[0], trees.shape[1], spans.shape[1]) != (tokens.n_words, 2, 2):
         raise IndexError("not one row per word")

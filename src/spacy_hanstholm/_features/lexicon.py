@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy
 
 from .._errors import HanstholmError
-from .index import find_all
+from .layout import find_rows
 from .sources import Lexical, Source, parse_source
 from .stored import feature_key
 
@@ -79,7 +79,7 @@ class Lexicon:
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         keys = batch.lexical(sources[0][1].form)
-        rows = find_all(self._rows, keys.take(batch.words))
+        rows = find_rows(batch.tokens, keys, self._rows)
         if folds is None or self._tags.shape[1] == 1:
             if self._whole is None:
                 self._whole = _weigh(self._tags[:, 0], self._counts[:, 0])

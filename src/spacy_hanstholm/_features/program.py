@@ -16,19 +16,15 @@ _WORD, _PROPERTY, _PRODUCT = range(3)
 
 def compile_templates(templates: Sequence[Template], namespaces: Sequence[str]) -> Extractor:
     """`namespaces` lists the names in the order in which `Tokens` will hold them."""
-    numbers: dict[Address, int] = {}
-    addresses: list[tuple[int, int]] = []
-
-    def number(address: Address) -> int:
-        if address not in numbers:
-            if address.steps:
-                origin = number(replace(address, steps=address.steps[:-1]))
-                addresses.append((_OPERATIONS.index(address.steps[-1]), origin))
-            else:
-                area = _AREAS.get(address.area, address.area)
-                addresses.append((_OPERATIONS.index(area), address.position))
-            numbers[address] = len(addresses) - 1
-        return numbers[address]
+    used = [primitive.address for template in templates for primitive in template.primitives]
+    with_origins = (replace(a, steps=a.steps[:n]) for a in used for n in range(len(a.steps) + 1))
+    numbers = {a: n for n, a in enumerate(sorted(dict.fromkeys(with_origins), key=_rank))}
+    addresses = [
+        (_OPERATIONS.index(a.steps[-1]), numbers[replace(a, steps=a.steps[:-1])])
+        if a.steps
+        else (_OPERATIONS.index(_AREAS.get(a.area, a.area)), a.position)
+        for a in numbers
+    ]
 
     def field(name: str) -> int:
         return -1 - PROPERTIES.index(name[1:]) if name[0] == "@" else namespaces.index(name)
@@ -42,11 +38,16 @@ def compile_templates(templates: Sequence[Template], namespaces: Sequence[str]) 
     ordered = sorted(templates, key=kind)
     kinds = [kind(template)[0] for template in ordered]
     compiled = [
-        (_seed(template), [(number(p.address), field(p.name)) for p in template.primitives])
+        (_seed(template), [(numbers[p.address], field(p.name)) for p in template.primitives])
         for template in ordered
     ]
     counts = kinds.count(_WORD), kinds.count(_PROPERTY)
     return Extractor(ordered, len(namespaces), addresses, compiled, *counts)
+
+
+def _rank(address: Address) -> tuple[bool, int, bool]:
+    """The order that `Extractor` needs. A step comes after the address that it starts from."""
+    return address.area == "B", len(address.steps), address.area in ("N", "D")
 
 
 def _seed(template: Template) -> int:

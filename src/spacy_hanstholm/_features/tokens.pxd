@@ -7,10 +7,6 @@ cdef extern from *:
     const uint64_t ABSENT_KEY "0xA85E27A85E27A85EULL"  # of the reserved feature
 
 
-cdef enum:
-    SLACK = 3  # this many entries can be read from the start of any cell
-
-
 cdef struct Entry:
     uint64_t key
     float value

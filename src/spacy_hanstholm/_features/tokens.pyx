@@ -20,7 +20,7 @@ cdef class Tokens:
     """
 
     def __cinit__(
-        self, const unsigned char[::1] is_space, int n_namespaces, starts,
+        self, const uint64_t[:] is_space, int n_namespaces, starts,
         const uint64_t[:, ::1] identities,
     ):
         """The first two columns of `identities` are ORTH and IDX."""
@@ -36,7 +36,7 @@ cdef class Tokens:
             self.n_words += not is_space[i]
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
-        self.entries.resize(self.cells.size() * 5 // 4 + 1 + SLACK)
+        self.entries.resize(self.cells.size() * 5 // 4 + 1)
         self.entries[0] = Entry(ABSENT_KEY, 1, 0)
         self.n_entries = 1
         self.widest.assign(n_namespaces, 1)
@@ -61,8 +61,8 @@ cdef class Tokens:
             return NULL
         if start + n > INT32_MAX:
             raise HanstholmError("This batch has too many features. Use a smaller batch size.")
-        if start + n + SLACK > self.entries.size():
-            self.entries.resize((start + n + SLACK) * 3 // 2)
+        if start + n > self.entries.size():
+            self.entries.resize((start + n) * 3 // 2)
         self.n_entries += n
         cell[0] = Cell(start, n)
         self.widest[namespace] = max(self.widest[namespace], n)

@@ -1,10 +1,16 @@
-from libc.stdint cimport int8_t, int16_t
+from libc.stdint cimport int8_t, int16_t, uint32_t
 
 
 cdef extern from "kernels.h" nogil:
     ctypedef struct Term:
         const int8_t* row
         float scale
+        int offset
+
+    ctypedef struct Feature:
+        uint32_t first
+        uint32_t end
+        float value
         int offset
 
     ctypedef struct Kernels:
@@ -15,8 +21,9 @@ cdef extern from "kernels.h" nogil:
             float*, const float*, int, const float*, const float*, const int*, int
         ) noexcept nogil
         void (*add_to_rows)(void**, const float*, int, const float*, int) noexcept nogil
-        void (*spread)(int16_t*, int, const Term*, int) noexcept nogil
-        void (*add_shorts)(float*, int, int16_t**, int, float) noexcept nogil
+        void (*rectify)(float*, const float*, int, float) noexcept nogil
+        void (*spread)(int16_t*, int, const Term*, const Feature*, int) noexcept nogil
+        void (*add_up)(float*, int, int16_t**, int, const Term*, int, float) noexcept nogil
         void (*sum_active)(
             float*, int, const float*, int, const int16_t*, float, const float*
         ) noexcept nogil

@@ -6,7 +6,7 @@
 
 /* Plain C, in blocks of 32 columns that a compiler vectorises for any processor. */
 #define PLAIN_SUM(TYPE)                                                \
-    for (int at = 0; at < width; at += 32) {                           \
+    for (ptrdiff_t at = 0; at < width; at += 32) {                     \
         float sums[32] = {0};                                          \
         for (int i = 0; i < n; i++) {                                  \
             const TYPE *row = (const TYPE *)rows[i] + at;              \
@@ -44,29 +44,40 @@ static void add_to_rows_plain(void *const *rows, const float *steps, int n, cons
     }
 }
 
-/* Unlike the AVX2 kernels these wrap around, which vectorises far better. No sum gets that large. */
-static void spread_plain(int16_t *sums, int width, const Term *terms, int n) {
-    for (int i = 0; i < n; i++) {
-        float exact = terms[i].scale;
-        int factor = fabsf(exact) < 32767 ? (int)(exact + copysignf(0.5f, exact)) : 32767;
-        /* In two parts, so that each product fits into 16 bits. */
-        int16_t high = (int16_t)(factor >> 7), low = (int16_t)(factor & 127);
-        int16_t *target = sums + terms[i].offset;
-        for (int at = 0; at < width; at += 32) {
-            int8_t row[32];
-            memcpy(row, terms[i].row + at, 32);
-            for (int k = 0; k < 32; k++)
-                target[at + k] += (int16_t)(row[k] * high + ((int16_t)(row[k] * low + 64) >> 7));
-        }
+static void rectify_plain(float *out, const float *x, int n, float offset) {
+    for (int i = 0; i < n; i++) out[i] = x[i] + offset < 0 ? 0 : x[i] + offset;
+}
+
+/* Unlike the x86 kernels this wraps around, which vectorises far better. No sum gets that large. */
+static inline void add_bytes_plain(int16_t *sums, const int8_t *bytes, int width, float exact) {
+    int factor = fabsf(exact) < 32767 ? (int)(exact + copysignf(0.5f, exact)) : 32767;
+    /* In two parts, so that each product fits into 16 bits. */
+    int16_t high = (int16_t)(factor >> 7), low = (int16_t)(factor & 127);
+    for (ptrdiff_t at = 0; at < width; at += 32) {
+        int8_t row[32];
+        memcpy(row, bytes + at, 32);
+        for (int k = 0; k < 32; k++)
+            sums[at + k] += (int16_t)(row[k] * high + ((int16_t)(row[k] * low + 64) >> 7));
     }
 }
 
-static void add_shorts_plain(float *out, int width, int16_t *const *parts, int n, float unit) {
-    for (int at = 0; at < width; at += 32) {
+static void spread_plain(int16_t *sums, int width, const Term *terms, const Feature *features,
+                         int n) {
+    for (const Feature *feature = features; feature < features + n; feature++)
+        for (const Term *term = terms + feature->first; term < terms + feature->end; term++)
+            add_bytes_plain(sums + feature->offset + term->offset, term->row, width,
+                            term->scale * feature->value);
+}
+
+static void add_up_plain(float *out, int width, int16_t *const *parts, int n_parts,
+                         const Term *terms, int n_terms, float unit) {
+    for (ptrdiff_t at = 0; at < width; at += 32) {
         int16_t sums[32] = {0};
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < n_parts; i++)
             for (int k = 0; k < 32; k++) sums[k] += parts[i][at + k];
-        for (int k = 0; k < 32; k++) out[at + k] += unit * sums[k];
+        for (int i = 0; i < n_terms; i++)
+            add_bytes_plain(sums, terms[i].row + at, 32, terms[i].scale);
+        for (int k = 0; k < 32; k++) out[at + k] = unit * sums[k];
     }
 }
 
@@ -106,30 +117,55 @@ static int softmax_plain(const float *scores, int n, float *probs) {
     return best;
 }
 
-#define VARIANT(name)                                                                  \
-    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name, \
-     spread_##name, add_shorts_##name, sum_active_##name, argmax_##name, softmax_##name}
+#define VARIANT(name, across)                                                                 \
+    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##across, add_to_rows_##name,       \
+     rectify_##name, spread_##name, add_up_##name, sum_active_##name, argmax_##across,        \
+     softmax_##across}
 
-static const Kernels plain = VARIANT(plain);
+static const Kernels plain = VARIANT(plain, plain);
 
 /* Target attributes keep the rest of the module runnable on any x86-64 processor. */
 #if defined(__x86_64__) && defined(__GNUC__)
-#define HAS_AVX2
-#define TARGET __attribute__((target("avx2,fma")))
+#define IS_X86
 #include <immintrin.h>
 
-#include "choice_avx2.h"
-#include "fixed_avx2.h"
-#include "rows_avx2.h"
+#define TARGET __attribute__((target("avx2,fma,bmi")))
+#include "reduce_avx2.h"
 
-static const Kernels avx2 = VARIANT(avx2);
+#define NAME(kernel) kernel##_avx2
+#define MM(operation) _mm256_##operation
+#define FLOATS __m256
+#define INTS __m256i
+#define HALF __m128i
+#define LOW_HALF(ints) _mm256_castsi256_si128(ints)
+#define HIGH_HALF(ints) _mm256_extracti128_si256(ints, 1)
+#define LOAD_QUARTER(p) _mm_loadl_epi64((const __m128i *)(p))
+#include "sums_x86.h"
+
+#define TARGET __attribute__((target("avx512f,avx512bw,avx2,fma,bmi")))
+#define NAME(kernel) kernel##_avx512
+#define MM(operation) _mm512_##operation
+#define FLOATS __m512
+#define INTS __m512i
+#define HALF __m256i
+#define LOW_HALF(ints) _mm512_castsi512_si256(ints)
+#define HIGH_HALF(ints) _mm512_extracti64x4_epi64(ints, 1)
+#define LOAD_QUARTER(p) _mm_loadu_si128((const __m128i *)(p))
+#include "sums_x86.h"
+
+static const Kernels avx2 = VARIANT(avx2, avx2), avx512 = VARIANT(avx512, avx2);
 #endif
 
 const Kernels *hanstholm_kernels(int i) {
-    const Kernels *runnable[2];
+    const Kernels *runnable[3];
     int n = 0;
-#ifdef HAS_AVX2
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) runnable[n++] = &avx2;
+#ifdef IS_X86
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+        __builtin_cpu_supports("bmi")) {
+        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
+            runnable[n++] = &avx512;
+        runnable[n++] = &avx2;
+    }
 #endif
     runnable[n++] = &plain;
     return i >= 0 && i < n ? runnable[i] : NULL;

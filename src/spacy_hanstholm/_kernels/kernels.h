@@ -1,4 +1,4 @@
-/* The arithmetic of the hidden-layer scorer. Every width is a multiple of 32, and n of any size. */
+/* The arithmetic of the hidden-layer scorer. Widths and numbers of units are multiples of 32. */
 #ifndef HANSTHOLM_KERNELS_H
 #define HANSTHOLM_KERNELS_H
 
@@ -36,6 +36,13 @@ typedef struct {
     int offset;
 } Term;
 
+/* A feature of a word: its terms, its value, and where that word's sums start. */
+typedef struct {
+    uint32_t first, end;
+    float value;
+    int offset;
+} Feature;
+
 typedef struct {
     const char *name;
     /* out = sum of values[i] * rows[i], over rows of floats */
@@ -47,10 +54,14 @@ typedef struct {
                      const int *ids, int n);
     /* rows[i] += steps[i] * x */
     void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
-    /* for each term, sums[offset:] += row * scale / 128. The sums start on a cache line. */
-    void (*spread)(int16_t *sums, int width, const Term *terms, int n);
-    /* out += unit * sum of parts[i] */
-    void (*add_shorts)(float *out, int width, int16_t *const *parts, int n, float unit);
+    /* out = max(x + offset, 0) */
+    void (*rectify)(float *out, const float *x, int n, float offset);
+    /* For each term of each feature, sums[both offsets:] += row * scale * value / 128.
+     * Here and below, arrays of 16-bit numbers start on a cache line, and rows on a half one. */
+    void (*spread)(int16_t *sums, int width, const Term *terms, const Feature *features, int n);
+    /* out = unit * (sum of parts[i] + sum of each term's row * scale / 128) */
+    void (*add_up)(float *out, int width, int16_t *const *parts, int n_parts, const Term *terms,
+                   int n_terms, float unit);
     /* out = bias + unit * sum of x[i] * row i of the table, for n up to MAX_UNITS.
      * It skips the rows whose x is zero, and is good to about 1e-4 of the sum of |x|. */
     void (*sum_active)(float *out, int width, const float *x, int n, const int16_t *table,

@@ -47,15 +47,11 @@ cdef class Guide:
         self.expansion.expand(
             self.expansion.extractor.first_product, self.expansion.extractor.products.size()
         )
-        # The cache's sums are found while the slots come from memory, and added while the rows do.
+        # The cache's sums are found while the slots come from memory.
         self.expect_rows()
         self.cache.collect()
         self.find_rows()
-        self.scorer.expect(&self.step)
-        self.cache.add_up()
-        cdef int n = self.scorer.gather(&self.step, 0, self.step.n, 0)
-        self.scorer.add_up(&self.step, 0, n, self.step.total)
-        self.cache.add_to(self.step.total)
+        self.cache.add_up(&self.step)
         self.scorer.activate(&self.step)
         return 0
 

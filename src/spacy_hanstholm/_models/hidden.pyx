@@ -6,7 +6,7 @@ from libc.stdint cimport int8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from libcpp.vector cimport vector
 
-from .._kernels.dispatch cimport Term, kernels, prefetch
+from .._kernels.dispatch cimport kernels, prefetch
 from .losses cimport SOFTMAX
 from .random cimport next_bits, uniform
 from .scorer cimport Panel, Scorer, Step
@@ -63,9 +63,7 @@ cdef class Hidden(Scorer):
         cdef int i, n = self.n_units
         cdef const float* total = step.total
         cdef float* hidden = step.hidden
-        cdef float offset = OFFSET
-        for i in range(n):
-            hidden[i] = max(total[i] + offset, <float>0)
+        kernels.rectify(hidden, total, n, OFFSET)
         if self.gated:
             for i in range(n):
                 hidden[i] *= 1 + total[n + i]
@@ -92,6 +90,7 @@ cdef class HiddenWeights(Hidden):
         self.table = table
         self.panels = {}
         self.scales = numpy.array(arrays["scales"])
+        self.bytes, self.byte_scales = &self.table[0, 0], &self.scales[0]
         self.index.extend(arrays["keys"])
         self.set_top(arrays["top"], arrays["bias"])
 
@@ -103,17 +102,6 @@ cdef class HiddenWeights(Hidden):
             "top": numpy.asarray(self.top),
             "bias": numpy.asarray(self.bias),
         }
-
-    cdef void expect(self, const Step* step) noexcept nogil:
-        cdef int i, row
-        cdef size_t width = self.width
-        cdef const int8_t* table = &self.table[0, 0]
-        cdef const float* scales = &self.scales[0]
-        for i in range(step.n):
-            row = max(step.rows[i], 0)
-            prefetch(scales + row)
-            prefetch(table + row * width)
-            prefetch(table + row * width + width - 1)
 
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         cdef int i, row
@@ -133,12 +121,6 @@ cdef class HiddenWeights(Hidden):
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
-
-    cdef Term term(self, int row, int offset) noexcept nogil:
-        cdef const int8_t* weights = &self.table[row, 0]
-        prefetch(weights)
-        prefetch(weights + self.width - 1)
-        return Term(weights, self.scales[row] * 128 / self.unit, offset)
 
     def panel(self, tuple ids):
         """One row of 16-bit weights per unit, so that units that are off can be skipped."""

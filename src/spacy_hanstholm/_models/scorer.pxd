@@ -1,9 +1,8 @@
 cimport cython
-from libc.stdint cimport int16_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, uint64_t
 from libcpp.vector cimport vector
 
 from .._features.index cimport RowIndex
-from .._kernels.dispatch cimport Term
 
 
 # The features of one step, and what a scorer has made of them so far.
@@ -36,15 +35,15 @@ cdef class Scorer:
     cdef readonly RowIndex index
     # Above 0 if its rows can be added in 16-bit fixed point: the value of the lowest bit.
     cdef float unit
+    cdef const int8_t* bytes  # those rows, and each one's scale
+    cdef const float* byte_scales
     cdef list spare_caches  # see `sums.borrow`
     cdef int loss
     cdef int min_count
     cdef vector[unsigned char] sightings
 
-    cdef void expect(self, const Step* step) noexcept nogil
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil
-    cdef Term term(self, int row, int offset) noexcept nogil
     cdef void activate(self, Step* step) noexcept nogil
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil
     cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil

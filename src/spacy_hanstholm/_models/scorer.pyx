@@ -25,19 +25,12 @@ cdef class Scorer:
         self.spare_caches = []
         self.min_count = 1
 
-    cdef void expect(self, const Step* step) noexcept nogil:
-        """Start fetching what `gather` and `add_up` will need."""
-
     cdef int gather(self, Step* step, int first, int end, int n_gathered) noexcept nogil:
         """Append the pointers and factors of some features. Return how many there are now."""
         return n_gathered
 
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         """Sum some of the gathered rows into `width` floats."""
-
-    cdef Term term(self, int row, int offset) noexcept nogil:
-        """A row as the fixed-point kernels take it. Only for a scorer with a `unit`."""
-        return Term(NULL, 0, offset)
 
     cdef void activate(self, Step* step) noexcept nogil:
         """Compute `step.hidden` from `step.total`."""

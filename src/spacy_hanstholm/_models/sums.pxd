@@ -4,8 +4,8 @@ from libcpp.vector cimport vector
 
 from .._features.expansion cimport Expansion, Extractor
 from .._features.index cimport RowIndex
-from .._kernels.dispatch cimport Term
-from .scorer cimport Scorer
+from .._kernels.dispatch cimport Feature, Term
+from .scorer cimport Scorer, Step
 
 
 # The templates from `first` to `end` each read this namespace at one address.
@@ -13,14 +13,15 @@ cdef struct Reader:
     int namespace
     int first
     int end
+    uint64_t salt  # keeps the names of its features apart from other namespaces'
 
 
-# A feature of a word: its terms, its value, and where that word's sums are among its run's.
-cdef struct Found:
-    int first
-    int end
-    float value
-    int offset
+# A feature whose terms are yet to be found. A negative `reader` is the complement of one that
+# reads a vector, and then `key` is the dimension.
+cdef struct Wanted:
+    uint64_t name
+    uint64_t key
+    int reader
 
 
 @cython.final
@@ -29,39 +30,40 @@ cdef class SumCache:
     cdef Expansion expansion  # this and the scorer only while it is borrowed
     cdef Scorer scorer
     cdef size_t width
+    cdef float to_units  # from a row's scale to a term's
     cdef void* memory
     cdef bint is_whole  # not after running out of memory halfway through a change
 
     cdef vector[Reader] readers
     cdef vector[int] addresses  # those that have a sum for each word
     cdef vector[int] offsets    # for each template, where its address's sum is among a word's
-    cdef int16_t* word_sums
+    cdef size_t stride          # the size of a word's sums
+    cdef int16_t* word_sums     # for each way, and then a spare
     cdef vector[int] owners     # the word of the batch in each way
 
     cdef RowIndex features
     cdef vector[int] starts     # of each feature's terms
     cdef vector[Term] terms
     cdef vector[vector[int]] dimensions  # for each reader, the features of a dense vector
-    cdef vector[Found] found  # in the run of words that is being summed
-    cdef size_t n_found
-    cdef vector[Term] queue
+    cdef vector[Wanted] wanted  # in the run of words that is being summed
+    cdef vector[Feature] found
+    cdef Py_ssize_t n_wanted
 
     cdef int16_t* property_sums
     cdef vector[uint64_t] property_keys
     cdef vector[uint64_t] current_keys
 
     cdef vector[int16_t*] parts
-    cdef int n_parts
-    cdef vector[float] total
+    cdef vector[Term] step_terms
 
     cdef int collect(self) except -1 nogil
-    cdef void add_up(self) noexcept nogil
-    cdef void add_to(self, float* total) noexcept nogil
+    cdef void set_aside(self, size_t n_parts) noexcept nogil
+    cdef void add_up(self, Step* step) noexcept nogil
     cdef int sum_words(self, int word) except -1 nogil
-    cdef void expect_word(self, int word) noexcept nogil
-    cdef int find_word(self, int word, int offset) except -1 nogil
-    cdef int spread(self, int16_t* sums) except -1 nogil
-    cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil
+    cdef void read_word(self, int word, int offset) noexcept nogil
+    cdef int find_wanted(self) except -1 nogil
+    cdef int find_dimension(self, int r, size_t dimension) except -1 nogil
+    cdef int add_feature(self, const Reader* reader, uint64_t key) except -1 nogil
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil
 
 

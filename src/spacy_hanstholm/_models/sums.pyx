@@ -6,17 +6,17 @@ each address is made once, from one look-up for each of its features, and a step
 
 cimport cython
 from libc.stdlib cimport free, malloc
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from .._features.expansion cimport Primitive
-from .._features.index cimport combine
+from .._features.index cimport Slot, combine
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport kernels, prefetch
 
 cdef enum:
     WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence
     RUN = 8  # words that are summed together, so that their rows are fetched together
-    PROPERTY_BITS = 7
+    PROPERTY_BITS = 8
     PROPERTY_WAYS = 1 << PROPERTY_BITS  # values that are kept of each property
     MAX_TERMS = 1 << 18
     NOBODY = -2
@@ -29,9 +29,18 @@ cdef SumCache borrow(Scorer scorer, Expansion expansion):
     if cache is None or cache.extractor is not expansion.extractor:
         cache = SumCache(expansion.extractor, scorer.width)
     cache.scorer, cache.expansion = scorer, expansion
+    cache.to_units = 128 / scorer.unit
+    # Sized for the worst case, so that the inner loops need no checks.
+    cdef size_t widest = 0
+    for i in range(cache.readers.size()):
+        widest += expansion.tokens.widest[cache.readers[i].namespace]
+    cache.wanted.resize(RUN * widest)
+    cache.found.resize(RUN * widest)
+    cache.step_terms.resize(expansion.keys.size())
     # Way 0 is for the word that is not there, which is the same in every batch.
-    for i in range(1, cache.owners.size()):
-        cache.owners[i] = NOBODY
+    cdef int* owners = cache.owners.data()
+    for i in range(1, WORD_WAYS + 1):
+        owners[i] = NOBODY
     return cache
 
 
@@ -55,7 +64,8 @@ cdef class SumCache:
         for t in range(extractor.first_property):
             primitive = extractor.primitives[t]
             if self.readers.empty() or self.readers.back().namespace != primitive.field:
-                self.readers.push_back(Reader(primitive.field, t, t))
+                salt = (primitive.field + 1) * 0xD6E8FEB86659FD93ULL
+                self.readers.push_back(Reader(primitive.field, t, t, salt))
             self.readers.back().end = t + 1
             if places[primitive.address] < 0:
                 places[primitive.address] = self.addresses.size()
@@ -66,13 +76,13 @@ cdef class SumCache:
         self.dimensions.resize(self.readers.size())
         self.owners.assign(WORD_WAYS + 1, NOBODY)
         self.current_keys.resize(extractor.first_product - extractor.first_property)
-        self.property_keys.resize(self.current_keys.size() * PROPERTY_WAYS)
-        for i in range(self.property_keys.size()):
-            self.property_keys[i] = (i + 1) % PROPERTY_WAYS  # a key that belongs in another way
+        # Each way starts with a key that belongs in another.
+        for i in range(self.current_keys.size() * PROPERTY_WAYS):
+            self.property_keys.push_back(i % PROPERTY_WAYS == 0)
         self.parts.resize(self.addresses.size() + self.current_keys.size())
-        self.total.resize(self.width)
-        cdef size_t of_words = self.owners.size() * self.addresses.size() * self.width
-        cdef size_t of_properties = self.property_keys.size() * self.width
+        self.stride = self.addresses.size() * width
+        cdef size_t of_words = (self.owners.size() + 1) * self.stride
+        cdef size_t of_properties = self.property_keys.size() * width
         self.memory = malloc((of_words + of_properties) * sizeof(int16_t) + 64)
         if self.memory == NULL:
             raise MemoryError()
@@ -84,52 +94,62 @@ cdef class SumCache:
 
     cdef int collect(self) except -1 nogil:
         """Find or make the sums for the state that the expansion has located."""
-        cdef size_t i, way, width = self.width, stride = self.addresses.size() * width
-        cdef int word, n = 0, offset = self.expansion.state.offset
+        # Local copies, since the compiler must assume that a store changes members.
+        cdef size_t i, way, width = self.width, stride = self.stride
+        cdef int word, offset = self.expansion.state.offset
         cdef const int* words = self.expansion.words.data()
+        cdef const int* addresses = self.addresses.data()
+        cdef const int* owners = self.owners.data()
         cdef int16_t** parts = self.parts.data()
-        cdef uint64_t key
+        cdef int16_t* sums = self.word_sums
         for i in range(self.addresses.size()):
-            word = words[self.addresses[i]]
+            word = words[addresses[i]]
             way = way_of(word)
-            if self.owners[way] != (offset + word) | word >> 31:
-                if self.expansion.state.n > WORD_WAYS:  # it may evict a word that is in `parts`
-                    self.n_parts, n = n, 0
-                    self.add_up()
+            if owners[way] != (offset + word) | word >> 31:
+                if self.expansion.state.n > WORD_WAYS:
+                    self.set_aside(i)
                 self.sum_words(word)
-            parts[n] = self.word_sums + way * stride + i * width
-            n += 1
-        self.expansion.read_properties(self.current_keys.data())
+            parts[i] = sums + way * stride
+            sums += width
+
+        cdef uint64_t* keys = self.current_keys.data()
+        cdef uint64_t* known = self.property_keys.data()
+        self.expansion.read_properties(keys)
+        parts += self.addresses.size()
+        sums = self.property_sums
         for i in range(self.current_keys.size()):
-            key = self.current_keys[i]
-            way = key + (combine(0, key >> PROPERTY_BITS) >> 64 - PROPERTY_BITS)
-            way = i * PROPERTY_WAYS + way % PROPERTY_WAYS
-            parts[n] = self.property_sums + way * width
-            if self.property_keys[way] != key:
-                self.property_keys[way] = key
-                self.sum_property(self.extractor.first_property + i, key, parts[n])
-            n += 1
-        self.n_parts = n
+            # Fibonacci hashing: small numbers, such as those of labels, never share a way.
+            way = i * PROPERTY_WAYS + (keys[i] * 0x9E3779B97F4A7C15ULL >> 64 - PROPERTY_BITS)
+            parts[i] = sums + way * width
+            if known[way] != keys[i]:
+                known[way] = keys[i]
+                self.sum_property(self.extractor.first_property + i, keys[i], parts[i])
         return 0
 
-    cdef void add_up(self) noexcept nogil:
-        """Sum what `collect` has found."""
-        kernels.add_shorts(
-            self.total.data(), self.width, self.parts.data(), self.n_parts, self.scorer.unit
-        )
-
-    cdef void add_to(self, float* out) noexcept nogil:
-        """Hand over that sum."""
+    cdef void set_aside(self, size_t n_parts) noexcept nogil:
+        """Copy the sums found so far out of the ways, where other words may replace them."""
         cdef size_t i
-        cdef float* total = self.total.data()
-        for i in range(self.width):
-            out[i] += total[i]
-            total[i] = 0
+        cdef int16_t* spare = self.word_sums + self.owners.size() * self.stride
+        for i in range(n_parts):
+            memmove(spare + i * self.width, self.parts[i], self.width * sizeof(int16_t))
+            self.parts[i] = spare + i * self.width
+
+    cdef void add_up(self, Step* step) noexcept nogil:
+        """Sum what `collect` has found and the rows of the step's own features."""
+        cdef Term* terms = self.step_terms.data()
+        cdef int i, n = 0
+        for i in range(step.n):
+            if step.rows[i] >= 0:
+                set_term(&terms[n], self, step.rows[i], step.values[i], 0)
+                n += 1
+        kernels.add_up(
+            step.total, self.width, self.parts.data(), self.parts.size(), terms, n, self.scorer.unit
+        )
 
     cdef int sum_words(self, int word) except -1 nogil:
         """Make the sums of a word and of the others in its run. Each stage fetches ahead what
         the next one reads."""
-        cdef size_t i, stride = self.addresses.size() * self.width
+        cdef size_t i
         cdef int first = word - word % RUN if word >= 0 else -1
         cdef int end = min(first + RUN, self.expansion.state.n) if word >= 0 else 0
         if self.terms.size() + self.starts.size() > MAX_TERMS:
@@ -138,108 +158,112 @@ cdef class SumCache:
             self.starts.resize(1)
             for i in range(self.dimensions.size()):
                 self.dimensions[i].clear()
-        self.is_whole, self.n_found = False, 0
+        self.is_whole, self.n_wanted = False, 0
         for word in range(first, end):
             i = way_of(word)
             self.owners[i] = (self.expansion.state.offset + word) | word >> 31
-            self.expect_word(self.owners[i])
-        for word in range(first, end):
-            self.find_word(self.owners[way_of(word)], (word - first) * stride)
-        cdef int16_t* sums = self.word_sums + way_of(first) * stride
-        memset(sums, 0, (end - first) * stride * sizeof(int16_t))
-        self.spread(sums)
+            self.read_word(self.owners[i], (word - first) * self.stride)
+        self.find_wanted()
+        cdef int16_t* sums = self.word_sums + way_of(first) * self.stride
+        memset(sums, 0, (end - first) * self.stride * sizeof(int16_t))
+        kernels.spread(sums, self.width, self.terms.data(), self.found.data(), self.n_wanted)
         self.is_whole = True
         return 0
 
-    cdef void expect_word(self, int word) noexcept nogil:
-        """Start fetching the place of its first feature in each namespace."""
-        cdef size_t r
-        cdef const Cell* cell
+    cdef void read_word(self, int word, int offset) noexcept nogil:
+        """Append its features to those that are wanted, and start fetching their places."""
+        cdef const Cell* cells = self.expansion.tokens.cell(word, 0)
         cdef const Entry* entries = self.expansion.tokens.entries.data()
-        for r in range(self.readers.size()):
-            cell = self.expansion.tokens.cell(word, self.readers[r].namespace)
-            self.features.expect(name_of(&self.readers[r], entries[cell.start * (cell.n > 0)].key))
-
-    cdef int find_word(self, int word, int offset) except -1 nogil:
-        cdef size_t r
-        cdef int i, n, feature
-        cdef const Reader* reader
-        cdef const Entry* entries = self.expansion.tokens.entries.data()
-        cdef Found* found
+        cdef const Slot* slots = self.features.slots.data()
+        cdef int shift = self.features.shift
+        cdef Wanted* wanted = self.wanted.data() + self.n_wanted
+        cdef Feature* found = self.found.data() + self.n_wanted
+        cdef const Reader* reader = self.readers.data()
+        cdef Py_ssize_t r, i
         cdef Cell cell
-        for r in range(self.readers.size()):
-            reader = &self.readers[r]
-            cell = self.expansion.tokens.cell(word, reader.namespace)[0]
-            n = max(cell.n, -cell.n)
-            if self.found.size() < self.n_found + n:
-                self.found.resize(2 * (self.n_found + n))
-            # A vector's dimensions always have the same rows, a matrix.
-            for i in range(self.dimensions[r].size() if cell.n < 0 else n, n):
-                feature = self.find_feature(reader, self.expansion.tokens.dimension_keys[i])
-                self.dimensions[r].push_back(feature)
-            for i in range(n):
-                found = &self.found[self.n_found + i]
-                if cell.n > 0:
-                    feature = self.find_feature(reader, entries[cell.start + i].key)
-                    found.value = entries[cell.start + i].value
-                else:
-                    feature = self.dimensions[r][i]
-                    found.value = self.expansion.tokens.dense[cell.start + i]
-                found.first, found.end = self.starts[feature], self.starts[feature + 1]
-                found.offset = offset
-                prefetch(self.terms.data() + found.first)
-                prefetch(<const char*>(self.terms.data() + found.end) - 1)
-            self.n_found += n
+        for r in range(<Py_ssize_t>self.readers.size()):
+            cell = cells[reader[r].namespace]
+            for i in range(cell.start, cell.start + cell.n):
+                wanted.name = name_of(&reader[r], entries[i].key)
+                wanted.key, wanted.reader = entries[i].key, r
+                found.value, found.offset = entries[i].value, offset
+                prefetch(slots + (wanted.name >> shift))
+                wanted += 1
+                found += 1
+            for i in range(-cell.n):
+                wanted.key, wanted.reader = i, ~r
+                found.value, found.offset = self.expansion.tokens.dense[cell.start + i], offset
+                wanted += 1
+                found += 1
+        self.n_wanted = wanted - self.wanted.data()
+
+    cdef int find_wanted(self) except -1 nogil:
+        """Find the terms of each, and start fetching them."""
+        cdef const Wanted* wanted = self.wanted.data()
+        cdef Feature* found = self.found.data()
+        cdef Py_ssize_t i, feature
+        for i in range(self.n_wanted):
+            if wanted[i].reader < 0:
+                feature = self.find_dimension(~wanted[i].reader, wanted[i].key)
+            else:
+                feature = self.features.find(wanted[i].name)
+                if feature < 0:
+                    feature = self.add_feature(&self.readers[wanted[i].reader], wanted[i].key)
+            found[i].first, found[i].end = self.starts[feature], self.starts[feature + 1]
+            prefetch(self.terms.data() + found[i].first)
+            prefetch(<const char*>(self.terms.data() + found[i].end) - 1)
         return 0
 
-    cdef int spread(self, int16_t* sums) except -1 nogil:
-        cdef size_t i, n = 0
-        cdef int k
-        cdef Found found
-        for i in range(self.n_found):
-            n += self.found[i].end - self.found[i].first
-        if self.queue.size() < n:
-            self.queue.resize(2 * n)
-        cdef const Term* terms = self.terms.data()
-        cdef Term* queue = self.queue.data()
-        for i in range(self.n_found):
-            found = self.found[i]
-            # Field by field: a whole new struct would pass through the stack, and stall.
-            for k in range(found.first, found.end):
-                queue.row = terms[k].row
-                queue.scale = terms[k].scale * found.value
-                queue.offset = terms[k].offset + found.offset
-                queue += 1
-        kernels.spread(sums, self.width, self.queue.data(), n)
-        return 0
+    cdef int find_dimension(self, int r, size_t dimension) except -1 nogil:
+        """A vector's dimensions always have the same rows, a matrix. They are asked for in order."""
+        cdef uint64_t key
+        cdef int feature
+        if dimension == self.dimensions[r].size():
+            key = self.expansion.tokens.dimension_keys[dimension]
+            feature = self.features.find(name_of(&self.readers[r], key))
+            if feature < 0:
+                feature = self.add_feature(&self.readers[r], key)
+            self.dimensions[r].push_back(feature)
+        return self.dimensions[r][dimension]
 
-    cdef int find_feature(self, const Reader* reader, uint64_t key) except -1 nogil:
-        """Number a feature, and the first time find its row under each of a reader's templates."""
-        cdef uint64_t name = name_of(reader, key)
-        cdef int t, row, feature = self.features.find(name)
-        if feature >= 0:
-            return feature
+    cdef int add_feature(self, const Reader* reader, uint64_t key) except -1 nogil:
+        """Find a new feature's row under each of a reader's templates, and return its number."""
+        cdef int t, row
+        cdef Term term
         for t in range(reader.first, reader.end):
             self.scorer.index.expect(combine(self.extractor.products[t].seed, key))
         for t in range(reader.first, reader.end):
             row = self.scorer.index.find(combine(self.extractor.products[t].seed, key))
             if row >= 0:
-                self.terms.push_back(self.scorer.term(row, self.offsets[t]))
+                set_term(&term, self, row, 1, self.offsets[t])
+                self.terms.push_back(term)
         self.starts.push_back(self.terms.size())
-        return self.features.add(name)
+        return self.features.add(name_of(reader, key))
 
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil:
         cdef uint64_t seed = self.extractor.products[template].seed
         cdef int row = self.scorer.index.find(combine(seed, key))
         cdef Term term
+        cdef Feature feature = Feature(0, 1, 1, 0)
         memset(sums, 0, self.width * sizeof(int16_t))
         if row >= 0:
-            term = self.scorer.term(row, 0)
-            kernels.spread(sums, self.width, &term, 1)
+            set_term(&term, self, row, 1, 0)
+            kernels.spread(sums, self.width, &term, &feature, 1)
+
+
+cdef inline void set_term(
+    Term* term, SumCache cache, size_t row, float value, int offset
+) noexcept nogil:
+    """Field by field: a whole new struct would pass through the stack, and stall."""
+    term.row = cache.scorer.bytes + row * cache.width
+    prefetch(term.row)
+    prefetch(term.row + cache.width - 1)
+    term.scale = cache.scorer.byte_scales[row] * (value * cache.to_units)
+    term.offset = offset
 
 
 cdef inline uint64_t name_of(const Reader* reader, uint64_t key) noexcept nogil:
-    return combine((reader.namespace + 1) * 0xD6E8FEB86659FD93ULL, key)
+    return combine(reader.salt, key)
 
 
 cdef inline size_t way_of(int word) noexcept nogil:

@@ -99,6 +99,8 @@ class Weights:
 
     @property
     def frozen(self) -> Frozen:
+        if (frozen := self._frozen) is not None:
+            return frozen
         with self._lock:
             if self._frozen is None:
                 self._frozen = self.learner().freeze(self.settings.max_rows)

@@ -16,7 +16,7 @@ def token_arcs(parsing: Parsing) -> numpy.ndarray:
     """The HEAD and DEP of every token, as `Doc.from_array` takes them."""
     batch = parsing.batch
     arcs = word_arcs(batch.tokens, parsing.sentences, parsing.trees, parsing.model.labels.ids)
-    if len(batch.words) < len(arcs):
+    if batch.tokens.n_words < len(arcs):
         spaces, offsets = batch.is_space.nonzero()[0], arcs[:, 0].view(numpy.int64)
         offsets[spaces] = _neighbours(spaces, batch.words, parsing.is_start) - spaces
         labels = numpy.array([get_string_id(WHITESPACE_LABEL), get_string_id(ROOT)], numpy.uint64)

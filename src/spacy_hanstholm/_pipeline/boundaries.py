@@ -3,6 +3,7 @@
 import numpy
 
 from .._features.batch import Batch
+from .._features.layout import mark_starts
 from .._models.token_model import Ranking, TokenModel
 from .._systems.constraints import lacks_root
 from .requirements import Requirements
@@ -21,7 +22,7 @@ def find_starts(
         is_open &= ~requirements.joined()
     if splitter.tasks:
         labels, probs = splitter.predict(batch.tokens, batch.spans(), _BEST, is_open, n_threads)
-        is_start[batch.words[labels[:, 0, 0] == 1]] = True
+        mark_starts(batch.tokens, labels, is_start)
     if requirements is not None:
         odds = numpy.where(labels == 1, probs, -probs)[:, 0, 0] if splitter.tasks else 0
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))

@@ -8,6 +8,7 @@ from spacy.tokens import Span
 
 from .._errors import HanstholmError
 from .._features.batch import Batch
+from .._features.layout import spans_with
 from .._models import calibration
 from .._systems.constraints import Conflict, NoRoot, Required, compile_constraints
 from .._systems.pseudo_projective import lower, preorder
@@ -46,7 +47,7 @@ class Parsing:
         self.sentences = batch.spans(is_start)
         self.required = self.requirements.by_sentence(self.sentences) if self.requirements else {}
         self.supertags = model.add_supertags(batch.tokens, self.sentences, n_threads)
-        self.trees = numpy.empty((len(batch.words), 2), dtype=numpy.int32)
+        self.trees = numpy.empty((batch.tokens.n_words, 2), numpy.int32)
         self.evidence: numpy.ndarray | None = None
         # The sentences that may have crossing arcs.
         self.crossing = [] if model.projective else list(range(len(self.sentences)))
@@ -66,10 +67,7 @@ class Parsing:
                 self.constrain(search, number)
             free = numpy.delete(free, list(self.required), axis=0)
         over_spans(parse_free, free, self.n_threads)
-        marked = self.model.labels.is_marked.take(self.trees[:, 1]).nonzero()[0]
-        firsts = self.sentences[:, 0]
-        for after in set(firsts.searchsorted(marked, side="right").tolist()) if len(marked) else ():
-            number = after - 1
+        for number in spans_with(self.sentences, self.trees, self.model.labels.is_marked):
             self.lower(number, self.trees[slice(*self.sentences[number])])
             self.crossing.append(number)
         return self

@@ -10,6 +10,7 @@ from spacy.vocab import Vocab
 
 from .._features import probs
 from .._features.batch import Batch
+from .._features.columns import best_bundles, best_ids
 from .._features.stored import encode_names, feature_keys
 from .._models.token_model import Ranked, TokenModel
 
@@ -40,7 +41,8 @@ class TagWriter:
         self.n_labels = classifier.weights.n_outputs
         self.distributions: list[_Distribution] = []
         self.attributes: list[int] = []
-        self.tag_ids: list[tuple[int, numpy.ndarray]] = []
+        self.tag_tasks: list[int] = []
+        self.tag_ids: list[list[int]] = []
         self.features: dict[int, list[str]] = {}
         names: list[str] = []
         tasks = []
@@ -50,8 +52,8 @@ class TagWriter:
                 extension = "pos_probs" if task == UPOS else "tag_probs"
                 self.distributions.append(_distribution(extension, labels, [(number, 0, 0)]))
                 self.attributes.append(POS if task == UPOS else TAG)
-                ids = [get_string_id(label) for label in [*labels, SPACE_TAGS[task]]]
-                self.tag_ids.append((number, numpy.array(ids, dtype=numpy.uint64)))
+                self.tag_tasks.append(number)
+                self.tag_ids.append([get_string_id(label) for label in [*labels, SPACE_TAGS[task]]])
             else:
                 tasks.append((number, 1, len(names) - 1))
                 self.features[number] = [task + value for value in labels]
@@ -69,10 +71,7 @@ class TagWriter:
             self._write_morphology(batch, ranked)
 
     def _write_tags(self, batch: Batch, ranked: Ranked) -> None:
-        array = numpy.empty((len(batch.array), len(self.attributes)), dtype=numpy.uint64)
-        for column, (task, ids) in enumerate(self.tag_ids):
-            array[:, column] = ids[-1]
-            array[batch.words, column] = ids[ranked.labels[:, task, 0]]
+        array = best_ids(batch.tokens, ranked.labels, self.tag_tasks, self.tag_ids)
         starts = batch.bounds
         for doc, first, end in zip(batch.docs, starts, starts[1:]):
             if first < end:
@@ -80,9 +79,7 @@ class TagWriter:
 
     def _write_morphology(self, batch: Batch, ranked: Ranked) -> None:
         """Token by token, which is five times as fast as `from_array` with MORPH."""
-        best = numpy.zeros((len(batch.array), len(self.features)), dtype=numpy.uint16)
-        best[batch.words] = ranked.labels[:, list(self.features), 0]
-        rows = iter(best.view(f"V{2 * len(self.features)}").ravel().tolist())
+        rows = iter(best_bundles(batch.tokens, ranked.labels, list(self.features)))
         for doc in batch.docs:
             # An analysis keeps its vocab alive, so the id stays unique.
             bundles = self.bundles.setdefault(id(doc.vocab), {})
@@ -90,9 +87,9 @@ class TagWriter:
                 analysis = bundles.get(row)
                 if analysis is None:
                     analysis = bundles[row] = self._analysis(doc.vocab, row)
+                    if len(self.bundles) > 2 or len(bundles) > _MAX_BUNDLES:
+                        self.bundles = {}
                 token.morph = analysis
-        if len(self.bundles) > 2 or any(len(b) > _MAX_BUNDLES for b in list(self.bundles.values())):
-            self.bundles = {}
 
     def _analysis(self, vocab: Vocab, row: bytes) -> MorphAnalysis:
         labels = numpy.frombuffer(row, dtype=numpy.uint16).tolist()
