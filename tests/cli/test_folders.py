@@ -82,6 +82,14 @@ def test_a_bad_file_is_reported_and_the_rest_are_done(run, model, expected, jobs
     assert contents("out") == expected
 
 
+def test_a_file_that_goes_bad_keeps_its_earlier_result_and_says_so(run, model, expected):
+    run("parse", "in", "-m", model, "-o", "out")
+    Path("in/0.txt").write_bytes("café au lait".encode("cp1252"))
+    result = run("parse", "in", "-m", model, "-o", "out", "--overwrite", code=1)
+    assert "0.txt.conllu is kept, and is from an earlier run" in result.err
+    assert contents("out") == expected
+
+
 def test_results_never_replace_inputs_or_each_other(run, model, expected):
     assert "another --output" in run("parse", "in", "-m", model, "-o", "in", code=1).err
     for _ in range(2):

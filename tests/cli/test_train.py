@@ -144,3 +144,19 @@ def test_a_mistake_gets_a_message_and_leaves_nothing(run, toy, args, code, messa
 def test_a_missing_source_pipeline_names_the_setting(run, toy, source):
     options = "-o", "m", "--config", "spacy_tagger", "--paths.source", source
     assert "--paths.source NAME" in run("train", toy / "train.conllu", *options, code=1).err
+
+
+@pytest.mark.parametrize(
+    "options, warning",
+    [
+        (["--config", "rerank"], "at least 5 passes"),
+        (["--components.parser.confidence", "true"], "at least 10,000 words"),
+    ],
+)
+def test_it_says_what_training_was_too_short_for(run, toy, options, warning):
+    assert warning in run("train", toy / "train.conllu", "-o", "m", "--passes", 1, *options).err
+
+
+def test_mst_refuses_a_beam_from_the_command_line(run, toy):
+    run("train", toy / "train.conllu", "-o", "m", "--passes", 1, "--config", "mst")
+    assert "no beam" in run("parse", "-m", "m", "--text", "Hi", "--beam-width", 4, code=1).err

@@ -6,7 +6,7 @@ import pytest
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_hanstholm import HanstholmError
+from spacy_hanstholm import HanstholmError, HanstholmWarning
 from spacy_hanstholm._trees import maxent
 from spacy_hanstholm._trees.candidates import Candidates
 from spacy_hanstholm._trees.graph import LONGEST_SENTENCE
@@ -142,8 +142,20 @@ def test_mst_explains_each_head():
     ],
 )
 def test_settings_that_do_not_go_together_are_refused(settings):
-    with pytest.raises(HanstholmError, match="`beam_width`"):
+    with pytest.raises(HanstholmError, match="beam.width"):
         fit(blank(**settings), passes=0)
+
+
+@pytest.mark.parametrize("line", ["H_head:p", "D_prev_left:p", "H:p ++ D:@label", "H:@lval"])
+def test_mst_refuses_templates_that_need_a_tree(line):
+    with pytest.raises(HanstholmError, match="line 2: .* reads the tree"):
+        fit(blank(system="mst", templates=["H_next:p ++ H:@dir", line]), passes=1)
+
+
+def test_a_reranker_that_was_never_fitted_warns_when_it_is_loaded():
+    nlp = fit(blank(**KINDS["rerank"]), passes=2)
+    with pytest.warns(HanstholmWarning, match="at least 5 passes"):
+        reloaded(nlp)
 
 
 def test_the_reranker_learns_what_the_parser_cannot_see():

@@ -32,6 +32,8 @@ def parse_folder(
                 if outcome.error is not None:
                     failed.add(outcome.task)
                     console.fail(outcome.error)
+                    if outcome.task.target.is_file():
+                        console.warn(f"{outcome.task.target} is kept, and is from an earlier run.")
                 bar.update()
     remove_leftovers(task.target for task in tasks)
     n_skipped = len(tasks) - len(pending)

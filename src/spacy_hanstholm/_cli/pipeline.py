@@ -41,7 +41,7 @@ class Settings:
         if not assigning(pipeline.nlp, "token.dep"):
             raise HanstholmError(f"The model {self.model} has no parser.")
         if self.beam_width is not None:
-            pipeline.require_parser("--beam-width").cfg["beam_width"] = self.beam_width
+            pipeline.require_parser("--beam-width")._set_beam_width(self.beam_width)
         if self.confidence:
             pipeline.require_parser("--confidence").cfg["confidence"] = True
         for _, component in pipeline.nlp.pipeline:

@@ -16,6 +16,7 @@ from thinc.api import Config
 
 from .. import __version__
 from .._pipeline.corpus import Corpus
+from .._pipeline.parser import Parser
 from . import console, recipe
 from .loading import failing_as
 
@@ -52,6 +53,9 @@ def train_pipeline(config: Config, *, keep_tags: bool, fit_templates: bool) -> L
         registry.loggers.register(_LOGGER, func=lambda: progress.start)
         with failing_as("Training failed"):
             run_loop(nlp, stdout=io.StringIO())
+    for _, component in nlp.pipeline:
+        if isinstance(component, Parser):
+            component._warn_if_unfinished()
     readers.clear()
     nlp.config["training"]["logger"] = logger
     nlp.config["corpora"] = config["corpora"]

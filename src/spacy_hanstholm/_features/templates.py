@@ -91,8 +91,9 @@ def require_namespaces(templates: Iterable[Template], known: Sequence[str]) -> N
     for template in templates:
         for name in template.namespaces:
             if name not in known:
+                hint = f"For the property, write '@{name}'. " * (name in PROPERTIES)
                 raise HanstholmError(
-                    f"{template.place}: unknown namespace {name!r} in '{template}'. "
+                    f"{template.place}: unknown namespace {name!r} in '{template}'. {hint}"
                     f"Known namespaces: {', '.join(sorted(set(known)))}. Give it a source in "
                     "the component's `namespaces` setting, or supply it in the training file."
                 )
@@ -111,6 +112,19 @@ def require_addresses(templates: Iterable[Template], of_arcs: bool) -> None:
                 )
                 raise HanstholmError(
                     f"{template.place}: there is no address '{primitive.address}' here. {remedy}"
+                )
+
+
+def require_no_tree(templates: Iterable[Template]) -> None:
+    """For a model that scores arcs before there is a tree, in which these would be constants."""
+    for template in templates:
+        for primitive in template.primitives:
+            follows_arcs = not {"prev", "next"}.issuperset(primitive.address.steps)
+            if follows_arcs or primitive.is_property and primitive.name not in ("@dist", "@dir"):
+                raise HanstholmError(
+                    f"{template.place}: '{primitive}' reads the tree, and mst has none while it "
+                    "scores arcs. Here the steps are _prev and _next, and the properties @dist and "
+                    "@dir. The others work in `label_templates` and `rerank_templates`."
                 )
 
 

@@ -215,7 +215,7 @@ cdef class SumCache:
         return 0
 
     cdef int find_dimension(self, int r, size_t dimension) except -1 nogil:
-        """A vector's dimensions always have the same rows, a matrix. They are asked for in order."""
+        """A vector's dimensions always have the same rows, a matrix. They come in order."""
         cdef uint64_t key
         cdef int feature
         if dimension == self.dimensions[r].size():

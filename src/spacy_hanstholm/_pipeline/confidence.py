@@ -38,15 +38,19 @@ def calibrate(
         model.calibration[name] = calibration.fit(parsing.predictors()[known], is_right[known])
 
 
+def warn_uncalibrated() -> None:
+    warnings.warn(
+        "token._.head_prob is not calibrated, and will be too high. Train with "
+        "`confidence = true` on at least 10,000 words, so that a slice can be held out.",
+        HanstholmWarning,
+        stacklevel=1,
+    )
+
+
 def write_head_probs(parsing: Parsing, beam_width: int) -> None:
     weights = parsing.model.calibration.get("beam" if beam_width > 1 else "greedy")
     if weights is None:
-        warnings.warn(
-            "token._.head_prob is not calibrated, and will be too high. Train with "
-            "`confidence = true` on at least 10,000 words, so that a slice can be held out.",
-            HanstholmWarning,
-            stacklevel=1,
-        )
+        warn_uncalibrated()
     values = numpy.zeros((len(parsing.trees), 1), dtype=numpy.float32)
     if len(values):
         values[:, 0] = calibration.apply(parsing.predictors(), weights)

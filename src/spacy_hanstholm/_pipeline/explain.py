@@ -132,7 +132,7 @@ class _Explainer:
                 named += self.names.of(self.model.tree_extractor, described, pushes, sign)
         own = chosen[0] - runner_up[0] - sum(feature.push for feature in named)
         parser = Feature("the parser's score", own / (self.model.selection.parser_weight or 1), own)
-        return [parser, *strongest(named, self.n_features)]
+        return [parser, *(f for f in strongest(named, self.n_features) if f.push)]
 
 
 def _runner_up(policy: Policy, state: Configuration, action: Action) -> Action | None:

@@ -19,7 +19,7 @@ from .._features.lexicon import Recalled
 from .._features.program import compile_templates
 from .._features.sources import Supertags
 from .._features.stored import doc_key
-from .._features.templates import namespaces_of, require_addresses
+from .._features.templates import namespaces_of, require_addresses, require_no_tree
 from .._models.architectures import weights_of
 from .._models.weights import Weights
 from .._systems.registry import SYSTEMS
@@ -28,7 +28,7 @@ from . import noun_chunks, requirements
 from .alternatives import Tree, best_trees
 from .annotate import WHITESPACE_LABEL, write_trees
 from .component import Component, require_doc
-from .confidence import calibrate, write_head_probs
+from .confidence import calibrate, warn_uncalibrated, write_head_probs
 from .explain import Explanation, explain
 from .gold import ROOT
 from .graph_model import MST, GraphModel
@@ -89,12 +89,8 @@ class Parser(Component[ParserModel]):
             "rerank_variance": check_float("rerank_variance", rerank_variance, 1e-6, 1e6),
             "tag_dropout": check_float("tag_dropout", tag_dropout, 0, 1),
         }
-        if system == MST and (beam_width > 1 or rerank_templates is not None):
-            raise HanstholmError(
-                "system = 'mst' finds the best tree exactly, so it has no beam and nothing to "
-                "rerank. Leave `beam_width` at 1 and `rerank_templates` unset."
-            )
         super().__init__(vocab, model, name, scorer, settings)
+        self._set_beam_width(beam_width)
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
         self._is_calibrated = True
@@ -192,6 +188,23 @@ class Parser(Component[ParserModel]):
         self._calibrate()
         return super().to_bytes()
 
+    def _set_beam_width(self, width: int) -> None:
+        if self.cfg["system"] == MST and (width > 1 or self.cfg["rerank_templates"] is not None):
+            raise HanstholmError(
+                "system = 'mst' finds the best tree exactly, so it has no beam and nothing to "
+                "rerank. Leave the beam width at 1 and `rerank_templates` unset."
+            )
+        self.cfg["beam_width"] = width
+
+    def _warn_if_unfinished(self) -> None:
+        """At the end of training: say what it was too short for."""
+        model = self._require_trained()
+        self._calibrate()
+        if self.cfg["confidence"] and not model.calibration:
+            warn_uncalibrated()
+        if isinstance(model, RerankModel):
+            model.warn_if_unfitted()
+
     def _templates(self) -> list[str]:
         return list(map(str, self._require_trained().inputs.templates["arcs"]))
 
@@ -216,6 +229,8 @@ class Parser(Component[ParserModel]):
         is_mst, main = self.cfg["system"] == MST, self.cfg["templates"]
         templates = {"arcs": read_templates(MST if is_mst and main == "default" else main)}
         if is_mst:
+            require_addresses(templates["arcs"], of_arcs=True)
+            require_no_tree(templates["arcs"])
             templates["labels"] = read_templates(self.cfg["label_templates"], "label_templates")
         if self.cfg["rerank_templates"] is not None:
             if self.cfg["beam_width"] < 2:

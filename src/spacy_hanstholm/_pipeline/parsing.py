@@ -41,7 +41,8 @@ class Parsing:
         if self.requirements is not None and not model.takes_constraints:
             raise HanstholmError(
                 f"The system '{model.system_name}' does not support required heads, labels or "
-                "subtrees. Train with system = 'arc_eager', or remove the constraints."
+                "subtrees. Train with system = 'arc_eager' (or 'mst', for all but subtrees), or "
+                "remove the constraints."
             )
         self.is_start = is_start
         self.sentences = batch.spans(is_start)

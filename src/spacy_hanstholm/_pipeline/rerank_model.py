@@ -6,12 +6,13 @@ All train move by move, so that their scores are log probabilities and compare.
 """
 
 import threading
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .._checks import check_float
-from .._errors import HanstholmError
+from .._errors import HanstholmError, HanstholmWarning
 from .._features.program import compile_templates
 from .._features.tokens import Tokens
 from .._models import saved
@@ -55,6 +56,15 @@ class RerankModel(TransitionModel):
                 self._selection = maxent.fit(self.candidates, self.variance)
                 self._n_fitted = len(self.candidates)
             return self._selection
+
+    def warn_if_unfitted(self) -> None:
+        if not len(self.selection.weights.index.to_array()):
+            warnings.warn(
+                "The reranker has learned nothing, so the beam's own order stands. It needs at "
+                f"least {FOLD_PASSES + 1} passes, and more than a few sentences.",
+                HanstholmWarning,
+                stacklevel=1,
+            )
 
     def guide(self, tokens: Tokens) -> ArcGuide:
         return ArcGuide(self.tree_extractor, self.selection.weights, tokens)
@@ -104,3 +114,4 @@ class RerankModel(TransitionModel):
             raise HanstholmError("its reranker is not a linear model of one score")
         parser_weight = check_float("parser_weight", data["selection"]["parser_weight"], -1e6, 1e6)
         self._selection = maxent.Selection(parser_weight, weights)
+        self.warn_if_unfitted()

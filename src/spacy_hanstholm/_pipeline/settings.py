@@ -21,8 +21,9 @@ def read_templates(setting: Templates, name: str = "templates") -> list[Template
     if path is None:
         raise HanstholmError(
             f"`{name}` is {setting!r}, which is neither a file nor a shipped name "
-            f"({', '.join(_shipped.shipped('templates'))}). To give the lines themselves, "
-            "put them in a list."
+            f"({', '.join(_shipped.shipped('templates'))}). Check the path."
+            + " To give the lines themselves, put them in a list."
+            * (":" in setting)
         )
     lines = decode_lines(read_chunks(str(path)), str(path))
     return parse_templates((text for _, text in lines), str(path))
