@@ -97,3 +97,9 @@ def test_chunks_may_end_anywhere(texts, end, encoding, size):
     data = "".join(text + end for text in texts).encode(encoding)
     chunks = (data[i : i + size] for i in range(0, len(data), size))
     assert list(lines.decode_lines(chunks, "", encoding)) == list(enumerate(texts, 1))
+
+
+@pytest.mark.parametrize("bad", [b"\xe9", b"\xff", b"\xe2\x82"])
+def test_a_line_that_cannot_be_decoded_is_quoted_whole(read, bad):
+    with pytest.raises(HanstholmError, match="# caf\ufffd is open"):
+        read(b"# caf" + bad + b" is open\n" + CONLLU.encode())

@@ -201,11 +201,13 @@ def _decoding_error(
     for offset in range(len(chunk)):
         try:
             pieces.append(decoder.decode(chunk[offset : offset + 1]))
-        except UnicodeError:
-            rest = chunk[offset:]
+        except UnicodeError as error:
+            # The byte that shows a sequence to be broken may itself be a good one.
+            spared = error.object[error.end :] if isinstance(error, UnicodeDecodeError) else b""
+            rest = spared + chunk[offset + 1 :]
             break
     lines = split_lines("".join(pieces))
-    line = lines[-1] + "\ufffd" + split_lines(rest[1:200].decode("ascii", "replace"))[0]
+    line = lines[-1] + "\ufffd" + split_lines(rest[:200].decode("ascii", "replace"))[0]
     problem = (
         f"the line is not valid {encoding.upper()}. Name the file's encoding, as in "
         '--encoding cp1252 (encoding = "cp1252" in a config), or save it as UTF-8.'
