@@ -28,6 +28,7 @@ def measure(folder: Path, work: Path, chosen: list[str]) -> Iterator[list[Any]]:
         "linear": (train, "hanstholm", "hanstholm"),
         "spacy": (spacy_train, "default", "conllu"),
         "default": (train, "default", "conllu"),
+        "accurate": (train, "accurate", "conllu"),
     }
     for name in chosen:
         if name == "original":
@@ -49,7 +50,7 @@ def measure(folder: Path, work: Path, chosen: list[str]) -> Iterator[list[Any]]:
 
 def main() -> None:
     parser = common.arguments(__doc__)
-    names = ["parser", "linear", "original", "spacy", "default"]
+    names = ["parser", "linear", "original", "spacy", "default", "accurate"]
     parser.add_argument("--runs", nargs="+", choices=names, default=names)
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
