@@ -23,7 +23,7 @@ TARGET static inline FLOATS NAME(to_floats)(const INTS *sums, int k) {
 #define AHEAD 8 /* features whose rows are on their way from memory while one is added */
 #define SPREAD(WIDTH)                                                                       \
     for (const Feature *feature = features; feature < features + n; feature++) {            \
-        if (feature + AHEAD < features + n)                                                 \
+        if (features + n - feature > AHEAD)                                                 \
             for (size_t i = feature[AHEAD].first; i < feature[AHEAD].end; i++) {            \
                 for (int k = 0; k < (WIDTH); k += 64) hanstholm_prefetch(terms[i].row + k); \
             }                                                                               \

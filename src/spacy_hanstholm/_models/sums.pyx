@@ -72,7 +72,8 @@ cdef class SumCache:
                 self.addresses.push_back(primitive.address)
             self.offsets.push_back(places[primitive.address] * self.width)
         self.features = RowIndex()
-        self.starts.push_back(0)
+        self.terms.resize(1)  # unused, so that a feature's `end - 1` is always a term
+        self.starts.push_back(1)
         self.dimensions.resize(self.readers.size())
         self.owners.assign(WORD_WAYS + 1, NOBODY)
         self.current_keys.resize(extractor.first_product - extractor.first_property)
@@ -154,7 +155,7 @@ cdef class SumCache:
         cdef int end = min(first + RUN, self.expansion.state.n) if word >= 0 else 0
         if self.terms.size() + self.starts.size() > MAX_TERMS:
             self.features.clear()
-            self.terms.clear()
+            self.terms.resize(1)
             self.starts.resize(1)
             for i in range(self.dimensions.size()):
                 self.dimensions[i].clear()
@@ -211,7 +212,7 @@ cdef class SumCache:
                     feature = self.add_feature(&self.readers[wanted[i].reader], wanted[i].key)
             found[i].first, found[i].end = self.starts[feature], self.starts[feature + 1]
             prefetch(self.terms.data() + found[i].first)
-            prefetch(<const char*>(self.terms.data() + found[i].end) - 1)
+            prefetch(self.terms.data() + found[i].end - 1)
         return 0
 
     cdef int find_dimension(self, int r, size_t dimension) except -1 nogil:
