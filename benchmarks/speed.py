@@ -79,11 +79,15 @@ def compare(test: Path, per_doc: int, udpipe_work: Callable) -> dict[str, float]
         {
             "spaCy": common.peer_parsing(test, per_doc),
             "ours": ours,
-            "threads": common.parsing(common.english(n_threads=2), test, per_doc),
             "UDPipe": udpipe_work,
             **{name: partial(with_kernels, name, ours) for name in others},
         }
     )
+    # The test set alone is only a few batches, too few to share out evenly.
+    many = [doc for _ in range(4) for doc in common.sentences(nlp, test, per_doc)]
+    many = list(nlp.get_pipe("tagger").pipe(many))
+    parsers = {f"threads {n}": common.english(n_threads=n).get_pipe("parser") for n in (1, 2)}
+    times |= common.race({name: partial(parser.pipe, many) for name, parser in parsers.items()})
     peer = common.spacy_model(enable=["tok2vec", "tagger", "parser"])
     texts = [doc.text for doc in common.sentences(nlp, test, per_doc)]
     few = texts[:: max(1, 5 // per_doc)][: 400 // per_doc]
@@ -91,6 +95,7 @@ def compare(test: Path, per_doc: int, udpipe_work: Callable) -> dict[str, float]
         {
             "spaCy's pipe": partial(peer.pipe, texts[::2]),
             "our pipe": partial(nlp.pipe, texts[::2]),
+            "tokenizer": partial(map, nlp.make_doc, texts[::2]),
             "spaCy's calls": partial(map, peer, few),
             "our calls": partial(map, nlp, few),
         }
@@ -102,8 +107,9 @@ def compare(test: Path, per_doc: int, udpipe_work: Callable) -> dict[str, float]
         PARSER_ROW: ("ours", "spaCy"),
         UDPIPE_ROW: ("ours", "UDPipe"),
         "raw text to trees, against its tok2vec, tagger and parser": ("our pipe", "spaCy's pipe"),
-        "the same, one `nlp(text)` call at a time": ("our calls", "spaCy's calls"),
-        "`n_threads = 2` against 1": ("threads", "ours"),
+        "the limit on that: spaCy's tokenizer alone": ("tokenizer", "spaCy's pipe"),
+        "raw text, one `nlp(text)` call at a time": ("our calls", "spaCy's calls"),
+        "`n_threads = 2` against 1": ("threads 2", "threads 1"),
         **{f"the first row with the {name} kernels": (name, "spaCy") for name in others},
     }
     return {row: common.speed_up(times, *pair) for row, pair in pairs.items()}
