@@ -177,9 +177,10 @@ def test_the_reranker_learns_what_the_parser_cannot_see():
     assert [nlp(example(i).predicted)[0].head.i for i in (0, 1)] == [2, 1]
 
 
-def test_the_features_of_a_selection_add_up_to_the_lead_of_the_chosen_tree():
+@pytest.mark.parametrize("text", TEXTS[:2])
+def test_the_features_of_a_selection_add_up_to_the_lead_of_the_chosen_tree(text):
     nlp = trained_kind("rerank")
-    parser, doc = nlp.get_pipe("parser"), tagged(nlp, TEXTS[0])
+    parser, doc = nlp.get_pipe("parser"), tagged(nlp, text)
     for explanation, (best, second) in zip(parser.explain(doc, 1000), parser.nbest(doc, 2)):
         own, *features = explanation.selection
         assert own.name == "the parser's score" and features

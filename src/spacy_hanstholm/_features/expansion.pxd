@@ -66,6 +66,7 @@ cdef class Extractor:
     cdef int first_step
     cdef int first_between
     cdef vector[Primitive] primitives
+    cdef vector[Primitive] properties  # each one that the templates read, once
     cdef vector[Template] products
     # First come the templates that are one namespace of one word, ordered by namespace. Then those
     # that are one property, and then all others.
@@ -89,6 +90,7 @@ cdef class Expansion:
     cdef vector[Cell] no_cells  # stand for those of the words between, and hold nothing
 
     cdef void locate(self, const State* state) noexcept nogil
+    cdef uint64_t fingerprint(self, const State* state, uint64_t seed) noexcept nogil
     cdef void read_properties(self, uint64_t* keys) noexcept nogil
     cdef void expand(self, int first, int end) noexcept nogil
     cdef int multiply(self, int template, const Primitive* part, int start) noexcept nogil

@@ -36,6 +36,8 @@ cdef class Extractor:
             for address, field in primitives:
                 self.primitives.push_back(Primitive(address, field))
             self.products.push_back(Template(seed, first, self.primitives.size()))
+        for address, field in {part for _, parts in products for part in parts if part[1] < 0}:
+            self.properties.push_back(Primitive(address, field))
         self.first_property = n_of_words
         self.first_product = n_of_words + n_of_properties
 
@@ -103,6 +105,19 @@ cdef class Expansion:
         self.state = state
         self.n = 0
         self.n_blocks = 0
+
+    cdef uint64_t fingerprint(self, const State* state, uint64_t seed) noexcept nogil:
+        """A hash that states share if they have the same S0 and N0, and the same features."""
+        self.locate(state)
+        cdef const int* words = self.words.data()
+        cdef Primitive part
+        cdef Py_ssize_t i
+        cdef uint64_t key = combine(combine(combine(seed, state.offset), S(state, 0)), N(state, 0))
+        for i in range(self.extractor.first_between):
+            key = combine(key, words[i])
+        for part in self.extractor.properties:
+            key = combine(key, read_property(state, words[part.address], -1 - part.field))
+        return key
 
     cdef void read_properties(self, uint64_t* keys) noexcept nogil:
         """The value of each template that is one property."""

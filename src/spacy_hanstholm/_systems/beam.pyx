@@ -7,13 +7,17 @@ The scorer's own loss is taken over the hypotheses in the beam: a structured per
 from libc.math cimport INFINITY, fabsf, isnan
 from libcpp.algorithm cimport reverse, stable_sort
 
+from .._features.index cimport combine
 from .._models.losses cimport CRAMMER_SINGER, HINGE, LOGISTIC, SOFTMAX, SQUARED_HINGE
 from .._models.losses cimport differentiate
-from .policy cimport Choice, MAX_CHOICES, Verdict, accepts
+from .policy cimport Verdict, accepts
 from .state cimport N, S, copy_state
 from .system cimport settle
 
 cdef float NEGLIGIBLE = 0.02
+
+cdef enum:
+    N_MENUS = 256
 
 
 cdef class Beam:
@@ -29,10 +33,12 @@ cdef class Beam:
         self.width = width
         self.normalise = normalise
         self.pool = StatePool()
+        self.menus.resize(N_MENUS)
 
     cdef int decode(self, const State* initial) except -1 nogil:
         """Leave the finished trees in `hypotheses`, best first."""
         cdef size_t i
+        self.n_decodes += 1
         self.states = self.pool.start(2 * self.width + 4, initial.offset, initial.n)
         self.restart(initial)
         while self.propose(None):
@@ -66,11 +72,12 @@ cdef class Beam:
 
     cdef bint propose(self, Gold gold) except -1 nogil:
         """List the candidates, best first. False if every hypothesis is finished."""
-        cdef Choice choices[MAX_CHOICES]
+        cdef Menu fresh
+        cdef const Menu* menu = &fresh
         cdef Verdict verdict
         cdef Hypothesis* source
         cdef size_t i
-        cdef int k, n
+        cdef int k
         cdef double score
         cdef bint judged, unfinished = False
         self.candidates.clear()
@@ -84,20 +91,34 @@ cdef class Beam:
             if judged:
                 verdict = self.policy.judge(source.state, source.valid, gold)
             if gold is None:
-                self.policy.guide.look(source.state)
+                menu = self.recall(source)
             else:
                 self.policy.guide.study(source.state, True)
-            n = self.policy.list_choices(
-                source.state, source.valid, self.normalise, &verdict if judged else NULL, choices
-            )
-            for k in range(n):
-                score = source.score + choices[k].score
+                fresh.n = self.policy.list_choices(
+                    source.state, source.valid, self.normalise, &verdict if judged else NULL,
+                    fresh.choices,
+                )
+            for k in range(menu.n):
+                score = source.score + menu.choices[k].score
                 self.candidates.push_back(Candidate(
-                    -INFINITY if isnan(score) else score, i, choices[k].action,
-                    judged and accepts(&verdict, choices[k].action),
+                    -INFINITY if isnan(score) else score, i, menu.choices[k].action,
+                    judged and accepts(&verdict, menu.choices[k].action),
                 ))
         stable_sort(self.candidates.begin(), self.candidates.end(), is_better)
         return unfinished
+
+    cdef const Menu* recall(self, const Hypothesis* source) except NULL nogil:
+        """Hypotheses often differ only in arcs that no template sees, and are then scored once."""
+        cdef uint64_t seed = self.n_decodes << 8 | source.valid
+        cdef uint64_t key = self.policy.guide.expansion.fingerprint(source.state, combine(0, seed))
+        cdef Menu* menu = &self.menus[key % N_MENUS]
+        if menu.key != key or menu.n == 0:
+            self.policy.guide.look(source.state)
+            menu.key = key
+            menu.n = self.policy.list_choices(
+                source.state, source.valid, self.normalise, NULL, menu.choices
+            )
+        return menu
 
     cdef bint prune(self) except -1 nogil:
         """Keep the best distinct candidates. If a correct one exists but is not among them, add

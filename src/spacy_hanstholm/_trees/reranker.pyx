@@ -2,12 +2,16 @@
 
 cimport cython
 from libc.math cimport INFINITY, isnan
+from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport stable_sort
 
 from .._systems.beam cimport Beam, Hypothesis
 from .._systems.policy cimport Policy
 from .._systems.state cimport State
 from .arcs cimport ArcGuide
+
+cdef enum:
+    N_KEPT = 1024
 
 
 @cython.final
@@ -16,6 +20,8 @@ cdef class Reranker(Beam):
 
     cdef ArcGuide arcs
     cdef double weight
+    cdef uint64_t keys[N_KEPT]
+    cdef float scores[N_KEPT]
 
     def __cinit__(self, Policy policy, width, normalise, ArcGuide arcs not None, double weight):
         if arcs.n_words != policy.n_words:
@@ -32,11 +38,19 @@ cdef class Reranker(Beam):
         for i in range(self.hypotheses.size()):
             tree, score = self.hypotheses[i].state, self.weight * self.hypotheses[i].score
             for word in range(tree.n):
-                self.arcs.guide.look(self.arcs.at(tree, tree.nodes[word].head, word))
-                score += self.arcs.score()
+                score += self.score_arc(self.arcs.at(tree, tree.nodes[word].head, word))
             self.hypotheses[i].score = -INFINITY if isnan(score) else score
         stable_sort(self.hypotheses.begin(), self.hypotheses.end(), is_better)
         return 0
+
+    cdef float score_arc(self, const State* arc) except? -1 nogil:
+        """The trees share most arcs, which are scored once."""
+        cdef uint64_t key = self.arcs.guide.expansion.fingerprint(arc, 1)
+        cdef size_t place = key % N_KEPT
+        if self.keys[place] != key:
+            self.arcs.guide.look(arc)
+            self.keys[place], self.scores[place] = key, self.arcs.score()
+        return self.scores[place]
 
 
 cdef bint is_better(const Hypothesis& one, const Hypothesis& other) noexcept nogil:
