@@ -6,6 +6,7 @@ numpy could do each of these in a few calls, but for one sentence those take lon
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
+from .index cimport RowIndex, combine
 from .tokens cimport Entry, Tokens
 
 import numpy
@@ -83,15 +84,27 @@ def spans_with(const int32_t[:, ::1] spans, const int32_t[:, ::1] trees, const u
     return numbers
 
 
-def find_rows(Tokens tokens not None, const uint64_t[:] keys, dict rows not None):
-    """For each word, the row of its token's key, or 0."""
+def index_keys(const uint64_t[::1] keys):
+    """What `find_rows` searches. Keys are mixed first, as spaCy's symbols are small numbers."""
+    cdef Py_ssize_t i
+    mixed = numpy.empty(keys.shape[0], UINT64)
+    cdef uint64_t[::1] view = mixed
+    for i in range(keys.shape[0]):
+        view[i] = combine(0, keys[i])
+    index = RowIndex()
+    index.extend(mixed)
+    return index
+
+
+def find_rows(Tokens tokens not None, const uint64_t[:] keys, RowIndex index not None):
+    """For each word, the place of its token's key in the index, counting from 1, or else 0."""
     cdef size_t i
     check(tokens, keys.shape[0])
     found = numpy.empty(tokens.n_words, numpy.intp)
     cdef Py_ssize_t[::1] view = found
     for i in range(tokens.word_of.size()):
         if tokens.word_of[i] >= 0:
-            view[tokens.word_of[i]] = rows.get(keys[i], 0)
+            view[tokens.word_of[i]] = index.find(combine(0, keys[i])) + 1
     return found
 
 

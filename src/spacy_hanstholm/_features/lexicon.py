@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy
 
 from .._errors import HanstholmError
-from .layout import find_rows
+from .layout import find_rows, index_keys
 from .sources import Lexical, Source, parse_source
 from .stored import feature_key
 
@@ -51,6 +51,7 @@ class Lexicon:
 
     def __init__(self) -> None:
         self._rows: dict[int, int] = {}
+        self._index = index_keys(self._keys())
         # [row, view, rank]: a tag and its count. View 0 has all folds; view k + 1 lacks fold k.
         self._tags = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
         self._counts = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
@@ -70,6 +71,7 @@ class Lexicon:
                 self._tallies[row] = self._loaded(row)
             self._tallies[row][fold, tag] += n
             changed.add(row)
+        self._index = index_keys(self._keys())
         self._make_room()
         for row in changed:
             self._rank(row)
@@ -79,7 +81,7 @@ class Lexicon:
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         keys = batch.lexical(sources[0][1].form)
-        rows = find_rows(batch.tokens, keys, self._rows)
+        rows = find_rows(batch.tokens, keys, self._index)
         if folds is None or self._tags.shape[1] == 1:
             if self._whole is None:
                 self._whole = _weigh(self._tags[:, 0], self._counts[:, 0])
@@ -91,6 +93,9 @@ class Lexicon:
                 batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
             else:
                 batch.tokens.fill_known(namespace, keys, tags, _UNKNOWN)
+
+    def _keys(self) -> numpy.ndarray:
+        return numpy.fromiter(self._rows, numpy.uint64, len(self._rows))
 
     def _loaded(self, row: int) -> Counter[tuple[int, int]]:
         """The counts that came with a saved model belong to no fold."""
@@ -121,7 +126,7 @@ class Lexicon:
     def to_data(self) -> dict[str, bytes]:
         n = len(self._rows) + 1
         return {
-            "keys": numpy.array(list(self._rows), dtype="<u8").tobytes(),
+            "keys": self._keys().astype("<u8").tobytes(),
             "tags": self._tags[:n, 0].astype("<u2").tobytes(),
             "counts": self._counts[:n, 0].astype("<u2").tobytes(),
         }
@@ -136,6 +141,7 @@ class Lexicon:
         lexicon._counts = numpy.frombuffer(data["counts"], dtype="<u2").reshape(shape)
         if len(lexicon._rows) != len(keys):
             raise HanstholmError("its lexicon repeats a word")
+        lexicon._index = index_keys(lexicon._keys())
         return lexicon
 
 

@@ -7,7 +7,7 @@ Per-Doc values sit under keys shaped like a Doc extension's, because spaCy drops
 import json
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy
@@ -28,6 +28,7 @@ MAX_FEATURES_PER_TOKEN = 8192
 _LARGEST_FLOAT = float(numpy.finfo(numpy.float32).max)
 
 
+@cache
 def doc_key(name: str) -> Key:
     return ("._.", f"hanstholm_{name}", None, None)
 

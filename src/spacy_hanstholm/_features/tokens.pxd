@@ -35,6 +35,7 @@ cdef class Tokens:
     cdef vector[int32_t] starts
     cdef const uint64_t[:, ::1] identities
 
+    cdef int make_room(self, size_t n) except -1
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL
     cdef int check(self, int namespace, Py_ssize_t first, Py_ssize_t n_tokens) except -1
 

@@ -36,7 +36,7 @@ cdef class Tokens:
             self.n_words += not is_space[i]
         self.n_namespaces = n_namespaces
         self.cells.assign(<size_t>(self.n_words + 1) * n_namespaces, Cell(0, 1))
-        self.entries.resize(self.cells.size() * 5 // 4 + 1)
+        self.make_room(self.cells.size() + 1)
         self.entries[0] = Entry(ABSENT_KEY, 1, 0)
         self.n_entries = 1
         self.widest.assign(n_namespaces, 1)
@@ -53,16 +53,22 @@ cdef class Tokens:
             raise IndexError("more values than tokens")
         return 0
 
+    cdef int make_room(self, size_t n) except -1:
+        cdef size_t end = self.n_entries + n
+        if end > INT32_MAX:
+            raise HanstholmError("This batch has too many features. Use a smaller batch size.")
+        if end > self.entries.size():
+            self.entries.resize(min(end * 3 // 2, <size_t>INT32_MAX))
+        return 0
+
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL:
         """Room for a token's n entries, or NULL if it needs none."""
         cdef Cell* cell = self.cell(self.word_of[token], namespace)
         cdef size_t start = self.n_entries
         if n <= 0 or self.word_of[token] < 0 or not is_empty(cell):
             return NULL
-        if start + n > INT32_MAX:
-            raise HanstholmError("This batch has too many features. Use a smaller batch size.")
         if start + n > self.entries.size():
-            self.entries.resize((start + n) * 3 // 2)
+            self.make_room(n)
         self.n_entries += n
         cell[0] = Cell(start, n)
         self.widest[namespace] = max(self.widest[namespace], n)
@@ -200,10 +206,20 @@ cdef inline bint is_empty(const Cell* cell) noexcept nogil:
 
 
 cdef int fill_column(Tokens self, int namespace, const uint64_t[:] keys) except -1:
+    """As `claim` would for each token, but with one check for room."""
     cdef Py_ssize_t i
-    cdef Entry* entry
+    cdef Cell* cell
+    self.make_room(keys.shape[0])
+    cdef Cell* cells = self.cell(0, namespace) if self.n_words else NULL
+    cdef Entry* entries = self.entries.data()
+    cdef const int32_t* word_of = self.word_of.data()
+    cdef size_t end = self.n_entries, stride = self.n_namespaces
     for i in range(keys.shape[0]):
-        entry = self.claim(namespace, i, keys[i] != 0)
-        if entry != NULL:
-            entry.key, entry.value = keys[i], 1
+        if word_of[i] >= 0 and keys[i] != 0:
+            cell = cells + word_of[i] * stride
+            if is_empty(cell):
+                cell.start, entries[end].key, entries[end].value = end, keys[i], 1
+                end += 1
+    self.n_filled[namespace] += end - self.n_entries
+    self.n_entries = end
     return 0

@@ -122,7 +122,7 @@ cdef class HiddenWeights(Hidden):
     cdef void add_up(self, const Step* step, int first, int end, float* out) noexcept nogil:
         kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
 
-    def panel(self, tuple ids):
+    def panel(self, ids):
         """One row of 16-bit weights per unit, so that units that are off can be skipped."""
         cdef Panel panel = self.panels.get(ids)
         if panel is None:

@@ -38,7 +38,8 @@ cdef class Scorer:
     cdef void output(self, const Step* step, const int* ids, int n, float* scores) noexcept nogil:
         """Score some of the outputs."""
 
-    def panel(self, tuple ids):
+    def panel(self, ids):
+        """`ids` is a tuple or a range."""
         return Panel(ids, self.n_outputs)
 
     cdef void output_panel(self, Step* step, Panel panel, float* scores) noexcept nogil:

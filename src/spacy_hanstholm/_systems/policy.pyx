@@ -46,8 +46,8 @@ cdef class Policy:
             raise ValueError("the scorer has no labels")
         self.factored = scorer.factored
         end = count_outputs(self.n_labels)
-        self.left_labels = scorer.panel(tuple(range(label_output(LEFT_ARC, 0), end, 2)))
-        self.right_labels = scorer.panel(tuple(range(label_output(RIGHT_ARC, 0), end, 2)))
+        self.left_labels = scorer.panel(range(label_output(LEFT_ARC, 0), end, 2))
+        self.right_labels = scorer.panel(range(label_output(RIGHT_ARC, 0), end, 2))
         self.label_scores.resize(self.left_labels.width)
         self.probs.resize(scorer.n_outputs)
         self.ids.resize(scorer.n_outputs)

@@ -47,7 +47,7 @@ cdef class GraphSearch:
             raise IndexError("the guides are for different batches")
         self.arcs = arcs
         self.labeller = labeller
-        self.labels = labeller.guide.scorer.panel(tuple(range(labeller.guide.scorer.n_outputs)))
+        self.labels = labeller.guide.scorer.panel(range(labeller.guide.scorer.n_outputs))
         self.pool = StatePool()
         self.decoder = SpanningTree()
         self.label_scores.resize(self.labels.width)
