@@ -142,11 +142,11 @@ def plot(points: dict[str, tuple[float, float]], path: Path) -> None:
     axes = figure.subplots()
     for name, point in points.items():
         axes.scatter(*point, color="grey" if name in PEER_LAS else "tab:blue")
-        axes.annotate(name, point, xytext=(0, 6), textcoords="offset points", ha="center")
+        axes.annotate(name, point, xytext=(6, 0), textcoords="offset points", va="center")
     axes.set(xscale="log", ylabel="LAS on English-EWT test")
     axes.set_xlabel("parser speed as a multiple of en_core_web_sm's (one thread)")
     axes.set_xticks([1, 2, 5, 10, 20, 50], labels=["1", "2", "5", "10", "20", "50"])
-    axes.margins(0.12)
+    axes.set_xlim(0.8, 3 * max(speed for speed, _ in points.values()))
     figure.savefig(path, dpi=110, metadata={"Software": None})
 
 

@@ -98,16 +98,3 @@ def test_the_perceptron_predicts_with_its_average():
 def test_a_bad_setting_is_named(name, setting, value):
     with pytest.raises(HanstholmError, match=f"`{setting}` must be"):
         registry.architectures.get(f"spacy_hanstholm.{name}.v1")(**{setting: value})
-
-
-@pytest.mark.skipif("avx512" not in dispatch.available(), reason="the processor has no AVX-512")
-@pytest.mark.parametrize("kind", ["gated", "plain"])
-def test_avx2_and_avx512_train_the_same_model(kind):
-    before, saved = dispatch.selected(), set()
-    try:
-        for kernel in ("avx2", "avx512"):
-            dispatch.select(kernel)
-            saved.add(teach(BUILDERS[kind](), *problem(), passes=3).to_bytes())
-    finally:
-        dispatch.select(before)
-    assert len(saved) == 1

@@ -117,12 +117,12 @@ static int softmax_plain(const float *scores, int n, float *probs) {
     return best;
 }
 
-#define VARIANT(name, across)                                                                 \
-    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##across, add_to_rows_##name,       \
-     rectify_##name, spread_##name, add_up_##name, sum_active_##name, argmax_##across,        \
-     softmax_##across}
+#define VARIANT(name)                                                                         \
+    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name,         \
+     rectify_##name, spread_##name, add_up_##name, sum_active_##name, argmax_##name,          \
+     softmax_##name}
 
-static const Kernels plain = VARIANT(plain, plain);
+static const Kernels plain = VARIANT(plain);
 
 /* Target attributes keep the rest of the module runnable on any x86-64 processor. */
 #if defined(__x86_64__) && defined(__GNUC__)
@@ -131,41 +131,19 @@ static const Kernels plain = VARIANT(plain, plain);
 
 #define TARGET __attribute__((target("avx2,fma,bmi")))
 #include "reduce_avx2.h"
+#include "fixed_avx2.h"
+#include "rows_avx2.h"
 
-#define NAME(kernel) kernel##_avx2
-#define MM(operation) _mm256_##operation
-#define FLOATS __m256
-#define INTS __m256i
-#define HALF __m128i
-#define LOW_HALF(ints) _mm256_castsi256_si128(ints)
-#define HIGH_HALF(ints) _mm256_extracti128_si256(ints, 1)
-#define LOAD_QUARTER(p) _mm_loadl_epi64((const __m128i *)(p))
-#include "sums_x86.h"
-
-#define TARGET __attribute__((target("avx512f,avx512bw,avx2,fma,bmi")))
-#define NAME(kernel) kernel##_avx512
-#define MM(operation) _mm512_##operation
-#define FLOATS __m512
-#define INTS __m512i
-#define HALF __m256i
-#define LOW_HALF(ints) _mm512_castsi512_si256(ints)
-#define HIGH_HALF(ints) _mm512_extracti64x4_epi64(ints, 1)
-#define LOAD_QUARTER(p) _mm_loadu_si128((const __m128i *)(p))
-#include "sums_x86.h"
-
-static const Kernels avx2 = VARIANT(avx2, avx2), avx512 = VARIANT(avx512, avx2);
+static const Kernels avx2 = VARIANT(avx2);
 #endif
 
 const Kernels *hanstholm_kernels(int i) {
-    const Kernels *runnable[3];
+    const Kernels *runnable[2];
     int n = 0;
 #ifdef IS_X86
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-        __builtin_cpu_supports("bmi")) {
-        if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw"))
-            runnable[n++] = &avx512;
+        __builtin_cpu_supports("bmi"))
         runnable[n++] = &avx2;
-    }
 #endif
     runnable[n++] = &plain;
     return i >= 0 && i < n ? runnable[i] : NULL;

@@ -1,4 +1,4 @@
-/* The kernels that add across lanes. AVX-512 uses them too, and so rounds as AVX2 does. */
+/* The kernels that add across lanes. */
 
 /* The sum of all lanes, in each of them. */
 TARGET static inline __m256 add_lanes(__m256 total) {
