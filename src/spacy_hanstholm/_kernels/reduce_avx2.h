@@ -91,7 +91,8 @@ TARGET static void dot_rows_avx2(float *out, const float *x, int width, const fl
         __m256 pairs =
             _mm256_hadd_ps(_mm256_hadd_ps(sums[0], sums[1]), _mm256_hadd_ps(sums[2], sums[3]));
         __m128 totals = _mm_add_ps(_mm256_castps256_ps128(pairs), _mm256_extractf128_ps(pairs, 1));
-        totals = _mm_add_ps(totals, _mm_setr_ps(bias[id[0]], bias[id[1]], bias[id[2]], bias[id[3]]));
+        __m128 biases = _mm_setr_ps(bias[id[0]], bias[id[1]], bias[id[2]], bias[id[3]]);
+        totals = _mm_add_ps(totals, biases);
         if (i + 4 <= n) {
             _mm_storeu_ps(out + i, totals);
         } else { /* a masked store is very slow on AMD */
@@ -127,7 +128,8 @@ TARGET static inline float to_shares(const float *x, int n, int16_t *shares, uin
         _mm256_storeu_si256((__m256i *)(shares + i), low);
         _mm256_storeu_si256((__m256i *)(shares + i + 16), high);
         __m256i bytes = _mm256_permute4x64_epi64(_mm256_packs_epi16(low, high), 0xD8);
-        uint64_t on = ~(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_setzero_si256()));
+        __m256i is_off = _mm256_cmpeq_epi8(bytes, _mm256_setzero_si256());
+        uint64_t on = ~(uint32_t)_mm256_movemask_epi8(is_off);
         active[i / 64] = i % 64 ? active[i / 64] | on << 32 : on;
     }
     return _mm256_cvtss_f32(total) * (32768.0f / 32000.0f);
