@@ -7,8 +7,10 @@ It adds what is missing and never replaces a file: each stands for what some rel
 """
 
 import json
+import pickle
 import shutil
 import tempfile
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
 from tests import helpers
 
 FOLDER = Path("tests/saved") / f"v{FORMAT_VERSION}"
+PICKLES = FOLDER / "pickled" / "english.zip"
 TINY = helpers.HIDDEN | {"width": 32}
 KINDS: dict[str, dict[str, Any]] = {
     "hidden": {},
@@ -50,7 +53,27 @@ def save(name: str, settings: dict[str, Any]) -> None:
         shutil.make_archive(str(FOLDER / name), "zip", folder)
 
 
+def save_pickles() -> None:
+    """An English pipeline, so that its vocab carries this package's noun chunks."""
+    settings = {"model": TINY, "supertag_model": TINY, "confidence": True}
+    nlp = helpers.fit(helpers.blank(tagger=True, lang="en", **settings), passes=25)
+    nlp.add_pipe("hanstholm_tag_probs", before="parser")
+    doc = nlp.make_doc(helpers.read(nlp)[0].reference.text)
+    doc[0]._.required_head = doc[1]
+    doc.user_data["note"] = "kept"
+    doc = nlp(doc)
+    expected = {"text": doc.text, **helpers.describe(doc)}
+    PICKLES.parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(PICKLES, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("pipeline.pickle", pickle.dumps(nlp))
+        archive.writestr("doc.pickle", pickle.dumps(doc))
+        archive.writestr("docs.spacy", DocBin(docs=[doc], store_user_data=True).to_bytes())
+        archive.writestr("expected.json", json.dumps(expected))
+
+
 if __name__ == "__main__":
     for name, settings in KINDS.items():
         if not (FOLDER / f"{name}.zip").exists():
             save(name, settings)
+    if not PICKLES.exists():
+        save_pickles()

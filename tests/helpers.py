@@ -130,6 +130,15 @@ def arcs(doc):
     return [(token.head.i, token.dep_) for token in doc]
 
 
+def describe(doc):
+    """All that this package puts on a Doc, as JSON holds it."""
+    return {
+        "tokens": [[t.pos_, t.tag_, str(t.morph), t.head.i, t.dep_] for t in doc],
+        "chunks": [chunk.text for chunk in doc.noun_chunks],
+        "probs": [p for t in doc for p in (t._.pos_probs[t.pos_], t._.head_prob)],
+    }
+
+
 def parses(nlp, texts=TEXTS, **options):
     return [arcs(doc) for doc in nlp.pipe(texts, **options)]
 

@@ -2,6 +2,7 @@
 to these archives; none may be replaced."""
 
 import json
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -11,12 +12,16 @@ from spacy.tokens import DocBin
 
 from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
 
+from ..helpers import describe
+
 ARCHIVES = sorted(Path(__file__).parent.glob("v*/*.zip"))
+PICKLES = sorted(Path(__file__).parent.glob("v*/pickled/*.zip"))
 
 
 def test_every_format_version_has_pipelines():
-    versions = {archive.parent.name for archive in ARCHIVES}
-    assert versions == {f"v{version + 1}" for version in range(FORMAT_VERSION)}
+    versions = {f"v{version + 1}" for version in range(FORMAT_VERSION)}
+    assert {archive.parent.name for archive in ARCHIVES} == versions
+    assert {archive.parent.parent.name for archive in PICKLES} == versions
 
 
 @pytest.mark.parametrize("archive", ARCHIVES, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -32,3 +37,19 @@ def test_a_saved_pipeline_and_its_docs_give_their_trees(archive, tmp_path):
             assert [[t.pos_, t.head.i, t.dep_] for t in doc] == [row[:3] for row in rows]
             probs = [token._.pos_probs[token.pos_] for token in doc]
             assert probs == pytest.approx([row[3] for row in rows], abs=0.02)
+
+
+@pytest.mark.filterwarnings("ignore:token._.head_prob is not calibrated")
+@pytest.mark.parametrize("archive", PICKLES, ids=lambda path: path.parent.parent.name)
+def test_a_pickled_pipeline_a_pickled_doc_and_a_docbin_open_whole(archive):
+    with zipfile.ZipFile(archive) as opened:
+        nlp, doc = (pickle.loads(opened.read(f"{name}.pickle")) for name in ("pipeline", "doc"))
+        (from_docbin,) = DocBin().from_bytes(opened.read("docs.spacy")).get_docs(nlp.vocab)
+        expected = json.loads(opened.read("expected.json"))
+    for saved in doc, from_docbin:
+        assert saved[0]._.required_head == saved[1] and saved.user_data["note"] == "kept"
+    fresh = nlp.make_doc(expected["text"])
+    fresh[0]._.required_head = fresh[1]
+    for found in map(describe, [doc, from_docbin, nlp(fresh)]):
+        assert (found["tokens"], found["chunks"]) == (expected["tokens"], expected["chunks"])
+        assert found["probs"] == pytest.approx(expected["probs"], abs=0.02)
