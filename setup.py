@@ -8,7 +8,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = Path("src/spacy_hanstholm")
+PACKAGE = Path("spacy_hanstholm")
 KERNELS = PACKAGE / "_kernels"
 SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templates": "templates"}
 DIRECTIVES = {
@@ -38,10 +38,10 @@ def extension(source: Path) -> Extension:
     is_c = source.parent == KERNELS
     c_sources = sorted(KERNELS.glob("*.c")) if is_c else []
     return Extension(
-        ".".join(source.relative_to("src").with_suffix("").parts),
+        ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in [source, *c_sources]],
-        include_dirs=[KERNELS.as_posix()],
-        depends=[path.as_posix() for path in sorted(KERNELS.glob("*.h"))],
+        include_dirs=[PACKAGE.as_posix(), KERNELS.as_posix()],
+        depends=[path.as_posix() for path in sorted(PACKAGE.rglob("*.h"))],
         extra_compile_args=FLAGS + ([] if is_c else CPP_FLAGS) + USER_FLAGS,
         extra_link_args=USER_FLAGS,
         language="c" if is_c else "c++",
@@ -55,7 +55,6 @@ class CythonizeAndBuild(build_ext):
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
-            include_path=["src"],
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED.name,
         )
@@ -65,9 +64,9 @@ class CythonizeAndBuild(build_ext):
 
 
 setup(
-    packages=find_packages("src") + list(SHIPPED_FOLDERS),
-    package_dir={"": "src", **SHIPPED_FOLDERS},
-    package_data={"": ["*.pyi", "py.typed", "*.cfg", "*.txt", "*.bin"]},
+    packages=find_packages(include=["spacy_hanstholm*"]) + list(SHIPPED_FOLDERS),
+    package_dir=SHIPPED_FOLDERS,
+    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", "*.cfg", "*.txt", "*.bin"]},
     include_package_data=False,
     ext_modules=[SHARED, *map(extension, sorted(PACKAGE.rglob("*.pyx")))],
     cmdclass={"build_ext": CythonizeAndBuild},

@@ -9,8 +9,8 @@ import common
 from spacy.tokens import Token
 from spacy.training import Example
 
-from spacy_hanstholm._trees import maxent
-from spacy_hanstholm._trees.candidates import Candidates
+from spacy_hanstholm._search import maxent
+from spacy_hanstholm._search.candidates import Candidates
 
 CONFIGS = ["default", "accurate", "rerank", "swap", "mst"]
 CONFIGS += ["hanstholm", "arc_standard", "mdparser", "malt"]

@@ -20,7 +20,9 @@ from spacy.attrs import DEP, HEAD
 from ufal import udpipe
 
 from spacy_hanstholm._kernels import dispatch
-from spacy_hanstholm._pipeline.component import batches
+from spacy_hanstholm._parser.parsing import find_trees
+from spacy_hanstholm._parser.sentences import find_sentences
+from spacy_hanstholm._pipeline.batching import batches
 
 LONG = 50  # sentences in a long Doc
 # The peers' LAS on this test set with gold tokens and predicted tags: spaCy's parser trained on
@@ -123,12 +125,12 @@ def shares(test: Path, per_doc: int) -> dict[str, float]:
     model, reader = parser._trained, parser._trained.inputs.reader
     groups = list(batches(docs, 256))
     trees = [doc.to_array([HEAD, DEP]) for doc in docs]
-    started = [parser._start(group) for group in groups]
+    started = [find_sentences(model, reader.read(group), None, 1) for group in groups]
     stages = {
         "spaCy's `to_array`": lambda: (doc.to_array(reader.attributes) for doc in docs),
         "reading the namespaces, with that": lambda: map(reader.read, groups),
-        "supertags": lambda: (model.add_supertags(p.batch.tokens, p.sentences, 1) for p in started),
-        "transitions": lambda: (parsing.parse(1) for parsing in started),
+        "supertags": lambda: (model.add_supertags(p.batch.tokens, p.spans, 1) for p in started),
+        "transitions": lambda: (find_trees(model, p, None, 1) for p in started),
         "spaCy's `from_array`": lambda: (d.from_array([HEAD, DEP], t) for d, t in zip(docs, trees)),
     }
     times = common.race({"whole": partial(parser.pipe, docs), **stages}, rounds=3)

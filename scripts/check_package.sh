@@ -24,7 +24,7 @@ pip_install() {
 if [ "$1" = sdist ]; then
     pip_install --target "$work/tools" build
     # setuptools would add the files that an earlier build listed here, and hide a missing one.
-    rm -f "$root"/src/*.egg-info/SOURCES.txt
+    rm -f "$root"/*.egg-info/SOURCES.txt
     # By default it makes the sdist, and then the wheel from that.
     PYTHONPATH=$work/tools python -m build --outdir "$work/dist" "$root" >"$work/log" 2>&1 ||
         { cat "$work/log" >&2 && exit 1; }

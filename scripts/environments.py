@@ -6,10 +6,12 @@ They are made with uv, which must be on the PATH.
 import os
 import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-_SOURCES = ["LICENSE", "README.md", "pyproject.toml", "setup.py", "configs", "templates", "src"]
+_SOURCES = ["LICENSE", "README.md", "pyproject.toml", "setup.py", "configs", "templates"]
+_SOURCES += ["spacy_hanstholm"]
 
 
 def create(folder: Path, python: str) -> Path:
@@ -50,10 +52,15 @@ def install_checkout(interpreter: Path, folder: Path, flags: str) -> None:
 
 
 def run(interpreter: Path, *args: str, **variables: str) -> int:
-    """Run Python in the checkout, and return its exit code."""
+    """Run Python in a view of the checkout without the package, which would hide the installed
+    one. Return its exit code."""
     # uv installs no bytecode, and the tests start Python often.
     variables["PYTHONDONTWRITEBYTECODE"] = ""
-    return subprocess.run([interpreter, *args], cwd=ROOT, env=os.environ | variables).returncode
+    with tempfile.TemporaryDirectory() as view:
+        for path in ROOT.iterdir():
+            if not path.name.startswith("spacy_hanstholm"):
+                Path(view, path.name).symlink_to(path)
+        return subprocess.run([interpreter, *args], cwd=view, env=os.environ | variables).returncode
 
 
 def _update_copy(copy: Path) -> None:

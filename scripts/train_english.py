@@ -32,7 +32,7 @@ def report(nlp: Language, when: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--output", type=Path, default=ROOT / "src/spacy_hanstholm/pretrained")
+    parser.add_argument("--output", type=Path, default=ROOT / "spacy_hanstholm/pretrained")
     args = parser.parse_args()
     paths = {}
     for split in ("train", "dev"):

@@ -1,10 +1,14 @@
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 import spacy
 from hypothesis import HealthCheck, settings
 from spacy.tokens.underscore import Underscore
+
+from spacy_hanstholm import _threads
 
 settings.register_profile(
     "seeded",
@@ -52,3 +56,21 @@ def extensions(_our_extensions):
     yield
     Underscore.token_extensions.clear()
     Underscore.token_extensions.update(before)
+
+
+@pytest.fixture
+def shared_out(monkeypatch):
+    """Collects what ran on another thread than the test's: "batches" and "sentences"."""
+    kinds = set()
+
+    class Recording(ThreadPoolExecutor):
+        def submit(self, job, *args):
+            def run():
+                if threading.current_thread() is not threading.main_thread():
+                    kinds.add("batches" if args else "sentences")
+                return job(*args)
+
+            return super().submit(run)
+
+    monkeypatch.setattr(_threads, "ThreadPoolExecutor", Recording)
+    return kinds

@@ -90,13 +90,22 @@ def test_confidence_is_that_of_the_component(run, model):
     assert run("parse", "once", "-m", model, "--confidence").out.count("HeadProb") == 5
 
 
+@pytest.mark.parametrize(("gap", "n", "kind"), [("\n\n", 900, "batches"), (" ", 9000, "sentences")])
+def test_threads_do_not_change_the_output(run, model, shared_out, gap, n, kind):
+    Path("in").write_text(gap.join(f"The dog saw cat{i % 50}." for i in range(n)))
+    expected = run("parse", "in", "-m", model).out
+    assert not shared_out
+    assert run("parse", "in", "-m", model, "--threads", 2).out == expected
+    assert kind in shared_out
+
+
 def test_new_words_are_forgotten_and_the_trees_stay_the_same(run, model, monkeypatch):
     Path("in").write_text("".join(f"The dog{i} saw cat{i}.\n\n" for i in range(300)))
     run("parse", "in", "-m", model, "-o", "in.spacy")
     expected = run("parse", "in", "-m", model).out
     monkeypatch.setattr(pipeline, "LASTING_WORDS", -1)
     monkeypatch.setattr(pipeline, "TOKENS_PER_ZONE", 100)
-    assert run("parse", "in", "-m", model, "--threads", 2).out == expected
+    assert run("parse", "in", "-m", model).out == expected
     assert run("parse", "in.spacy", "-m", model).out == expected
     loaded = pipeline.Settings(str(model)).load()
     n_strings = len(loaded.nlp.vocab.strings)

@@ -52,7 +52,7 @@ def test_options_and_overrides_reach_the_config(run, toy):
     nlp = spacy.load("m")
     assert (nlp.lang, nlp.pipe_names) == ("da", ["parser"])
     assert nlp.config["components"]["parser"]["model"]["width"] == 64
-    assert nlp.get_pipe("parser")._templates() == ["S0:w", "N0:p"]
+    assert nlp.get_pipe("parser").list_templates() == ["S0:w", "N0:p"]
 
 
 @pytest.mark.parametrize("config", ["default", "spacy_tagger"])
@@ -61,7 +61,7 @@ def test_a_hanstholm_file_trains_the_parser_on_all_its_namespaces(run, toy, conf
     run("train", "train", "-o", "m", "--passes", 1, "--config", config)
     nlp = spacy.load("m")
     assert nlp.pipe_names == ["parser"]
-    assert {"S0:p", "S0:gaz", "N0:gaz", "N1:gaz"} <= set(nlp.get_pipe("parser")._templates())
+    assert {"S0:p", "S0:gaz", "N0:gaz", "N1:gaz"} <= set(nlp.get_pipe("parser").list_templates())
 
 
 def test_without_w_the_identifiers_are_not_learned_as_words(run, toy):
@@ -69,7 +69,7 @@ def test_without_w_the_identifiers_are_not_learned_as_words(run, toy):
         text = (toy / f"{name}.hanstholm").read_text()
         Path(name).write_text(text.replace("|w", "|ord").replace("|p", "|").replace("|x", "|t"))
     run("train", "train", "-o", "m", "--passes", 5)
-    templates = spacy.load("m").get_pipe("parser")._templates()
+    templates = spacy.load("m").get_pipe("parser").list_templates()
     assert set(re.findall(r":([^@\s]+)", " ".join(templates))) == {"ord", "*", "t"}
     assert json.loads(run("evaluate", "dev", "-m", "m", "--json").out)["las"] > 0.8
 

@@ -6,8 +6,10 @@ from math import prod
 
 import numpy
 
-from spacy_hanstholm._features.stored import feature_key
 from spacy_hanstholm._features.tokens import ABSENT
+from spacy_hanstholm._namespaces.stored import feature_key
+
+from ..probes import probe
 
 BIAS = 0xB1A5B1A5B1A5B1A5
 RECTIFIER_OFFSET = 0.1
@@ -20,7 +22,7 @@ def combine(key, part):
 
 def dependents(state, word, side):
     """Outermost first."""
-    found = [other for other, head in enumerate(state.heads) if head == word]
+    found = [other for other, head in enumerate(probe.heads(state)) if head == word]
     return [w for w in found if w < word] if side == "l" else [w for w in found[::-1] if w > word]
 
 
@@ -33,13 +35,13 @@ def locate(state, address):
         if word < 0:
             break
         if step == "head":
-            word = state.heads[word]
+            word = probe.heads(state)[word]
         elif step == "sibling":
-            head = state.heads[word]
+            head = probe.heads(state)[word]
             between = range(word + 1, head) if head > word else range(word - 1, head, -1)
-            word = nth([w for w in between if state.heads[w] == head >= 0], 0)
+            word = nth([w for w in between if probe.heads(state)[w] == head >= 0], 0)
         elif step in ("prev", "next"):
-            word = nth(range(len(state.heads)), word + (1 if step == "next" else -1))
+            word = nth(range(len(probe.heads(state))), word + (1 if step == "next" else -1))
         else:
             word = nth(dependents(state, word, step[0]), int(step.endswith("2")))
     return word
@@ -47,13 +49,13 @@ def locate(state, address):
 
 def read_property(state, word, name):
     if name == "label":
-        return state.labels[word] + 1
+        return probe.labels(state)[word] + 1
     if name == "dir":
         return int(word > state.buffer[0])
     if name == "dist":
         distance = abs(state.buffer[0] - word)
         return distance if distance < 6 else 6 if distance < 10 else 10
-    labels = [state.labels[other] for other in dependents(state, word, name[0])]
+    labels = [probe.labels(state)[other] for other in dependents(state, word, name[0])]
     return len(labels) if name.endswith("val") else sum({1 << label for label in labels})
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._formats import ROOT, Reader
+from spacy_hanstholm._formats import Reader
+from spacy_hanstholm._heads import ROOT_HEAD
 
 from .samples import CONLLU, CONLLX, assert_valid, conll, tabs, written
 
@@ -9,11 +10,11 @@ from .samples import CONLLU, CONLLX, assert_valid, conll, tabs, written
 def test_words_are_read_without_multiword_tokens_and_empty_nodes(read):
     first, second = read(CONLLU)
     assert first.forms == ["Zoë", "ca", "n't", "go", "."]
-    assert first.heads == [3, 3, 3, ROOT, 3]
+    assert first.heads == [3, 3, 3, ROOT_HEAD, 3]
     assert first.text == "Zoë can't go."
     assert (first.starts_paragraph, second.starts_paragraph) == (True, False)
     assert second.forms == second.lemmas == ["#", "_", "10 000"]
-    assert second.heads == [ROOT, None, 0]
+    assert second.heads == [ROOT_HEAD, None, 0]
     assert second.labels == ["root", "", ""]
 
 
@@ -44,7 +45,7 @@ def test_words_that_do_not_spell_their_token_stay_apart(read):
 
 def test_conll_x_has_eight_columns_and_several_roots(read):
     (sentence,) = read(CONLLX)
-    assert sentence.heads == [1, ROOT, ROOT]
+    assert sentence.heads == [1, ROOT_HEAD, ROOT_HEAD]
     assert sentence.upos == ["N", "V", "X"]
     assert written("conllu", [sentence]).startswith(
         tabs("1  Hunde  hund  N  NC  pl|indef  2  subj  _  _\n")

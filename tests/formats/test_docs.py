@@ -2,17 +2,12 @@ import pytest
 from spacy.tokens import Doc
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._features.stored import (
+from spacy_hanstholm._formats import doc_to_sentences, make_input, make_reference, parsed_sentences
+from spacy_hanstholm._heads import ROOT_HEAD
+from spacy_hanstholm._namespaces.stored import (
     ROOT_LABEL_KEY,
     get_file_constraints,
     get_file_namespaces,
-)
-from spacy_hanstholm._formats import (
-    ROOT,
-    doc_to_sentences,
-    make_input,
-    make_reference,
-    parsed_sentences,
 )
 
 from .samples import CONLLU, CONLLX, HANSTHOLM, assert_valid, conll, written
@@ -57,7 +52,7 @@ def test_namespaces_and_constraints_move_to_doc_indices_and_back(read, nlp):
     assert get_file_constraints(doc) == ([(2, 1), (2, 2)], [(1, 2)])
     assert not doc.has_annotation("DEP")
     first, second = doc_to_sentences(doc)
-    assert (first.required_arcs, second.required_arcs) == ([], [(1, 0), (ROOT, 1)])
+    assert (first.required_arcs, second.required_arcs) == ([], [(1, 0), (ROOT_HEAD, 1)])
     assert second.required_spans == [(0, 1)]
 
 
@@ -87,7 +82,7 @@ def test_whitespace_tokens_are_not_words(nlp):
         deps=["dep", "ROOT", "dep", "obj", "flat", "ROOT"],
     )
     (sentence,) = doc_to_sentences(doc)
-    assert (sentence.text, sentence.heads) == ("a bc", [ROOT, 0, 1])
+    assert (sentence.text, sentence.heads) == ("a bc", [ROOT_HEAD, 0, 1])
     assert sentence.labels == ["root", "obj", "flat"]
     assert doc_to_sentences(nlp("")) == doc_to_sentences(nlp(" \n")) == []
 

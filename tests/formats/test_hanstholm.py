@@ -1,7 +1,7 @@
 import pytest
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._formats import ROOT
+from spacy_hanstholm._heads import ROOT_HEAD
 
 from .samples import CONLLU, HANSTHOLM, written
 
@@ -10,12 +10,12 @@ def test_a_sentence_has_its_arcs_namespaces_and_constraints(read):
     (sentence,) = read(HANSTHOLM)
     assert sentence.forms == ["dogs", "bark", ":"]
     assert sentence.identifiers == ["s7-1", "s7-2", "s7-3"]
-    assert sentence.heads == [1, ROOT, 1]
+    assert sentence.heads == [1, ROOT_HEAD, 1]
     assert sentence.labels == ["nsubj:pass", "top", "punct"]
     assert sentence.upos == ["NOUN", "VERB", "."]
     assert sentence.namespaces["e"] == [[], [("a", -1.5), ("b", 20.0)], []]
     assert sentence.namespaces["*"] == [[], [], [("bias", 1.0)]]
-    assert sentence.required_arcs == [(1, 0), (ROOT, 1)]
+    assert sentence.required_arcs == [(1, 0), (ROOT_HEAD, 1)]
     assert sentence.required_spans == [(0, 1)]
 
 
@@ -40,7 +40,7 @@ def test_the_last_colon_splits_off_a_number(read, item, feature):
 def test_labels_and_identifiers_are_free_text_and_w_is_optional(read):
     text = "-1-a-b:c 'it's #1|f x\n_-_ 'two|f y\n\n"
     (sentence,) = read(text)
-    assert (sentence.labels, sentence.heads) == (["a-b:c", ""], [ROOT, None])
+    assert (sentence.labels, sentence.heads) == (["a-b:c", ""], [ROOT_HEAD, None])
     assert sentence.forms == ["it's #1", "two"]
     assert written("hanstholm", [sentence]) == text
 

@@ -1,5 +1,5 @@
-import contextlib
 import io
+import re
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -8,8 +8,8 @@ from spacy.attrs import HEAD, LEMMA
 from spacy.tokens import DocBin
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._features.stored import CONSTRAINTS_KEY, NAMESPACES_KEY, ROOT_LABEL_KEY
 from spacy_hanstholm._formats import WRITERS, Reader, text_inputs, write_docbin
+from spacy_hanstholm._namespaces.stored import CONSTRAINTS_KEY, NAMESPACES_KEY, ROOT_LABEL_KEY
 
 from .samples import CONLLU, CONLLX, HANSTHOLM, conll, written
 
@@ -154,7 +154,12 @@ def test_a_damaged_file_is_read_or_clearly_refused(save, nlp, text, choices):
     start = choices.draw(st.integers(0, len(text)))
     end = start + choices.draw(st.integers(0, 8))
     path = save(text[:start] + choices.draw(st.text("\t\n _-|:=#.019²'", max_size=3)) + text[end:])
-    with contextlib.suppress(HanstholmError):
-        list(Reader().references(path, nlp.vocab))
-        for name in WRITERS:
-            written(name, Reader().sentences(path))
+    try:
+        docs = list(Reader().references(path, nlp.vocab))
+    except HanstholmError as error:
+        assert re.match(rf"{re.escape(str(path))}(, line \d+: .| looks like raw)", str(error))
+        return
+    sentences = list(Reader().sentences(path))
+    assert [token.text for doc in docs for token in doc] == [f for s in sentences for f in s.forms]
+    for name in WRITERS:
+        assert written(name, sentences) or not sentences

@@ -8,9 +8,9 @@ from spacy.util import registry
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._kernels import dispatch
 from spacy_hanstholm._models.architectures import build_hidden, build_linear, weights_of
-from spacy_hanstholm._models.direct import loss_and_gradient
 
 from ..features import reference
+from ..probes import probe
 
 KEYS = [random.Random(i).getrandbits(64) for i in range(200)]
 BUILDERS = {
@@ -27,7 +27,7 @@ def teach(model, X, y, passes, n_classes=3):
     for _ in range(passes):
         for features, label in zip(X, y):
             scores, backprop = model([features], is_train=True)
-            backprop(loss_and_gradient(learner, scores[0], flags[label])[1][None])
+            backprop(probe.loss_and_gradient(learner, scores[0], flags[label])[1][None])
     return model
 
 

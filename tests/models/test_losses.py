@@ -7,8 +7,8 @@ from sklearn.multiclass import OneVsRestClassifier
 from sklearn.svm import LinearSVC
 
 from spacy_hanstholm._models.architectures import build_hidden, build_linear, weights_of
-from spacy_hanstholm._models.direct import loss_and_gradient
 
+from ..probes import probe
 from .test_architectures import KEYS, teach
 
 N, STRENGTH = 60, 0.03
@@ -84,7 +84,7 @@ def test_l1_saves_a_smaller_model_than_l2(loss):
 def test_a_loss_and_its_gradient_follow_the_definition(loss):
     learner = weights_of(build_hidden() if loss == "softmax" else build_linear(loss)).learner()
     for scores, label in zip(X[:10, :4].astype("f"), Y):
-        value, gradient = loss_and_gradient(learner, scores, numpy.eye(4, dtype="i1")[label])
+        value, gradient = probe.loss_and_gradient(learner, scores, numpy.eye(4, dtype="i1")[label])
         here, *near = (
             mean_loss(loss, (scores + step)[None], [label])
             for step in [numpy.zeros(4), *numpy.eye(4) * 1e-6]
@@ -96,6 +96,6 @@ def test_a_loss_and_its_gradient_follow_the_definition(loss):
 def test_the_softmax_loss_sums_over_all_good_choices():
     scores = numpy.log(numpy.array([0.5, 0.3, 0.2], dtype="f"))
     good = numpy.array([1, 0, 1], dtype="i1")
-    value, gradient = loss_and_gradient(weights_of(build_hidden()).learner(), scores, good)
+    value, gradient = probe.loss_and_gradient(weights_of(build_hidden()).learner(), scores, good)
     assert value == pytest.approx(-numpy.log(0.7), abs=1e-3)
     assert gradient == pytest.approx([0.5 - 5 / 7, 0.3, 0.2 - 2 / 7], abs=1e-3)

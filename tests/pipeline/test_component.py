@@ -253,7 +253,7 @@ from spacy.tokens.underscore import Underscore
 if __name__ == "__main__":
     spacy.blank("en")
     assert not Underscore.token_extensions, "creating a pipeline registered extensions"
-    assert "spacy_hanstholm._systems.search" not in sys.modules, "it loaded the compiled core"
+    assert "spacy_hanstholm._search.search" not in sys.modules, "it loaded the compiled core"
     import spacy_hanstholm._pipeline.parser
     assert not Underscore.token_extensions, "importing registered extensions"
     multiprocessing.set_start_method("spawn")

@@ -5,7 +5,7 @@ import spacy
 from spacy.tokens import Doc, DocBin
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._features.stored import ROOT_LABEL_KEY, get_file_namespaces
+from spacy_hanstholm._namespaces.stored import ROOT_LABEL_KEY, get_file_namespaces
 from spacy_hanstholm._pipeline.corpus import create_corpus
 
 from ..formats.samples import CONLLX, conll

@@ -54,10 +54,29 @@ def test_they_are_saved_and_pickled(nlp, tmp_path):
     assert (tmp_path / "parser" / "model").stat().st_size > 100_000
 
 
+def test_threads_share_out_batches_and_a_long_doc(nlp, shared_out):
+    def parse(nlp):
+        docs = [*nlp.pipe([TEXT] * 40, batch_size=4), nlp(" ".join([TEXT] * 60))]
+        return [(arcs(doc), [token._.tag_probs for token in doc]) for doc in docs]
+
+    threaded = build(n_threads=2)
+    threaded.get_pipe("tagger").configure(n_threads=2)
+    assert parse(threaded) == parse(nlp)
+    assert shared_out == {"batches", "sentences"}
+
+
+def test_only_settings_that_leave_the_weights_alone_can_be_changed():
+    parser = build().get_pipe("parser")
+    for settings, message in [({"system": "swap"}, "cannot be"), ({"beam_width": 0}, "from 1")]:
+        with pytest.raises(HanstholmError, match=message):
+            parser.configure(**settings)
+    assert (parser.cfg["system"], parser.cfg["beam_width"]) == ("arc_eager", 1)
+
+
 def test_they_serve_any_search_and_come_calibrated():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        doc = build(beam_width=4, confidence=True, n_threads=2, subtrees="ents")(TEXT)
+        doc = build(beam_width=4, confidence=True, subtrees="ents")(TEXT)
     assert arcs(doc) == ARCS
     assert all(0.5 < token._.head_prob <= 1 for token in doc)
 

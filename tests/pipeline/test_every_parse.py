@@ -79,14 +79,20 @@ def test_the_batch_does_not_change_a_tree(parser):
         assert list(map(arcs, parser.pipe(random_docs(parser.vocab), batch_size=size))) == alone
 
 
-def test_threads_do_not_change_a_tree(parser, monkeypatch):
-    def docs():
+def test_threads_do_not_change_a_tree(parser, monkeypatch, shared_out):
+    def parse():
         rng = random.Random(0)
-        return [random_doc(parser.vocab, rng, 12) for _ in range(70)]
+        docs = [random_doc(parser.vocab, rng, 12) for _ in range(70)]
+        long = Doc(parser.vocab, rng.choices(WORDS, k=630), sent_starts=[True, *[False] * 8] * 70)
+        for token in long:
+            token.pos_ = rng.choice(TAGS)
+        return list(map(arcs, [*parser.pipe(docs, batch_size=8), parser(long)]))
 
-    expected = list(map(arcs, parser.pipe(docs())))
+    expected = parse()
+    assert not shared_out
     monkeypatch.setitem(parser.cfg, "n_threads", 3)
-    assert list(map(arcs, parser.pipe(docs()))) == expected
+    assert parse() == expected
+    assert shared_out == {"batches", "sentences"}
 
 
 def test_whitespace_does_not_change_the_tree_of_the_words(parser):

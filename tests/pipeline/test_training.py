@@ -6,9 +6,9 @@ from spacy.tokens import Doc, Token
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._features.stored import set_file_namespaces
+from spacy_hanstholm._namespaces.gold import read_sentences
+from spacy_hanstholm._namespaces.stored import set_file_namespaces
 from spacy_hanstholm._pipeline.batcher import create_batcher
-from spacy_hanstholm._pipeline.gold import read_sentences
 from spacy_hanstholm._systems.registry import SYSTEMS
 
 from ..helpers import (
@@ -152,7 +152,7 @@ def test_training_goes_on_where_the_tokenizer_disagrees_with_the_treebank():
 def test_a_gold_cycle_is_reported_with_its_place():
     nlp = blank()
     bad = example(nlp, "a b c d", [0, 2, 1, 2], ["ROOT", "x", "x", "x"])
-    with pytest.raises(HanstholmError, match=r"token [12] \('[bc]', in 'a b c d'\) is on a cycle"):
+    with pytest.raises(HanstholmError, match=r"token [12] \('[bc]', in 'a b c d'\) is in a cycle"):
         fit(nlp, [bad])
 
 

@@ -7,9 +7,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._trees import maxent
-from spacy_hanstholm._trees.candidates import Candidates
-from spacy_hanstholm._trees.graph import LONGEST_SENTENCE
+from spacy_hanstholm._search import maxent
+from spacy_hanstholm._search.candidates import Candidates
+from spacy_hanstholm._search.graph import LONGEST_SENTENCE
 
 from ..helpers import (
     KINDS,
@@ -52,7 +52,7 @@ def test_a_seed_gives_one_model_which_can_be_trained_further(kind):
 
 def test_mst_has_templates_of_its_own_by_default():
     nlp = fit(blank(system="mst", templates="default"), passes=1)
-    assert any("B:" in line for line in nlp.get_pipe("parser")._templates())
+    assert any("B:" in line for line in nlp.get_pipe("parser").list_templates())
 
 
 def test_one_step_of_mira_puts_the_gold_tree_ahead_by_its_margin():

@@ -6,6 +6,7 @@ import pytest
 from spacy_hanstholm._systems.registry import SYSTEMS
 
 from ..helpers import random_tree
+from ..probes import probe
 from .trees import LEFT_ARC, REDUCE, RIGHT_ARC, SHIFT, gold_rows, replay
 
 ARC_EAGER = SYSTEMS["arc_eager"]
@@ -51,7 +52,7 @@ def test_the_costs_are_those_of_an_exhaustive_search(n):
             while textbook[1] < n:
                 after = successors(*textbook)
                 expected = {move: loss(*after[move]) - loss(*textbook) for move in after}
-                assert state.costs(gold_rows(gold)) == expected
+                assert probe.costs(state, gold_rows(gold)) == expected
                 move = rng.choice(list(after))
                 state.apply(move)
                 textbook = after[move]
@@ -60,13 +61,13 @@ def test_the_costs_are_those_of_an_exhaustive_search(n):
 def test_shift_and_reduce_can_both_be_right():
     # He wrote her a letter: with "her" on the stack and "a" next, either comes first.
     state = replay(ARC_EAGER, 5, [SHIFT, LEFT_ARC, SHIFT, RIGHT_ARC])
-    assert state.costs(gold_rows([1, -1, 1, 4, 1])) == {SHIFT: 0, REDUCE: 0, RIGHT_ARC: 1}
+    assert probe.costs(state, gold_rows([1, -1, 1, 4, 1])) == {SHIFT: 0, REDUCE: 0, RIGHT_ARC: 1}
 
 
 def test_a_head_that_the_treebank_does_not_give_costs_nothing():
     rows = gold_rows([1, -1, 1])
     rows[:, 2] = 0
-    assert set(replay(ARC_EAGER, 3, [SHIFT]).costs(rows).values()) == {0}
+    assert set(probe.costs(replay(ARC_EAGER, 3, [SHIFT]), rows).values()) == {0}
 
 
 def test_words_left_without_a_head_go_back_to_the_buffer_and_must_attach():

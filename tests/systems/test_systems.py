@@ -8,6 +8,7 @@ from spacy_hanstholm._systems.registry import SYSTEMS
 from spacy_hanstholm._systems.system import Configuration
 
 from ..helpers import is_projective, is_tree, random_tree
+from ..probes import probe
 from .trees import LEFT_ARC, all_trees, final_trees, gold_rows
 
 
@@ -19,7 +20,7 @@ def system(request):
 def follow_oracle(system, heads, rng):
     """Each word's label is its own number, to show that labels land on the dependent."""
     state, rows, moves = Configuration(system, len(heads)), gold_rows(heads), []
-    while costs := state.costs(rows):
+    while costs := probe.costs(state, rows):
         moves.append(rng.choice([move for move, cost in costs.items() if cost == 0]))
         state.apply(moves[-1], (state.stack if moves[-1] == LEFT_ARC else state.buffer or [0])[0])
     return state, moves
@@ -31,8 +32,8 @@ def test_the_oracle_rebuilds_every_tree_that_the_system_can_build(system):
     large = [random_tree(rng, rng.randint(6, 30), system.projective) for _ in range(100)]
     for heads in small + large:
         state, _ = follow_oracle(system, heads, rng)
-        assert state.heads == heads
-        assert state.labels == [word if head >= 0 else -1 for word, head in enumerate(heads)]
+        assert probe.heads(state) == heads
+        assert probe.labels(state) == [word if head >= 0 else -1 for word, head in enumerate(heads)]
 
 
 def test_any_valid_moves_end_in_one_tree(system):
@@ -43,8 +44,8 @@ def test_any_valid_moves_end_in_one_tree(system):
         biases = [rng.random() ** 4 + 1e-6 for _ in range(6)]
         while valid := state.valid():
             state.apply(rng.choices(valid, [biases[move] for move in valid])[0])
-        assert is_tree(state.heads)
-        assert is_projective(state.heads) or not system.projective
+        assert is_tree(probe.heads(state))
+        assert is_projective(probe.heads(state)) or not system.projective
 
 
 def test_the_moves_reach_exactly_the_trees_of_the_systems_class(system):

@@ -8,6 +8,7 @@ import numpy
 from spacy_hanstholm._systems.system import Configuration
 
 from ..helpers import is_projective
+from ..probes import probe
 
 SHIFT, LEFT_ARC, RIGHT_ARC, REDUCE = range(4)
 
@@ -46,7 +47,7 @@ def final_trees(system, n, constraints=None):
         state = replay(system, n, moves, constraints)
         pending += [(*moves, move) for move in state.valid()]
         if not state.valid():
-            found.add(tuple(state.heads))
+            found.add(tuple(probe.heads(state)))
     return found
 
 

@@ -1,0 +1,56 @@
+"""A fast dependency parser for spaCy. Add it with `nlp.add_pipe("hanstholm_parser")`.
+
+Modules whose names start with an underscore are private and may change in any release.
+"""
+
+from importlib import import_module
+from importlib.machinery import PathFinder
+from typing import TYPE_CHECKING, Any
+
+from ._errors import HanstholmError, HanstholmWarning
+
+if TYPE_CHECKING:
+    from ._parser.alternatives import Tree
+    from ._parser.explain import Explanation, Step
+    from ._parser.feature_names import Feature
+    from ._pipeline.parser import Parser
+    from ._pipeline.tagger import Tagger
+
+__all__ = [
+    "Explanation",
+    "Feature",
+    "HanstholmError",
+    "HanstholmWarning",
+    "Parser",
+    "Step",
+    "Tagger",
+    "Tree",
+    "__version__",
+]
+__version__ = "0.1.0"
+
+# spaCy imports this package whenever anyone creates a pipeline, so these wait until they are used.
+_MODULES = {
+    "Explanation": "._parser.explain",
+    "Feature": "._parser.feature_names",
+    "Parser": "._pipeline.parser",
+    "Step": "._parser.explain",
+    "Tagger": "._pipeline.tagger",
+    "Tree": "._parser.alternatives",
+}
+
+if PathFinder.find_spec(f"{__name__}._shared", __path__) is None:
+    raise ImportError(
+        f"Python found spacy_hanstholm in {__path__[0]}, a checkout that is not compiled: "
+        "run `pip install -e .` there, or start Python in another folder."
+    )
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_MODULES})

@@ -1,0 +1,72 @@
+"""`hanstholm train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Context, Option
+
+from .. import console, options, recipe
+from ..loading import import_code
+from ..saving import check_destination, save_pipeline
+from ..training import train_pipeline
+
+
+def train(
+    context: Context,
+    treebank: Annotated[
+        str, Argument(metavar="TRAIN", help="CoNLL, Hanstholm or .spacy: a file or a folder.")
+    ],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="The folder to save the model in.")
+    ],
+    dev: Annotated[
+        str | None, Option(metavar="FILE", help="A treebank to score each pass on.")
+    ] = None,
+    config: Annotated[
+        str, Option(metavar="NAME|PATH", help="`hanstholm config` lists the names.")
+    ] = "default",
+    lang: Annotated[
+        str | None,
+        Option(metavar="CODE", help="The language, for the tokenizer. [default: xx, for any]"),
+    ] = None,
+    template: Annotated[
+        str | None, Option(metavar="NAME|PATH", help="The parser's feature templates.")
+    ] = None,
+    passes: Annotated[
+        int | None, Option(min=1, metavar="N", help="Passes over the data. [default: the config's]")
+    ] = None,
+    seed: Annotated[
+        int | None, Option(min=0, max=2**32 - 1, metavar="N", help="The random seed.")
+    ] = None,
+    keep_tags: Annotated[
+        bool, Option("--keep-tags", help="Train no tagger: the parser reads the files' tags.")
+    ] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a model in DIR.")] = False,
+    skip_invalid: options.SkipInvalid = False,
+    encoding: options.Encoding = None,
+    code: options.Code = None,
+) -> None:
+    """Train a pipeline on a treebank.
+
+    From CoNLL it trains a tagger and a parser; from a Hanstholm file, a parser on the file's
+    namespaces. Any setting of the config can be given as in `spacy train`.
+
+    \b
+    Examples:
+      hanstholm train train.conllu --dev dev.conllu --lang da --output model
+      hanstholm train train.conllu --output model --components.parser.beam_width 8
+    """
+    # An override that comes before TRAIN has been taken for it.
+    plain, overrides = recipe.split_overrides([treebank, *context.args])
+    if len(plain) != 1:
+        raise BadParameter(f"give one treebank, or a folder of them, not {len(plain)}.")
+    check_destination(output, overwrite)
+    import_code(code)
+    settings = recipe.read_config(config)
+    given = {"nlp.lang": lang, "training.max_epochs": passes, "training.seed": seed}
+    recipe.override(settings, {key: value for key, value in given.items() if value is not None})
+    recipe.set_files(settings, plain[0], dev, template, encoding, skip_invalid)
+    recipe.override(settings, overrides)
+    nlp = train_pipeline(settings, keep_tags=keep_tags, fit_templates=template is None)
+    save_pipeline(nlp, output)
+    console.say(f"Saved the {' and '.join(nlp.pipe_names)} in {output}.")

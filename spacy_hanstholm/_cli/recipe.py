@@ -1,0 +1,222 @@
+"""The training config: a shipped or edited one, fitted to the command line and to the data."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from spacy.language import DEFAULT_CONFIG
+from spacy.parts_of_speech import IDS as UPOS_IDS
+from spacy.util import is_package
+from thinc.api import Config
+from typer import BadParameter
+
+from .. import _shipped
+from .._errors import HanstholmError, HanstholmWarning
+from .._features.templates import namespaces_of, parse_templates
+from .._formats import Sentence
+from .._formats.lines import decode_lines, read_chunks
+from .._pipeline.defaults import PARSER_DEFAULTS
+from .._pipeline.settings import read_templates
+from .loading import failing_as
+
+CORPUS = "spacy_hanstholm.Corpus.v1"
+# A namespace with more features to a token, such as an embedding, is not multiplied by itself.
+_MAX_PAIRED_FEATURES = 8
+_COMPONENT_LISTS = [
+    ("nlp", "pipeline"),
+    ("training", "annotating_components"),
+    ("training", "frozen_components"),
+]
+
+
+def split_overrides(args: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+    """The plain arguments, and the `--section.key value` pairs as `spacy train` reads them."""
+    plain, overrides = [], {}
+    rest = list(args)
+    while rest:
+        arg = rest.pop(0)
+        if arg == "-" or not arg.startswith("-"):
+            plain.append(arg)
+            continue
+        key, equals, value = arg.removeprefix("--").partition("=")
+        if "." not in key or key.startswith("-"):
+            raise BadParameter(
+                f"there is no option {arg}. A setting of the config has a dot in its name, "
+                "as in --components.parser.beam_width 8."
+            )
+        if not equals:
+            value = rest.pop(0) if rest and not rest[0].startswith("--") else "true"
+        try:
+            overrides[key] = json.loads(value)
+        except ValueError:
+            overrides[key] = value
+    return plain, overrides
+
+
+def read_config(name: str) -> Config:
+    path = _shipped.find("configs", name)
+    if path is None:
+        raise HanstholmError(
+            f"The config {name!r} is neither a file nor a shipped name "
+            f"({', '.join(_shipped.shipped('configs'))})."
+        )
+    text = "\n".join(line for _, line in decode_lines(read_chunks(str(path)), str(path)))
+    with failing_as(f"Cannot read the config {path}"):
+        config = Config().from_str(text, interpolate=False)
+    for section in "nlp", "components", "corpora", "training":
+        if section not in config:
+            raise HanstholmError(
+                f"The config {path} has no [{section}]. Start from `hanstholm config default`."
+            )
+    return config
+
+
+def override(config: Config, settings: Mapping[str, Any]) -> None:
+    """Set dotted names. Unlike spaCy, it adds the sections that a short config leaves out."""
+    for name, value in settings.items():
+        *sections, key = name.split(".")
+        if sections[0] == "components" and sections[1:]:
+            if sections[1] not in config["components"]:
+                known = ", ".join(config["components"])
+                raise HanstholmError(f"Cannot set {name}: the config's components are {known}.")
+        elif sections[0] not in {*config, *DEFAULT_CONFIG}:
+            raise HanstholmError(f"Cannot set {name}: a config has no section [{sections[0]}].")
+        elif sections in (["training"], ["nlp"]) and key not in DEFAULT_CONFIG[sections[0]]:
+            known = ", ".join(DEFAULT_CONFIG[sections[0]])
+            raise HanstholmError(f"Cannot set {name}: [{sections[0]}] has only {known}.")
+        node = config
+        for section in sections:
+            node = node.setdefault(section, {})
+            if not isinstance(node, dict):
+                raise HanstholmError(f"Cannot set {name}: {section} is not a section.")
+        node[key] = value
+
+
+def set_files(
+    config: Config,
+    train: str,
+    dev: str | None,
+    template: str | None,
+    encoding: str | None,
+    skip_invalid: bool,
+) -> None:
+    """Name the files to train from, and how to read them."""
+    paths = config.setdefault("paths", {})
+    paths["train"] = train
+    if dev is not None or "dev" not in paths:
+        paths["dev"] = dev
+    if template is not None:
+        read_templates(template, "--template")  # A fault shows before the treebank is read.
+        config["components"][parser_name(config)]["templates"] = template
+    for corpus in own_corpora(config):
+        if encoding is not None:
+            corpus["encoding"] = encoding
+        if skip_invalid:
+            corpus["skip_invalid"] = True
+
+
+def components(config: Config, factory: str) -> list[str]:
+    blocks = config["components"]
+    return [name for name in blocks if blocks[name].get("factory") == factory]
+
+
+def parser_name(config: Config) -> str:
+    for name in components(config, "hanstholm_parser"):
+        return name
+    raise HanstholmError('The config has no component with factory = "hanstholm_parser".')
+
+
+def own_corpora(config: Config) -> list[dict[str, Any]]:
+    """The sections of the corpora that this package reads."""
+    blocks = config["corpora"].values()
+    return [block for block in blocks if isinstance(block, dict) and CORPUS in block.values()]
+
+
+def require_trees(sentences: Sequence[Sentence]) -> None:
+    if all(head is None for sentence in sentences for head in sentence.heads):
+        raise HanstholmError(
+            f"{sentences[0].source or 'The training data'} has no heads to learn from. "
+            "Give a treebank that has its trees."
+        )
+
+
+def require_source(config: Config) -> None:
+    """The pipeline in `paths.source` must exist, if a component is taken from it."""
+    if not any("${paths.source}" in str(b.get("source")) for b in config["components"].values()):
+        return
+    source = config.interpolate()["paths"]["source"]
+    source = "" if source is None else str(source)
+    if source and (os.path.exists(source) or is_package(source)):
+        return
+    cause = f"{source!r} is neither installed nor a folder" if source else "none is named"
+    raise HanstholmError(
+        f"The config takes components from another pipeline, but {cause}. Name one with "
+        "--paths.source NAME|DIR. `spacy download en_core_web_sm` installs an English one."
+    )
+
+
+def has_own_features(sentences: Sequence[Sentence]) -> bool:
+    """Whether the data is from a Hanstholm file. CoNLL gives rise only to `p` and `m`."""
+    return any(s.identifiers or s.namespaces.keys() - {"p", "m"} for s in sentences)
+
+
+def can_train_tagger(sentences: Sequence[Sentence]) -> bool:
+    return any(any(s.xpos) or any(tag in UPOS_IDS for tag in s.upos if tag) for s in sentences)
+
+
+def drop_tagger(config: Config, *, frozen_too: bool) -> None:
+    """Leave the parser to read the tags, or the namespaces, of the files.
+
+    `frozen_too` also drops a tagger from another pipeline, which needs no tags to learn from.
+    """
+    names = components(config, "hanstholm_tagger")
+    if frozen_too and (readers := components(config, "hanstholm_tag_probs")):
+        names += [*readers, *config["training"].get("frozen_components", ())]
+    for name in names:
+        config["components"].pop(name, None)
+        config.get("initialize", {}).get("components", {}).pop(name, None)
+    for section, key in _COMPONENT_LISTS:
+        if isinstance(config[section].get(key), list):
+            config[section][key] = [name for name in config[section][key] if name not in names]
+    for corpus in own_corpora(config):
+        corpus["tags"] = True
+
+
+def fit_templates(config: Config, sentences: Sequence[Sentence]) -> list[str]:
+    """Make shipped templates read a file's own namespaces, and return the names added."""
+    parser = config["components"][parser_name(config)]
+    setting = parser.get("templates", PARSER_DEFAULTS["templates"])
+    if not isinstance(setting, str) or setting not in _shipped.shipped("templates"):
+        return []
+    widths: dict[str, int] = {}
+    for sentence in sentences:
+        for name, rows in sentence.namespaces.items():
+            widths[name] = max(widths.get(name, 0), *map(len, rows))
+    supplied = [name for name, width in widths.items() if width]
+    shipped = templates = read_templates(setting)
+    if "w" not in supplied:
+        # The forms are then identifiers, and all that is computed from them is noise.
+        usable = {*supplied, *("px" if {"p", "x"} & set(supplied) else "")}
+        templates = [template for template in shipped if usable.issuperset(template.namespaces)]
+    unread = [name for name in supplied if name not in {*"wpx", *namespaces_of(templates)}]
+    added = [name for name in unread if _can_be_named(name)]
+    if added or templates != shipped:
+        parser["templates"] = [str(template) for template in templates]
+        for name in added:
+            parser["templates"] += [f"{address}:{name}" for address in ("S0", "N0", "N1")]
+            if widths[name] <= _MAX_PAIRED_FEATURES:
+                parser["templates"].append(f"S0:{name} ++ N0:{name}")
+    return added
+
+
+def _can_be_named(name: str) -> bool:
+    try:
+        if "$" not in name and namespaces_of(parse_templates([f"S0:{name}"])) == [name]:
+            return True
+    except HanstholmError:
+        pass
+    message = f"The namespace {name!r} is not used, as no template can name it. Rename it."
+    warnings.warn(message, HanstholmWarning, stacklevel=2)
+    return False

@@ -1,0 +1,1 @@
+"""The template language, and its expansion into hashed features."""

@@ -1,0 +1,65 @@
+"""Files in and out: path -> lines -> Sentence -> Doc, and back.
+
+To parse a file of any format:
+
+    inputs = Reader(on_invalid="keep").inputs(path, nlp)
+    with open_output(output) as out:
+        write_conllu(
+            (
+                sentence
+                for doc, originals in nlp.pipe(inputs, as_tuples=True)
+                for sentence in parsed_sentences(doc, originals, root_label=parser.root_label)
+            ),
+            out,
+        )
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TextIO
+
+from .conll import write_conllu
+from .docbin import write_docbin
+from .from_doc import doc_to_sentences, parsed_sentences
+from .hanstholm import write_hanstholm
+from .lines import list_files
+from .messages import printable
+from .output import open_binary_output, open_output
+from .page import write_html
+from .reader import INPUT_FORMATS, Input, Reader, text_inputs
+from .sentence import Sentence
+from .terminal import write_tree
+from .to_doc import copy_as_input, make_input, make_reference
+from .tsv import write_tsv
+
+WRITERS: dict[str, Callable[[Iterable[Sentence], TextIO], None]] = {
+    "conllu": write_conllu,
+    "hanstholm": write_hanstholm,
+    "tsv": write_tsv,
+    "tree": write_tree,
+    "html": write_html,
+}
+"""The text formats by name. `write_docbin` differs: it takes Docs and a binary file."""
+
+__all__ = [
+    "INPUT_FORMATS",
+    "WRITERS",
+    "Input",
+    "Reader",
+    "Sentence",
+    "copy_as_input",
+    "doc_to_sentences",
+    "list_files",
+    "make_input",
+    "make_reference",
+    "open_binary_output",
+    "open_output",
+    "parsed_sentences",
+    "printable",
+    "text_inputs",
+    "write_conllu",
+    "write_docbin",
+    "write_hanstholm",
+    "write_html",
+    "write_tree",
+    "write_tsv",
+]

@@ -1,0 +1,3 @@
+cdef extern from "_memory.h" nogil:
+    void prefetch "hanstholm_prefetch"(const void* address)
+    void want_huge_pages "hanstholm_want_huge_pages"(void* address, size_t size)

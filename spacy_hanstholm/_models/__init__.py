@@ -1,0 +1,1 @@
+"""From features to scores: the networks, their losses and their learners."""

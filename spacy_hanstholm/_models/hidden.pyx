@@ -1,0 +1,467 @@
+"""The hidden-layer network: summed rows, a rectifier, and an output layer."""
+
+cimport cython
+from libc.math cimport fabsf, isfinite, sqrtf
+from libc.stdint cimport int8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+from libcpp.vector cimport vector
+
+from .._kernels.dispatch cimport kernels
+from .._memory cimport prefetch
+from .losses cimport SOFTMAX
+from .._random cimport next_bits, uniform
+from .network cimport Panel, Network, Activations
+
+import numpy
+
+cdef enum:
+    CHUNK = 16384  # rows per allocation: enough for numpy to ask for huge pages
+
+cdef float OFFSET = 0.1  # keeps units with no weights yet on the live side of the rectifier
+cdef float NEGLIGIBLE = 0.01  # the right answer has 0.99: no update
+cdef float SERIOUS = 0.3  # the right answer has under 0.7: new features may get rows
+cdef float HEADROOM = 8  # how far past `reach` one fixed-point sum can go
+cdef float EPSILON = 1e-4
+# Plain AdaGrad gives a feature seen once as large a step as any. With this under the root, a row
+# takes steps in proportion to its gradient until it has been seen often.
+cdef float DAMPING = 1
+cdef float RARE = 5e-5  # a feature in this share of the steps gets half of the extra dropout
+cdef float RARE_DROPOUT = 0.4
+
+
+def aligned(shape, dtype):
+    """Rows that start on a cache line never straddle one more than they must."""
+    size = shape[0] * shape[1] * numpy.dtype(dtype).itemsize
+    memory = numpy.empty(size + 64, dtype=numpy.uint8)
+    start = -memory.ctypes.data % 64
+    return memory[start:start + size].view(dtype).reshape(shape)
+
+
+cdef class Hidden(Network):
+    """The forward pass above the summed rows. A gated unit is `relu(a) * (1 + b)`."""
+
+    cdef readonly bint gated
+    cdef readonly int n_units
+    cdef readonly float reach  # how large the sums of rows have lately been in training
+    cdef float[:, ::1] top
+    cdef float[::1] bias
+
+    def __init__(self, int width, bint gated):
+        self.width = width
+        self.gated = gated
+        self.n_units = width // 2 if gated else width
+        self.factored = True
+        self.loss = SOFTMAX
+
+    cdef set_top(self, top, bias):
+        self.n_outputs = len(bias)
+        rows = aligned((len(bias), self.n_units), numpy.float32)
+        rows[:] = top
+        self.top = rows
+        self.bias = numpy.array(bias, dtype=numpy.float32)
+
+    cdef void activate(self, Activations* step) noexcept nogil:
+        cdef int i, n = self.n_units
+        cdef const float* total = step.total
+        cdef float* hidden = step.hidden
+        kernels.rectify(hidden, total, n, OFFSET)
+        if self.gated:
+            for i in range(n):
+                hidden[i] *= 1 + total[n + i]
+
+    cdef void output(
+        self, const Activations* step, const int* ids, int n, float* scores
+    ) noexcept nogil:
+        kernels.dot_rows(scores, step.hidden, self.n_units, &self.top[0, 0], &self.bias[0], ids, n)
+
+
+@cython.final
+cdef class HiddenWeights(Hidden):
+    """Frozen weights. A row is signed bytes and one scale: a quarter of the memory traffic."""
+
+    cdef int8_t[:, ::1] table
+    cdef float[::1] scales
+    cdef dict panels
+
+    def __init__(self, int width, bint gated, float reach, dict arrays):
+        """`arrays` must have passed the checks in `saved.py`."""
+        Hidden.__init__(self, width, gated)
+        self.reach = reach
+        self.unit = HEADROOM * max(reach, 4) / 32768
+        table = aligned(arrays["rows"].shape, numpy.int8)
+        table[:] = arrays["rows"]
+        self.table = table
+        self.panels = {}
+        self.scales = numpy.array(arrays["scales"])
+        self.bytes, self.byte_scales = &self.table[0, 0], &self.scales[0]
+        self.index.extend(arrays["keys"])
+        self.set_top(arrays["top"], arrays["bias"])
+
+    def to_arrays(self):
+        return {
+            "keys": self.index.to_array(),
+            "rows": numpy.asarray(self.table),
+            "scales": numpy.asarray(self.scales),
+            "top": numpy.asarray(self.top),
+            "bias": numpy.asarray(self.bias),
+        }
+
+    cdef int gather(self, Activations* step, int first, int end, int n_gathered) noexcept nogil:
+        cdef int i, row
+        cdef Activations s = step[0]
+        cdef size_t width = self.width
+        if self.scales.shape[0] == 0:
+            return n_gathered
+        cdef int8_t* table = &self.table[0, 0]
+        cdef const float* scales = &self.scales[0]
+        # No branch: whether a feature has a row cannot be predicted.
+        for i in range(first, end):
+            row = max(s.rows[i], 0)
+            s.pointers[n_gathered] = table + row * width
+            s.factors[n_gathered] = s.values[i] * scales[row]
+            n_gathered += s.rows[i] >= 0
+        return n_gathered
+
+    cdef void add_up(self, const Activations* step, int first, int end, float* out) noexcept nogil:
+        kernels.sum_bytes(out, self.width, step.pointers + first, step.factors + first, end - first)
+
+    def panel(self, ids):
+        """One row of 16-bit weights per unit, so that units that are off can be skipped."""
+        cdef Panel panel = self.panels.get(ids)
+        if panel is None:
+            panel = Panel(ids, self.n_outputs)
+            top = numpy.asarray(self.top)[list(ids)].T
+            panel.unit = max(numpy.abs(top).max(initial=0), 1e-20) / 32767
+            columns = aligned((self.n_units, panel.width), numpy.int16)
+            columns[:] = 0
+            columns[:, :len(ids)] = numpy.rint(top / panel.unit)
+            panel.columns = columns
+            panel.bias = numpy.asarray(self.bias)[list(ids)].tolist()
+            panel.bias.resize(panel.width)
+            self.panels[ids] = panel
+        return panel
+
+    cdef void output_panel(self, Activations* step, Panel panel, float* scores) noexcept nogil:
+        if panel.ids.size() <= 16:
+            self.output(step, panel.ids.data(), panel.ids.size(), scores)
+        else:
+            kernels.sum_active(
+                scores, panel.width, step.hidden, self.n_units, &panel.columns[0, 0], panel.unit,
+                panel.bias.data(),
+            )
+
+
+@cython.final
+cdef class HiddenLearner(Hidden):
+    """AdaGrad (Duchi et al. 2011) with one accumulator per row, and a running average.
+
+    The average weighs step t by t squared, so early weights fade. It is kept lazily: `lags` sums
+    each change times the weight of all steps before it, and average = weights - lags / all steps.
+    """
+
+    cdef float learn_rate
+    cdef float feature_dropout
+    cdef float unit_dropout
+    cdef bint averages
+    cdef uint64_t random
+    cdef uint64_t salt
+    cdef double time
+    cdef public float warm_up  # the number of steps after which they have half their size
+    cdef list memory
+    cdef vector[float*] chunks
+    cdef vector[float] squares
+    cdef vector[float] uses
+    cdef float[:, ::1] top_lags
+    cdef float[::1] bias_lags
+    cdef float[::1] top_squares
+    cdef vector[float] unit_mask
+    cdef vector[float] d_hidden
+    cdef vector[float] d_total
+    cdef vector[void*] targets
+    cdef vector[float] steps
+    cdef vector[int] numbers
+
+    def __init__(
+        self, int width, bint gated, float learn_rate, float feature_dropout, float unit_dropout,
+        uint64_t seed, bint averages,
+    ):
+        Hidden.__init__(self, width, gated)
+        self.learn_rate = learn_rate
+        self.feature_dropout = feature_dropout
+        self.unit_dropout = unit_dropout
+        self.averages = averages
+        self.random = seed
+        self.memory = []
+        self.unit_mask.assign(self.n_units, 1)
+        self.d_hidden.resize(self.n_units)
+        self.d_total.resize(width)
+        self.set_top(numpy.zeros((0, self.n_units)), [])
+        self.top_lags = numpy.zeros((0, self.n_units), dtype=numpy.float32)
+        self.bias_lags = numpy.zeros(0, dtype=numpy.float32)
+        self.top_squares = numpy.zeros(0, dtype=numpy.float32)
+
+    def resize(self, int n_outputs):
+        """Add outputs. The old ones keep their weights."""
+        n_new = n_outputs - self.n_outputs
+        if n_new <= 0:
+            return
+        scale = 1.0 / sqrtf(self.n_units)
+        fresh = [(2 * uniform(&self.random) - 1) * scale for _ in range(n_new * self.n_units)]
+        self.set_top(
+            numpy.vstack([self.top, numpy.reshape(fresh, (n_new, -1))]),
+            numpy.pad(self.bias, (0, n_new)),
+        )
+        self.top_lags = numpy.pad(self.top_lags, ((0, n_new), (0, 0)))
+        self.bias_lags = numpy.pad(self.bias_lags, (0, n_new))
+        self.top_squares = numpy.pad(self.top_squares, (0, n_new))
+
+    def resume(self, HiddenWeights weights not None):
+        """Start from frozen weights, with steps small enough not to wipe them out."""
+        cdef int row, i
+        cdef float* target
+        if (weights.width, weights.gated) != (self.width, self.gated) or self.n_outputs:
+            raise ValueError("only a new learner of the same shape can resume")
+        self.resize(weights.n_outputs)
+        self.set_top(weights.top, weights.bias)
+        self.top_squares[:] = 3
+        self.reach = weights.reach
+        for row in range(weights.table.shape[0]):
+            target = self.weights(self.add_row(weights.index.keys[row]))
+            # Saved rows come busiest first, and both of these fall off with rank.
+            self.squares[row] = 3 + 8000.0 / (row + 1)
+            self.uses[row] = 1e6 / (row + 1)
+            for i in range(self.width):
+                target[i] = weights.table[row, i] * weights.scales[row]
+
+    cdef inline float* weights(self, int row) noexcept nogil:
+        """A row's weights. Its lags are CHUNK rows further on."""
+        return self.chunks[<size_t>row // CHUNK] + <size_t>row % CHUNK * self.width
+
+    cdef int add_row(self, uint64_t key) except -1 nogil:
+        if self.squares.size() == self.chunks.size() * CHUNK:
+            with gil:
+                self.add_chunk()
+        cdef float* row = self.weights(self.squares.size())
+        memset(row, 0, self.width * sizeof(float))
+        if self.averages:
+            memset(row + CHUNK * self.width, 0, self.width * sizeof(float))
+        self.squares.push_back(0)
+        self.uses.push_back(0)
+        return self.index.add(key)
+
+    cdef add_chunk(self):
+        chunk = aligned((CHUNK * (1 + self.averages), self.width), numpy.float32)
+        cdef float[:, ::1] view = chunk
+        self.memory.append(chunk)
+        self.chunks.push_back(&view[0, 0])
+
+    cdef int gather(self, Activations* step, int first, int end, int n_gathered) noexcept nogil:
+        cdef int i
+        cdef float* weights
+        if self.chunks.empty():
+            return n_gathered
+        # No branch: whether a feature was dropped cannot be predicted.
+        for i in range(first, end):
+            weights = self.weights(max(step.rows[i], 0))
+            prefetch(weights)
+            prefetch(weights + 32)
+            step.pointers[n_gathered] = weights
+            step.factors[n_gathered] = step.values[i]
+            n_gathered += (step.rows[i] >= 0) & (step.values[i] != 0)
+        return n_gathered
+
+    cdef void add_up(self, const Activations* step, int first, int end, float* out) noexcept nogil:
+        kernels.sum_floats(
+            out, self.width, step.pointers + first, step.factors + first, end - first
+        )
+
+    cdef void draw_dropout(self) noexcept nogil:
+        cdef int i, n = self.n_units, threshold = <int>(self.unit_dropout * 256)
+        cdef float* mask = self.unit_mask.data()
+        cdef float keep = 256.0 / (256 - threshold)
+        cdef uint64_t bits[4]
+        cdef unsigned char draws[32]
+        self.salt = next_bits(&self.random) | 1
+        while n > 0 and threshold:
+            for i in range(4):
+                bits[i] = next_bits(&self.random)
+            memcpy(draws, bits, 32)
+            for i in range(32):
+                mask[i] = keep * <float>(draws[i] >= threshold)
+            mask += 32
+            n -= 32
+
+    cdef void drop_features(self, Activations* step) noexcept nogil:
+        """By their keys, so that the hypotheses of a beam all lose the same ones. Rare features
+        go more often: they are what a model would learn its training data by."""
+        cdef int i, threshold = <int>(self.feature_dropout * 256)
+        cdef float keep = 256.0 / (256 - threshold), rare = RARE * self.time + 1e-9, limit
+        cdef float more = RARE_DROPOUT * (256 - threshold) if threshold else 0
+        cdef uint32_t salt = <uint32_t>self.salt
+        cdef const float* uses = self.uses.data()
+        cdef Activations s = step[0]
+        if self.uses.empty():
+            return
+        for i in range(s.n):
+            limit = threshold + more * rare / (rare + uses[max(s.rows[i], 0)]) * (s.rows[i] >= 0)
+            s.values[i] *= keep * <float>(<int>(<uint32_t>s.keys[i] * salt >> 24) >= limit)
+
+    cdef void drop_units(self, Activations* step) noexcept nogil:
+        cdef int i
+        cdef const float* mask = self.unit_mask.data()
+        cdef float* hidden = step.hidden
+        for i in range(self.n_units):
+            hidden[i] *= mask[i]
+
+    cdef int learn(
+        self, Activations* step, const int* ids, const float* gradient, int n
+    ) except -1 nogil:
+        cdef int i, n_notable = 0, n_serious = 0
+        cdef float notable = NEGLIGIBLE, serious = SERIOUS
+        self.time += 1
+        for i in range(step.n):
+            if step.rows[i] >= 0:
+                self.uses[step.rows[i]] += min(fabsf(step.values[i]), 2)
+        for i in range(n):
+            n_notable += fabsf(gradient[i]) > notable
+            n_serious += fabsf(gradient[i]) > serious
+        if not n_notable:
+            return 0
+        if self.steps.size() < <size_t>max(n, step.n):
+            self.steps.resize(max(n, step.n))
+            self.targets.resize(self.steps.size())
+            self.numbers.resize(self.steps.size())
+        if self.learn_top(step, ids, gradient, n):
+            self.backpropagate(step)
+            self.learn_rows(step, n_serious > 0)
+        return 0
+
+    cdef inline float elapsed(self, double time) noexcept nogil:
+        """The summed weight of the steps up to `time`, scaled to suit a float."""
+        return (time * 1e-5) * (time * 1e-5) * (time * 1e-5)
+
+    cdef bint learn_top(
+        self, Activations* step, const int* ids, const float* gradient, int n
+    ) noexcept nogil:
+        """Compute `d_hidden` and update the output layer. False if the activations overflowed."""
+        cdef int i, k, used = 0
+        cdef float change, lag = self.elapsed(self.time - 1)
+        cdef float square = mean_square(step.hidden, self.n_units)
+        cdef float size = sqrtf(mean_square(step.total, self.width))
+        if not isfinite(square + size):
+            return False
+        self.reach = max(self.reach * <float>0.9999, size)
+        for i in range(n):
+            self.numbers[used] = ids[i]
+            self.steps[used] = gradient[i]
+            used += fabsf(gradient[i]) > NEGLIGIBLE / 4
+        for i in range(used):
+            self.targets[i] = &self.top[self.numbers[i], 0]
+        kernels.sum_floats(
+            self.d_hidden.data(), self.n_units, self.targets.data(), self.steps.data(), used
+        )
+        for i in range(used):
+            k = self.numbers[i]
+            self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
+            change = -self.learn_rate / 10 * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
+            self.bias[k] += change
+            self.bias_lags[k] += change * lag
+            self.steps[i] = change
+        self.descend(used, step.hidden, self.n_units, &self.top_lags[0, 0] - &self.top[0, 0])
+        return True
+
+    cdef void backpropagate(self, const Activations* step) noexcept nogil:
+        cdef int i, n = self.n_units
+        cdef float offset = OFFSET
+        cdef const float* total = step.total
+        cdef const float* mask = self.unit_mask.data()
+        cdef const float* d_hidden = self.d_hidden.data()
+        cdef float* d_total = self.d_total.data()
+        for i in range(n):
+            d_total[i] = d_hidden[i] * mask[i] * <float>(total[i] + offset > 0)
+        if self.gated:
+            for i in range(n):
+                d_total[n + i] = d_total[i] * (total[i] + offset)
+                d_total[i] *= 1 + total[n + i]
+
+    cdef int learn_rows(self, Activations* step, bint may_grow) except -1 nogil:
+        cdef int i, row, used = 0
+        cdef float value, square = mean_square(self.d_total.data(), self.width)
+        # At first a hundred rows move together, and full steps would switch units off for good.
+        cdef float rate = self.learn_rate * self.time / (self.time + self.warm_up)
+        if may_grow:
+            for i in range(step.n):
+                if step.rows[i] < 0 and step.values[i] != 0:
+                    step.rows[i] = self.index.find(step.keys[i])
+                    if step.rows[i] < 0 and self.admits(step.keys[i]):
+                        step.rows[i] = self.add_row(step.keys[i])
+        for i in range(step.n):
+            row, value = step.rows[i], step.values[i]
+            self.numbers[used], self.steps[used] = row, value
+            used += (row >= 0) & (value != 0) & (value * value * square < 1e30)
+        for i in range(used):
+            row, value = self.numbers[i], self.steps[i]
+            self.targets[i] = self.weights(row)
+            self.squares[row] += value * value * square
+            self.steps[i] = -rate * value / sqrtf(self.squares[row] + DAMPING)
+        self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
+        return 0
+
+    cdef void descend(self, int n, const float* x, int width, Py_ssize_t to_lags) noexcept nogil:
+        """Add `steps[i] * x` to each of the targets, and keep their lags."""
+        cdef int i
+        cdef float lag = self.elapsed(self.time - 1)
+        kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
+        if self.averages:
+            for i in range(n):
+                self.targets[i] = <float*>self.targets[i] + to_lags
+                self.steps[i] *= lag
+            kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
+
+    def freeze(self, Py_ssize_t max_rows):
+        """The averaged weights, rounded to bytes, of the `max_rows` rows that matter most."""
+        cdef Py_ssize_t row, n_rows = self.squares.size()
+        cdef float share = 1 / self.elapsed(self.time) if self.time and self.averages else 0
+        rows = numpy.empty((n_rows, self.width), dtype=numpy.int8)
+        scales, norms, uses = numpy.empty((3, n_rows), dtype=numpy.float32)
+        cdef int8_t[:, ::1] rows_view = rows
+        cdef float[::1] scales_view = scales, norms_view = norms, uses_view = uses
+        cdef vector[float] average = vector[float](self.width)
+        cdef void* parts[2]
+        cdef float[2] factors = [1, -share]
+        for row in range(n_rows):
+            parts[0] = self.weights(row)
+            parts[1] = self.weights(row) + CHUNK * self.width
+            kernels.sum_floats(average.data(), self.width, parts, factors, 1 + self.averages)
+            scales_view[row] = quantize(average.data(), self.width, &rows_view[row, 0])
+            norms_view[row] = mean_square(average.data(), self.width)
+            uses_view[row] = self.uses[row]
+        # A row matters by its size and its use. The busiest go first, to share pages and cache.
+        kept = numpy.argsort(-norms * norms * uses, kind="stable")[:max_rows or None]
+        kept = kept[numpy.argsort(-uses[kept], kind="stable")]
+        return HiddenWeights(self.width, self.gated, self.reach, {
+            "keys": self.index.to_array()[kept],
+            "rows": rows[kept],
+            "scales": scales[kept],
+            "top": numpy.asarray(self.top) - numpy.asarray(self.top_lags) * share,
+            "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
+        })
+
+
+cdef inline float mean_square(const float* x, int width) noexcept nogil:
+    cdef float total, zero = 0
+    cdef int only = 0
+    kernels.dot_rows(&total, x, width, x, &zero, &only, 1)
+    return total / width
+
+
+cdef float quantize(const float* row, int width, int8_t* out) noexcept nogil:
+    """Round a row to bytes and return their scale."""
+    cdef int i
+    cdef float largest = 1e-20
+    for i in range(width):
+        largest = max(largest, fabsf(row[i]))
+    cdef float inverse = 127 / largest
+    for i in range(width):
+        out[i] = <int8_t>(<int>(row[i] * inverse + <float>128.5) - 128)
+    return largest / 127

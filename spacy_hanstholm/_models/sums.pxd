@@ -1,0 +1,71 @@
+cimport cython
+from libc.stdint cimport int16_t, uint64_t
+from libcpp.vector cimport vector
+
+from .._features.expansion cimport Expansion, Extractor
+from .._index cimport RowIndex
+from .._kernels.dispatch cimport TermRun, Term
+from .network cimport Network, Activations
+
+
+# The templates from `first` to `end` each read this namespace at one address.
+cdef struct Reader:
+    int namespace
+    int first
+    int end
+    uint64_t salt  # keeps the names of its features apart from other namespaces'
+
+
+# A feature whose terms are yet to be found. A negative `reader` is the complement of one that
+# reads a vector, and then `key` is the dimension.
+cdef struct Wanted:
+    uint64_t name
+    uint64_t key
+    int reader
+
+
+@cython.final
+cdef class SumCache:
+    cdef Extractor extractor
+    cdef Expansion expansion  # this and the network only while it is borrowed
+    cdef Network network
+    cdef size_t width
+    cdef float to_units  # from a row's scale to a term's
+    cdef void* memory
+    cdef bint is_whole  # not after running out of memory halfway through a change
+
+    cdef vector[Reader] readers
+    cdef vector[int] addresses  # those that have a sum for each word
+    cdef vector[int] offsets    # for each template, where its address's sum is among a word's
+    cdef size_t stride          # the size of a word's sums
+    cdef int16_t* word_sums     # for each way, and then a spare
+    cdef vector[int] owners     # the word of the batch in each way
+
+    cdef RowIndex features
+    cdef vector[int] starts     # of each feature's terms
+    cdef vector[Term] terms
+    cdef vector[vector[int]] dimensions  # for each reader, the features of a dense vector
+    cdef vector[Wanted] wanted  # in the run of words that is being summed
+    cdef vector[TermRun] found
+    cdef Py_ssize_t n_wanted
+
+    cdef int16_t* property_sums
+    cdef vector[uint64_t] property_keys
+    cdef vector[uint64_t] current_keys
+
+    cdef vector[int16_t*] parts
+    cdef vector[Term] step_terms
+
+    cdef int collect(self) except -1 nogil
+    cdef void set_aside(self, size_t n_parts) noexcept nogil
+    cdef void add_up(self, Activations* step) noexcept nogil
+    cdef int sum_words(self, int word) except -1 nogil
+    cdef void read_word(self, int word, int offset) noexcept nogil
+    cdef int find_wanted(self) except -1 nogil
+    cdef int find_dimension(self, int r, size_t dimension) except -1 nogil
+    cdef int add_feature(self, const Reader* reader, uint64_t key) except -1 nogil
+    cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil
+
+
+cdef SumCache borrow(Network network, Expansion expansion)
+cdef give_back(SumCache cache)

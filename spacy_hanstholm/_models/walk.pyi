@@ -1,0 +1,26 @@
+from numpy import ndarray
+
+from .._features.expansion import Extractor
+from .._features.tokens import Tokens
+from .network import Network
+
+class Walk:
+    def __init__(
+        self,
+        extractor: Extractor,
+        network: Network,
+        tokens: Tokens,
+        outputs: tuple[int, ...],
+        sizes: tuple[int, ...],
+        backwards: bool,
+    ) -> None: ...
+    def predict(
+        self,
+        spans: ndarray,
+        wanted: ndarray | None,
+        labels: ndarray,
+        probs: ndarray,
+        min_prob: float,
+        temperature: float,
+    ) -> None: ...
+    def learn(self, spans: ndarray, gold: ndarray) -> float: ...

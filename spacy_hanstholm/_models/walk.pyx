@@ -1,0 +1,169 @@
+"""The token classifier: tagger, supertagger and sentence splitter.
+
+It walks a sentence, forwards or backwards, with the word in question at N0 and the earlier ones on
+the stack. The `@label` of a word that it has passed is the first task's prediction.
+Several tasks share one sum of rows.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t
+from libcpp.vector cimport vector
+
+from .._features.expansion cimport Extractor
+from .._features.tokens cimport Tokens
+from .._systems.state cimport State, StatePool
+from .evaluator cimport Evaluator
+from .losses cimport argmax, differentiate_one, softmax
+from .network cimport Panel, Network
+
+
+@cython.final
+cdef class Walk:
+    """One thread's pass over one batch. Each task has the next `sizes[task]` of the `outputs`."""
+
+    cdef Evaluator evaluator
+    cdef StatePool pool
+    cdef int n_words
+    cdef bint backwards
+    cdef Panel panel
+    cdef vector[int] starts
+    cdef vector[float] scores
+    cdef vector[float] work
+    cdef vector[char] good
+
+    def __cinit__(
+        self, Extractor extractor, Network network, Tokens tokens, tuple outputs, tuple sizes,
+        bint backwards,
+    ):
+        self.evaluator = Evaluator(extractor, network, tokens)
+        self.panel = network.panel(outputs)
+        self.pool = StatePool()
+        self.n_words = tokens.n_words
+        self.backwards = backwards
+        if not sizes or min(sizes) < 1 or sum(sizes) != len(outputs):
+            raise ValueError("the tasks do not share out the outputs")
+        self.starts.push_back(0)
+        for size in sizes:
+            self.starts.push_back(self.starts.back() + size)
+        self.scores.resize(self.panel.width)
+        self.work.resize(self.panel.width)
+        self.good.resize(self.panel.width)
+
+    cdef check(self, const int32_t[:, ::1] spans, n_words, n_tasks):
+        cdef Py_ssize_t i
+        for i in range(spans.shape[0]):
+            if not 0 <= spans[i, 0] <= spans[i, 1] <= self.n_words:
+                raise IndexError("no such words")
+        if (n_words, n_tasks + 1) != (self.n_words, self.starts.size()):
+            raise IndexError("not one row per word and task")
+
+    cdef State* start(self, int first, int end) except NULL nogil:
+        cdef int word
+        cdef State* state = self.pool.start(1, first, end - first)
+        for word in range(state.n):
+            state.stack[word] = word
+        return state
+
+    cdef inline int visit(self, State* state, int i) noexcept nogil:
+        """Put the i-th word of the walk at N0, and return its number in the batch."""
+        state.depth = state.n - 1 - i if self.backwards else i
+        state.n_buffer = state.n - state.depth
+        return state.offset + state.depth
+
+    cdef inline int score(self, State* state) except -1 nogil:
+        self.evaluator.score_panel(self.panel, self.scores.data())
+        state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
+        return 0
+
+    def predict(
+        self, const int32_t[:, ::1] spans, const uint8_t[::1] wanted, int32_t[:, :, ::1] labels,
+        float[:, :, ::1] probs, float min_prob, float temperature,
+    ):
+        """Write each task's best labels, [word, task, rank], for the wanted words (None: all).
+
+        The best label always stays; -1 follows the last.
+        """
+        cdef Py_ssize_t s
+        cdef size_t task
+        cdef int i, word, k = labels.shape[2]
+        cdef bint everything = wanted is None
+        cdef State* state
+        self.check(spans, labels.shape[0], labels.shape[1])
+        self.check(spans, probs.shape[0] if everything else wanted.shape[0], probs.shape[1])
+        if not 0 < k == probs.shape[2]:
+            raise IndexError("labels and probabilities differ in shape")
+        with nogil:
+            for s in range(spans.shape[0]):
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
+                    if everything or wanted[word]:
+                        self.evaluator.forward(state)
+                        self.score(state)
+                        for task in range(self.starts.size() - 1):
+                            self.rank(
+                                task, temperature, min_prob, k,
+                                &labels[word, task, 0], &probs[word, task, 0],
+                            )
+
+    cdef void rank(
+        self, int task, float temperature, float min_prob, int k, int32_t* labels, float* probs
+    ) noexcept nogil:
+        cdef int i, n_kept = 1, n = self.starts[task + 1] - self.starts[task]
+        cdef float* scores = &self.scores[self.starts[task]]
+        cdef float* work = self.work.data()
+        if temperature != 1:
+            for i in range(n):
+                scores[i] /= temperature
+        labels[0] = softmax(scores, n, work)
+        probs[0] = work[labels[0]]
+        cdef float rest = 1 - probs[0]
+        while n_kept < k and rest >= min_prob * 0.99 - 1e-3:
+            work[labels[n_kept - 1]] = 0
+            i = argmax(work, n)
+            if not work[i] >= min_prob or work[i] == 0:
+                break
+            labels[n_kept], probs[n_kept] = i, work[i]
+            rest -= work[i]
+            n_kept += 1
+        for i in range(n_kept, k):
+            labels[i], probs[i] = -1, 0
+
+    def learn(self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold):
+        """Train on gold labels, [word, task], with -1 for unknown. Return the loss."""
+        cdef Py_ssize_t s, task
+        cdef int i, word
+        cdef bint known
+        cdef double loss = 0
+        cdef State* state
+        self.check(spans, gold.shape[0], gold.shape[1])
+        with nogil:
+            for s in range(spans.shape[0]):
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
+                    known = False
+                    for task in range(gold.shape[1]):
+                        known |= gold[word, task] >= 0
+                    if known:
+                        self.evaluator.network.draw_dropout()
+                        self.evaluator.forward_to_learn(state, True)
+                        self.score(state)
+                        loss += self.differentiate(&gold[word, 0])
+                        self.evaluator.learn(
+                            self.panel.ids.data(), self.work.data(), self.starts.back()
+                        )
+        return loss
+
+    cdef float differentiate(self, const int32_t* gold) noexcept nogil:
+        cdef size_t task
+        cdef int first, n
+        cdef float loss = 0
+        for task in range(self.starts.size() - 1):
+            first = self.starts[task]
+            n = self.starts[task + 1] - first
+            loss += differentiate_one(
+                self.evaluator.network.loss, &self.scores[first], gold[task], n, self.good.data(),
+                &self.work[first],
+            )
+        return loss

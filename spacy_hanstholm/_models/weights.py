@@ -1,0 +1,135 @@
+"""A network's life: trained as a learner, used and saved as the frozen average."""
+
+import random
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import HanstholmError
+from . import saved
+from .hidden import HiddenLearner, HiddenWeights
+from .linear import LinearLearner, LinearWeights
+
+Learner = HiddenLearner | LinearLearner
+Frozen = HiddenWeights | LinearWeights
+
+
+@dataclass(frozen=True)
+class HiddenSettings:
+    width: int
+    gated: bool
+    learn_rate: float
+    feature_dropout: float
+    hidden_dropout: float
+    min_count: int
+    max_rows: int
+
+    def new_learner(self, averages: bool, n_words: int) -> HiddenLearner:
+        # `spacy train` seeds the global generator, as does `spacy.util.fix_random_seed`.
+        seed = random.getrandbits(64)
+        rates = self.learn_rate, self.feature_dropout, self.hidden_dropout
+        learner = HiddenLearner(self.width, self.gated, *rates, seed, averages)
+        learner.warm_up = min(n_words // 6, 30_000)
+        return learner
+
+    def fits(self, weights: Frozen) -> bool:
+        if not isinstance(weights, HiddenWeights):
+            return False
+        return (weights.width, weights.gated) == (self.width, self.gated)
+
+
+@dataclass(frozen=True)
+class LinearSettings:
+    loss: str
+    learn_rate: float
+    l1: float
+    l2: float
+    min_count: int
+    max_rows: int
+
+    def new_learner(self, averages: bool, n_words: int) -> LinearLearner:
+        return LinearLearner(self.loss, self.learn_rate, self.l1, self.l2)
+
+    def fits(self, weights: Frozen) -> bool:
+        return isinstance(weights, LinearWeights)
+
+
+class Weights:
+    """Reading `frozen` leaves the learner as it is, so training goes on unchanged after it."""
+
+    def __init__(self, settings: HiddenSettings | LinearSettings) -> None:
+        self.settings = settings
+        self.n_outputs = 0
+        # The size of the training corpus, where it is known.
+        self.n_words = 0
+        self._learner: Learner | None = None
+        self._frozen: Frozen | None = None
+        self._lock = threading.RLock()
+
+    def reset(self, n_words: int = 0) -> None:
+        self.n_words = n_words
+        self.n_outputs, self._learner, self._frozen = 0, None, None
+
+    def resize(self, n_outputs: int) -> None:
+        if n_outputs > saved.MAX_OUTPUTS:
+            raise HanstholmError(
+                f"The labels need {n_outputs:,} outputs; the limit is {saved.MAX_OUTPUTS:,}."
+            )
+        if n_outputs > self.n_outputs:
+            self.n_outputs = n_outputs
+            self.learner()
+
+    def new_learner(self, averages: bool = True) -> Learner:
+        """It starts from the loaded weights, if they have not been trained since."""
+        learner = self.settings.new_learner(averages, self.n_words)
+        learner.require_count(self.settings.min_count)
+        if self._learner is None and self._frozen is not None:
+            learner.resume(self._frozen)  # type: ignore[arg-type]
+        learner.resize(self.n_outputs)
+        return learner
+
+    def learner(self) -> Learner:
+        """The learner, for a caller that is about to change it."""
+        with self._lock:
+            if self._learner is None:
+                self._learner = self.new_learner()
+            self._learner.resize(self.n_outputs)
+            self._frozen = None
+            return self._learner
+
+    @property
+    def frozen(self) -> Frozen:
+        if (frozen := self._frozen) is not None:
+            return frozen
+        with self._lock:
+            if self._frozen is None:
+                self._frozen = self.learner().freeze(self.settings.max_rows)
+            return self._frozen
+
+    def compact(self, n_rows: int, n_fine: int) -> None:
+        """Keep the rows that matter most, and round all but the busiest to -1, 0 and 1."""
+        with self._lock:
+            pruned = self.learner().freeze(n_rows)
+            assert isinstance(pruned, HiddenWeights)
+            self._frozen = saved.coarsen(pruned, n_fine)
+
+    def to_data(self) -> dict[str, Any] | None:
+        return saved.to_data(self.frozen) if self.n_outputs else None
+
+    def from_data(self, data: dict[str, Any] | None) -> "Weights":
+        frozen = None if data is None else saved.from_data(data)
+        if frozen is not None and not self.settings.fits(frozen):
+            raise HanstholmError("its weights were trained with another `model` than the config's")
+        self.n_outputs, self._learner, self._frozen = (
+            frozen.n_outputs if frozen else 0,
+            None,
+            frozen,
+        )
+        return self
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.settings, self.to_data()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self.__init__(state[0])  # type: ignore[misc]
+        self.from_data(state[1])

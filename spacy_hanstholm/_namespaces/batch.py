@@ -1,0 +1,125 @@
+"""Some Docs end to end, as the arrays that their namespaces are filled from."""
+
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate
+
+import numpy
+from spacy.attrs import IDX, ORTH, SENT_START
+from spacy.lexeme import Lexeme
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from .._features.tokens import Tokens
+from .layout import find_spans, read_presets
+from .stored import Table, feature_key
+from .tables import fill_tables, pack_ranked
+from .word_types import TypeCache
+
+_ONE_TASK = numpy.zeros((1, 3), dtype=numpy.int32)
+
+
+def normal_lexeme(lexeme: Lexeme) -> Lexeme:
+    text = lexeme.text
+    if unicodedata.is_normalized("NFC", text):
+        return lexeme
+    return lexeme.vocab[unicodedata.normalize("NFC", text)]  # type: ignore[attr-defined]
+
+
+class Columns:
+    """What a Batch reads: attributes of each token, and named functions of each word type."""
+
+    def __init__(
+        self,
+        n_namespaces: int,
+        attributes: Sequence[int],
+        functions: Mapping[str, Callable[[Lexeme], str]],
+    ) -> None:
+        self.n_namespaces = n_namespaces
+        self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *attributes]))
+        self.functions = list(functions.values())
+        # Column 0 of a word type says whether it is whitespace.
+        self.of_form = {name: 1 + i for i, name in enumerate(functions)}
+        self.types = TypeCache(1 + len(functions))
+
+
+class Batch:
+    """Some Docs end to end. Its *words* are its tokens that are not whitespace."""
+
+    def __init__(self, columns: Columns, docs: Sequence[Doc]) -> None:
+        self.columns = columns
+        self.docs = docs
+        arrays = [doc.to_array(columns.attributes) for doc in docs]
+        self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
+        self.bounds = [0, *accumulate(map(len, arrays))]
+        self.user_data = [doc.user_data for doc in docs]
+        self._user_keys: set = set().union(*self.user_data)
+        self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
+        self.types = columns.types.look_up(self.array[:, 0], self._describe)
+        self.tokens = Tokens(self.types[:, 0], columns.n_namespaces, self.bounds, self.array)
+
+    @cached_property
+    def is_space(self) -> numpy.ndarray:
+        return self.types[:, 0].astype(bool)
+
+    @cached_property
+    def words(self) -> numpy.ndarray:
+        """Each word's token."""
+        return (~self.is_space).nonzero()[0]
+
+    @cached_property
+    def starts(self) -> numpy.ndarray:
+        """`bounds` as an array: each Doc's first token, and the number of tokens."""
+        return numpy.array(self.bounds)
+
+    def __getitem__(self, key: int) -> str:
+        """The string that has this id in the vocab of any of the Docs."""
+        return self._vocab_of(key).strings[key]
+
+    def _vocab_of(self, key: int) -> Vocab:
+        for vocab in self.vocabs[1:]:
+            if key in vocab.strings:  # type: ignore[operator]
+                return vocab
+        return self.vocabs[0]
+
+    def _describe(self, form: int) -> list[int]:
+        lexeme = normal_lexeme(self._vocab_of(form)[form])
+        keys = [feature_key(compute(lexeme)) for compute in self.columns.functions]
+        return [lexeme.text.isspace(), *keys]
+
+    def has_user_data(self, key: object) -> bool:
+        return key in self._user_keys
+
+    def has_token_data(self, names: Collection[str]) -> bool:
+        """Whether any token has a stored value for one of these extensions."""
+        return any(isinstance(k, tuple) and len(k) == 4 and k[1] in names for k in self._user_keys)
+
+    def column(self, attribute: int) -> numpy.ndarray:
+        return self.array[:, self.columns.attributes.index(attribute)]
+
+    def lexical(self, name: str) -> numpy.ndarray:
+        return self.types[:, self.columns.of_form[name]]
+
+    def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
+        fill_tables(self.tokens, namespace, [table[1] if table else None for table in tables])
+
+    def pack(
+        self,
+        labels: numpy.ndarray,
+        values: numpy.ndarray,
+        keys: numpy.ndarray,
+        tasks: numpy.ndarray = _ONE_TASK,
+    ) -> list[bytes]:
+        """One table per Doc from ranked labels and values: see `pack_ranked`."""
+        if labels.ndim == 2:
+            labels, values = labels[:, None], values[:, None]
+        return pack_ranked(self.tokens, labels, values, keys, tasks)
+
+    def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
+        """The (first, end) words of each Doc, or of each part that starts at a marked token."""
+        return find_spans(self.tokens, is_start)
+
+    def presets(self) -> tuple[numpy.ndarray, numpy.ndarray | None]:
+        """Marks the tokens that are known to start a sentence, and any words that still might."""
+        return read_presets(self.tokens, self.array[:, 2])

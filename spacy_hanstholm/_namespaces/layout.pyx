@@ -1,0 +1,151 @@
+"""Where the Docs, sentences and spaces of a batch are.
+
+numpy could do each of these in a few calls, but for one sentence those take longer than its parse.
+"""
+
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libcpp.vector cimport vector
+
+from .._index cimport RowIndex, combine
+from .._features.tokens cimport Entry, Tokens
+
+import numpy
+
+cdef object BOOL = numpy.dtype("?"), INT32 = numpy.dtype("i4"), UINT64 = numpy.dtype("u8")
+
+
+cdef int check(Tokens tokens, size_t n_values) except -1:
+    if n_values != tokens.word_of.size():
+        raise IndexError("not one value per token")
+    return 0
+
+
+def read_presets(Tokens tokens not None, const uint64_t[:] presets):
+    """From each token's `is_sent_start`: which tokens are known to start a sentence, and which
+    words still might (None if none)."""
+    cdef Py_ssize_t d, i
+    cdef bint has_word = False, is_any_open = False
+    check(tokens, presets.shape[0])
+    is_start, is_open = numpy.zeros(presets.shape[0], BOOL), numpy.zeros(tokens.n_words, BOOL)
+    cdef uint8_t[::1] is_start_view = is_start, is_open_view = is_open
+    for d in range(tokens.starts.size() - 1):
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            is_start_view[i] = i == tokens.starts[d] or presets[i] == 1
+            has_word &= not is_start_view[i]
+            if tokens.word_of[i] >= 0:
+                is_open_view[tokens.word_of[i]] = has_word and presets[i] == 0
+                is_any_open |= is_open_view[tokens.word_of[i]]
+                has_word = True
+    return is_start, is_open if is_any_open else None
+
+
+def find_spans(Tokens tokens not None, const uint8_t[::1] is_start):
+    """The (first, end) words of each part that starts with a Doc or at a marked token, if any."""
+    cdef Py_ssize_t d, i
+    cdef bint is_new, has_marks = is_start is not None
+    cdef vector[int] firsts
+    check(tokens, is_start.shape[0] if has_marks else tokens.word_of.size())
+    for d in range(tokens.starts.size() - 1):
+        is_new = True
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            is_new |= has_marks and is_start[i]
+            if is_new and tokens.word_of[i] >= 0:
+                firsts.push_back(tokens.word_of[i])
+                is_new = False
+    spans = numpy.empty((firsts.size(), 2), INT32)
+    cdef int32_t[:, ::1] view = spans
+    firsts.push_back(tokens.n_words)
+    for i in range(view.shape[0]):
+        view[i, 0], view[i, 1] = firsts[i], firsts[i + 1]
+    return spans
+
+
+def mark_starts(Tokens tokens not None, const int32_t[:, :, ::1] labels, uint8_t[::1] is_start):
+    """Mark the token of each word whose best label, [word, task, rank], is 1."""
+    cdef size_t i
+    check(tokens, is_start.shape[0])
+    if labels.shape[0] != tokens.n_words or min(labels.shape[1], labels.shape[2]) < 1:
+        raise IndexError("not one row per word")
+    for i in range(tokens.word_of.size()):
+        is_start[i] |= tokens.word_of[i] >= 0 and labels[tokens.word_of[i], 0, 0] == 1
+
+
+def spans_with(const int32_t[:, ::1] spans, const int32_t[:, ::1] trees, const uint8_t[::1] wanted):
+    """The numbers of the spans that have an arc whose label is wanted."""
+    cdef Py_ssize_t s, word
+    if spans.shape[1] != 2 or trees.shape[1] != 2:
+        raise IndexError("not two columns")
+    numbers = []
+    for s in range(spans.shape[0]):
+        for word in range(max(spans[s, 0], 0), min(spans[s, 1], trees.shape[0])):
+            if 0 <= trees[word, 1] < wanted.shape[0] and wanted[trees[word, 1]]:
+                numbers.append(s)
+                break
+    return numbers
+
+
+def index_keys(const uint64_t[::1] keys):
+    """What `find_rows` searches. Keys are mixed first, as spaCy's symbols are small numbers."""
+    cdef Py_ssize_t i
+    mixed = numpy.empty(keys.shape[0], UINT64)
+    cdef uint64_t[::1] view = mixed
+    for i in range(keys.shape[0]):
+        view[i] = combine(0, keys[i])
+    index = RowIndex()
+    index.extend(mixed)
+    return index
+
+
+def find_rows(Tokens tokens not None, const uint64_t[:] keys, RowIndex index not None):
+    """For each word, the place of its token's key in the index, counting from 1, or else 0."""
+    cdef size_t i
+    check(tokens, keys.shape[0])
+    found = numpy.empty(tokens.n_words, numpy.intp)
+    cdef Py_ssize_t[::1] view = found
+    for i in range(tokens.word_of.size()):
+        if tokens.word_of[i] >= 0:
+            view[tokens.word_of[i]] = index.find(combine(0, keys[i])) + 1
+    return found
+
+
+def fill_spacing(
+    Tokens tokens not None, int namespace, const uint64_t[:] spaces, uint64_t no, uint64_t yes,
+):
+    """Whether space follows each word. A whitespace token or the end of a Doc counts as space."""
+    cdef Py_ssize_t d, i
+    cdef Entry* entry
+    cdef bint is_spaced
+    check(tokens, spaces.shape[0])
+    tokens.check(namespace, 0, 0)
+    for d in range(tokens.starts.size() - 1):
+        for i in range(tokens.starts[d], tokens.starts[d + 1]):
+            is_spaced = spaces[i] or i + 1 == tokens.starts[d + 1] or tokens.word_of[i + 1] < 0
+            entry = tokens.claim(namespace, i, 1)
+            if entry != NULL:
+                entry[0] = Entry(yes if is_spaced else no, 1, 0)
+
+
+def word_arcs(
+    Tokens tokens not None, const int32_t[:, ::1] spans, const int32_t[:, ::1] trees,
+    const uint64_t[::1] label_ids,
+):
+    """Each token's HEAD and DEP, as `Doc.from_array` takes them; zeros for whitespace. `trees` is
+    as `Search.parse` writes it, and the last of the `label_ids` is the root's."""
+    cdef Py_ssize_t s, i, word, head, label, n_labels = label_ids.shape[0]
+    cdef vector[int] token_of
+    for i in range(tokens.word_of.size()):
+        if tokens.word_of[i] >= 0:
+            token_of.push_back(i)
+    arcs = numpy.zeros((tokens.word_of.size(), 2), UINT64)
+    cdef uint64_t[:, ::1] view = arcs
+    if (trees.shape[0], trees.shape[1], spans.shape[1]) != (tokens.n_words, 2, 2):
+        raise IndexError("not one row per word")
+    for s in range(spans.shape[0]):
+        for word in range(spans[s, 0], spans[s, 1]):
+            i = token_of.at(word)
+            head = spans[s, 0] + trees[word, 0] if trees[word, 0] >= 0 else word
+            label = trees[word, 1] if trees[word, 1] >= 0 else n_labels - 1
+            if not 0 <= label < n_labels:
+                raise IndexError("no such label")
+            view[i, 0], view[i, 1] = token_of.at(head) - i, label_ids[label]
+    return arcs

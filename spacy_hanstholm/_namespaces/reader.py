@@ -1,0 +1,86 @@
+"""Reads the namespaces of some Docs into a Batch."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from spacy.tokens import Doc, Token
+from spacy.tokens.underscore import Underscore
+
+from .._checks import check_strings
+from .._errors import HanstholmError
+from .batch import Batch, Columns
+from .lexicon import Recalled, parse_recalled
+from .sources import Extension, FileNamespace, Lexical, Source, Supertags, parse_source
+from .stored import NAMESPACES_KEY
+
+Namespaces = Mapping[str, str | Sequence[str]]
+
+
+def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
+    """A namespace's sources in order: a file's namespace of that name, then the configured ones."""
+    sources: dict[str, Source] = {}
+    pending = [f"|{name}"]
+    while pending:
+        text = pending.pop()
+        if text in sources:
+            continue
+        if text.startswith("|"):
+            sources[text] = FileNamespace(text)
+            listed = namespaces.get(text[1:], [])
+            listed = [listed] if isinstance(listed, str) else listed
+            pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
+            continue
+        try:
+            sources[text] = parse_recalled(text) or parse_source(text)
+        except HanstholmError as error:
+            raise HanstholmError(f"Namespace {name!r}: {error}") from None
+    return list(sources.values())
+
+
+class BatchReader:
+    """Computes the namespaces in `names`, which `Tokens` then holds in that order."""
+
+    def __init__(self, names: Sequence[str], namespaces: Namespaces) -> None:
+        self.names = list(names)
+        self.sources = [resolve_sources(name, namespaces) for name in names]
+        every = {source.name: source for sources in self.sources for source in sources}.values()
+        needed = [source.attribute for source in every if source.attribute is not None]
+        forms = [source.form if isinstance(source, Recalled) else source for source in every]
+        functions = {form.name: form.compute for form in forms if isinstance(form, Lexical)}
+        self.columns = Columns(len(names), needed, functions)
+        # Without a file's namespaces, those that come from the form alone are filled in one call.
+        self._from_form: list[tuple[int, int]] = []
+        self._others: list[tuple[int, list[Source]]] = []
+        for namespace, listed in enumerate(self.sources):
+            sources = [s for s in listed if not isinstance(s, FileNamespace | Recalled | Supertags)]
+            if sources and isinstance(sources[0], Lexical):
+                self._from_form.append((namespace, self.columns.of_form[sources[0].name]))
+            elif sources:
+                self._others.append((namespace, sources))
+
+    def require_extensions(self, exempt: Collection[str]) -> None:
+        """Check that the extensions exist, except for namespaces that a file supplies."""
+        for name, sources in zip(self.names, self.sources):
+            for source in sources if name not in exempt else []:
+                if isinstance(source, Extension) and not Token.has_extension(source.name[2:]):
+                    known = ", ".join(f"_.{known}" for known in sorted(Underscore.token_extensions))
+                    raise HanstholmError(
+                        f"Namespace {name!r}: unknown source {source.name!r}. Register it with "
+                        f"Token.set_extension (for `spacy train`, in a file passed to --code). "
+                        f"Known extensions: {known}."
+                    )
+
+    def read(self, docs: Sequence[Doc], without: Collection[str] = ()) -> Batch:
+        """`without` names sources to treat as if they had no values."""
+        batch = Batch(self.columns, docs)
+        tokens = batch.tokens
+        remaining: Iterable[tuple[int, list[Source]]] = enumerate(self.sources)
+        if not batch.has_user_data(NAMESPACES_KEY):
+            tokens.fill_columns(batch.types, self._from_form)
+            remaining = self._others
+        for namespace, sources in remaining:
+            for source in sources:
+                if tokens.count(namespace) == tokens.n_words:
+                    break
+                if source.name not in without:
+                    source.fill(batch, namespace)
+        return batch

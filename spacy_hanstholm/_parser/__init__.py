@@ -1,0 +1,1 @@
+"""A batch in, trees out; and how that is trained."""

@@ -1,0 +1,1 @@
+"""What spaCy sees: factories, components, the reader, the batcher, scorers and saving."""

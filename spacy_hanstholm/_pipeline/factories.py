@@ -1,0 +1,97 @@
+"""The spaCy factories.
+
+spaCy imports this module whenever anyone creates a pipeline, so the components themselves are
+imported only when they are asked for.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from spacy.language import Language
+from thinc.api import Model
+
+from .defaults import PARSER_DEFAULTS, TAG_DEFAULTS, TAGGER_DEFAULTS
+
+
+def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
+    """A factory's arguments, which it spells out so that spaCy can validate a config."""
+    return {name: value for name, value in arguments.items() if name != "nlp"}
+
+
+@Language.factory(
+    "hanstholm_parser",
+    assigns=["token.dep", "token.head", "token.is_sent_start", "doc.sents"],
+    default_config=PARSER_DEFAULTS,
+    default_score_weights={
+        "dep_uas": 0.5,
+        "dep_las": 0.5,
+        "dep_las_per_type": None,
+        "sents_p": None,
+        "sents_r": None,
+        "sents_f": 0.0,
+    },
+)
+def make_parser(
+    nlp: Language,
+    name: str,
+    model: Model,
+    templates: str | list[str],
+    namespaces: dict[str, str | list[str]],
+    system: str,
+    pseudo_projective: bool,
+    beam_width: int,
+    confidence: bool,
+    subtrees: str | None,
+    n_threads: int,
+    supertag_model: Model,
+    supertag_templates: str | list[str],
+    label_templates: str | list[str],
+    rerank_templates: str | list[str] | None,
+    rerank_variance: float,
+    tag_dropout: float,
+    scorer: Callable | None,
+) -> Any:
+    settings = _settings(locals())
+    from .parser import Parser
+
+    parser = Parser(nlp.vocab, **settings)
+    return parser.with_shipped_weights()
+
+
+@Language.factory(
+    "hanstholm_tagger",
+    assigns=["token.tag", "token.pos", "token.morph"],
+    default_config=TAGGER_DEFAULTS,
+    default_score_weights={
+        "tag_acc": 0.5,
+        "pos_acc": 0.5,
+        "morph_acc": 0.0,
+        "morph_per_feat": None,
+    },
+)
+def make_tagger(
+    nlp: Language,
+    name: str,
+    model: Model,
+    templates: str | list[str],
+    namespaces: dict[str, str | list[str]],
+    top_k: int,
+    min_prob: float,
+    temperature: float,
+    n_threads: int,
+    scorer: Callable | None,
+) -> Any:
+    settings = _settings(locals())
+    from .tagger import Tagger
+
+    tagger = Tagger(nlp.vocab, **settings)
+    return tagger.with_shipped_weights()
+
+
+@Language.factory("hanstholm_tag_probs", default_config=TAG_DEFAULTS)
+def make_tag_probs(
+    nlp: Language, name: str, top_k: int, min_prob: float, temperature: float
+) -> Any:
+    from .tag_probs import TagProbs
+
+    return TagProbs(nlp, name, top_k=top_k, min_prob=min_prob, temperature=temperature)

@@ -1,0 +1,121 @@
+"""The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
+
+import random
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example, validate_get_examples
+from spacy.vocab import Vocab
+from thinc.api import Model
+
+from .._checks import check_strings
+from .._errors import HanstholmError
+from .._models.architectures import weights_of
+from .._models.classifier import Ranked, Ranking
+from .._namespaces.batch import Batch
+from .._namespaces.inputs import Inputs
+from .._namespaces.sources import Supertags
+from .._tagger.sequence_tagger import SequenceTagger
+from .._tagger.training import learn, read_examples
+from .component import Component
+from .defaults import TAGGER_DEFAULTS
+from .settings import check_ranking, read_templates
+
+
+class Tagger(Component[SequenceTagger]):
+    """`update` leaves jackknifed tags on the predicted Docs, for the components after it."""
+
+    kind = "tagger"
+    defaults = TAGGER_DEFAULTS
+    adjustable = frozenset(["top_k", "min_prob", "temperature", "n_threads"])
+
+    def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
+        super().__init__(vocab, model, name, **settings)
+        self._jackknifed: dict[int, Doc] = {}
+        self._random: random.Random | None = None
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The XPOS tags, then `POS=NOUN` and the like, then `Number=Sing` and the like."""
+        return tuple(self._trained.all_labels()) if self._trained else ()
+
+    @property
+    def label_data(self) -> dict[str, list[str]] | None:
+        tagger = self._trained and self._trained.classifier
+        return {task: tagger.labels(task) for task in tagger.tasks} if tagger else None
+
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: dict[str, list[str]] | None = None,
+    ) -> None:
+        """Read the templates, find the tags, and start from empty weights."""
+        validate_get_examples(get_examples, "Tagger.initialize")
+        examples = list(get_examples())
+        inputs = Inputs({"tags": read_templates(self.cfg["templates"])}, self.cfg["namespaces"])
+        inputs.check((example.predicted for example in examples), foreign=Supertags)
+        with self._lock:
+            self._trained, self._random = None, None
+            weights_of(self.model).reset(sum(len(example.predicted) for example in examples))
+            tagger = SequenceTagger(inputs, weights_of(self.model))
+            for task, names in (labels or {}).items():
+                tagger.classifier.add_labels(task, check_strings("labels", names))
+            read_examples(tagger, examples)
+            if not tagger.classifier.tasks:
+                raise HanstholmError(
+                    f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
+                    "morphological features. Train the parser alone, with the config 'parser'."
+                )
+            tagger.classifier.resize(jackknife=True)
+            self._trained = tagger
+            self._add_strings(self.vocab)
+
+    def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
+        """Tag without changing the Docs. The result is for `set_annotations` alone."""
+        docs = list(docs)
+        if not docs:
+            return None
+        tagger = self._require_trained()
+        batch = tagger.inputs.read(docs, self.name)
+        tagger.recall(batch)
+        spans = batch.spans(batch.presets()[0])
+        n_threads = self.cfg["n_threads"]
+        return batch, tagger.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
+
+    def set_annotations(self, docs: Iterable[Doc], tagged: tuple[Batch, Ranked] | None) -> None:
+        if tagged is not None:
+            tagged[0].docs = list(docs)
+            self._adopt(tagged[0].vocabs)
+            self._require_trained().write(*tagged)
+
+    def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
+        self._ranking = check_ranking(*(settings[name] for name in Ranking._fields))
+        return super()._checked(settings)
+
+    def _annotate(self, docs: Sequence[Doc]) -> None:
+        # Listed in `annotating_components`, it must not replace the jackknifed tags with its own.
+        if self._jackknifed:
+            docs = [doc for doc in docs if self._jackknifed.pop(id(doc), None) is None]
+        super()._annotate(docs)
+
+    def _learn(self, examples: Sequence[Example]) -> float:
+        tagger = self._require_trained()
+        self._random = self._random or random.Random(random.getrandbits(64))
+        n_labels = tagger.classifier.weights.n_outputs
+        loss, batch, ranked = learn(tagger, examples, self._ranking, self._random)
+        if tagger.classifier.weights.n_outputs > n_labels:
+            self._add_strings(self.vocab)
+        self.set_annotations(batch.docs, (batch, ranked))
+        self._jackknifed = {id(doc): doc for doc in batch.docs}
+        return loss
+
+    def _restore(self, data: dict[str, Any]) -> SequenceTagger:
+        return SequenceTagger.from_data(data, self.cfg["namespaces"], weights_of(self.model))
+
+    def _add_strings(self, vocab: Vocab) -> None:
+        for label in self._trained.strings() if self._trained else ():
+            vocab.strings.add(label, allow_transient=False)  # type: ignore[call-arg]

@@ -1,0 +1,1 @@
+"""From scores to a tree: greedy and beam search, spanning trees, reranking and constraints."""

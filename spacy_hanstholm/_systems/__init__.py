@@ -1,0 +1,1 @@
+"""The parser's state, and the transition systems."""

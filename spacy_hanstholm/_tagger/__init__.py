@@ -1,0 +1,1 @@
+"""A batch in, tags out; and how that is trained."""

@@ -1,1 +1,0 @@
-"""From a Doc to weighted features: namespaces, the template language and its expansion."""

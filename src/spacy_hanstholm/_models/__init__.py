@@ -1,1 +1,0 @@
-"""The scorers, their losses, and the thinc architectures that wrap them."""

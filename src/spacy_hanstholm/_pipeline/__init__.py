@@ -1,1 +1,0 @@
-"""The spaCy components, their factories and the Token extensions."""

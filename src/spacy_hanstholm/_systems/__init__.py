@@ -1,1 +1,0 @@
-"""Parser states, transition systems and the search over them."""

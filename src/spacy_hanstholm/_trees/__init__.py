@@ -1,1 +1,0 @@
-"""Models that score the arcs of whole trees: the graph-based parser, and parse selection."""
