@@ -22,6 +22,7 @@ from .docbin import write_docbin
 from .from_doc import doc_to_sentences, parsed_sentences
 from .hanstholm import write_hanstholm
 from .lines import list_files
+from .lines import list_files as list_inputs
 from .messages import printable
 from .output import open_binary_output, open_output
 from .page import write_html
@@ -49,6 +50,7 @@ __all__ = [
     "copy_as_input",
     "doc_to_sentences",
     "list_files",
+    "list_inputs",
     "make_input",
     "make_reference",
     "open_binary_output",

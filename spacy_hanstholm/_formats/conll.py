@@ -191,13 +191,13 @@ def _space_after(misc: str) -> bool:
     return "SpaceAfter=No" not in misc.split("|")
 
 
-def write_conllu(sentences: Iterable[Sentence], out: TextIO) -> None:
+def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, first_id: int = 1) -> None:
     """Write CoNLL-U.
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
     `# sent_id` and `# text`, and its cells are put in NFC and cleared of control codes.
     """
-    for number, sentence in enumerate(sentences, 1):
+    for number, sentence in enumerate(sentences, first_id):
         if not sentence.from_conll:
             sentence = _make_valid(sentence, number)
         blank = [""] * len(sentence)

@@ -25,6 +25,7 @@ def doc_to_sentences(
     *,
     root_label: str | None = None,
     namespaces: Mapping[str, list[Row]] | None = None,
+    confidence: bool = False,
 ) -> list[Sentence]:
     """The sentences of a Doc, without its whitespace tokens. The first starts a paragraph.
 
@@ -68,6 +69,8 @@ def doc_to_sentences(
         for name, rows in all_namespaces.items():
             sentence.namespaces[name] = [rows[i] for i in members]
         _fill_tags(sentence)
+        if confidence:
+            sentence.head_probs = [doc[i]._.head_prob or 0.0 for i in members]
         sentence.required_arcs = [
             (ROOT_HEAD if head == word else head, word) for head, word in _within(arcs, members)
         ]
@@ -83,6 +86,7 @@ def parsed_sentences(
     root_label: str | None = None,
     columns: Collection[str] = (),
     namespaces: Mapping[str, list[Row]] | None = None,
+    confidence: bool = False,
 ) -> list[Sentence]:
     """The sentences that a Doc was made from, with the tree that the Doc has now.
 
@@ -90,7 +94,9 @@ def parsed_sentences(
     rest stays as it was read. With no `originals`, as for raw text, this is `doc_to_sentences`.
     """
     if not originals:
-        return doc_to_sentences(doc, root_label=root_label, namespaces=namespaces)
+        return doc_to_sentences(
+            doc, root_label=root_label, namespaces=namespaces, confidence=confidence
+        )
     if len(doc) != sum(map(len, originals)):
         raise _changed(originals[0], "split or merged its words")
     heads, labels = _tree(doc, root_label)
@@ -111,6 +117,8 @@ def parsed_sentences(
         )
         for name, column in predicted.items():
             setattr(sentence, name, column[start:end])
+        if confidence:
+            sentence.head_probs = [token._.head_prob or 0.0 for token in doc[start:end]]
         if "feats" in predicted:
             sentence.feats = ["" if cell == "_" else sort_features(cell) for cell in sentence.feats]
         sentences.append(sentence)

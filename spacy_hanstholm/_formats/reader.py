@@ -87,7 +87,13 @@ class Reader:
                     yield make_reference(vocab, group)
 
     def inputs(
-        self, path: str | Path, nlp: Language, *, tags: bool = True, sentence_per_line: bool = False
+        self,
+        path: str | Path,
+        nlp: Language,
+        *,
+        tags: bool = True,
+        sentence_per_line: bool = False,
+        pretokenized: bool = False,
     ) -> Iterator[Input]:
         """Docs without trees, from any format, for `nlp.pipe` and then `parsed_sentences`.
 
@@ -98,7 +104,8 @@ class Reader:
             file = self._open(name)
             self.formats_seen.add(file.format)
             if file.format == "text":
-                yield from _tokenize((line for _, line in file.lines), nlp, sentence_per_line)
+                lines = (line for _, line in file.lines)
+                yield from _tokenize(lines, nlp, sentence_per_line, pretokenized)
             elif file.format == "spacy":
                 for doc in self._docs(file, nlp.vocab):
                     yield copy_as_input(doc, tags=tags), []
@@ -175,7 +182,9 @@ class Reader:
         return self.on_invalid == "keep"
 
 
-def text_inputs(text: str, nlp: Language, *, sentence_per_line: bool = False) -> Iterator[Input]:
+def text_inputs(
+    text: str, nlp: Language, *, sentence_per_line: bool = False, pretokenized: bool = False
+) -> Iterator[Input]:
     """What `Reader.inputs` gives for a file with this raw text in it."""
     try:
         text.encode()
@@ -183,13 +192,15 @@ def text_inputs(text: str, nlp: Language, *, sentence_per_line: bool = False) ->
         raise HanstholmError(
             "The text is not valid Unicode. Put it in a file, and name its --encoding."
         ) from None
-    return _tokenize(split_lines(text), nlp, sentence_per_line)
+    return _tokenize(split_lines(text), nlp, sentence_per_line, pretokenized)
 
 
-def _tokenize(lines: Iterable[str], nlp: Language, sentence_per_line: bool) -> Iterator[Input]:
-    for text in read_text(lines, sentence_per_line=sentence_per_line):
+def _tokenize(
+    lines: Iterable[str], nlp: Language, sentence_per_line: bool, pretokenized: bool
+) -> Iterator[Input]:
+    for text in read_text(lines, sentence_per_line=sentence_per_line or pretokenized):
         # Not make_doc, whose limit on length is there for spaCy's own parser.
-        doc = nlp.tokenizer(text)
+        doc = Doc(nlp.vocab, words=text.split()) if pretokenized else nlp.tokenizer(text)
         if sentence_per_line:
             set_boundaries(doc, [len(doc)])
         yield doc, []

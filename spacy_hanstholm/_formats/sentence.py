@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from .._namespaces.stored import Row
 
@@ -30,6 +31,10 @@ class Sentence:
     """Whether a space follows the word in the running text."""
     starts_paragraph: bool = False
     comments: list[str] = field(default_factory=list)
+    multiword_tokens: list[tuple[int, int, str]] = field(default_factory=list)
+    """(first, last, form), in order, for words that the text has as one token."""
+    contractions: dict[int, Any] = field(default_factory=dict)
+    """In a sentence from a Doc: by position, how to expand a token into a treebank's words."""
 
     # What a CoNLL file has besides, kept as it was written.
     from_conll: bool = False
@@ -65,8 +70,11 @@ class Sentence:
 
     @property
     def text(self) -> str:
-        """The words, with a space wherever `spaces` has one."""
-        return "".join(form + " " * space for form, space in zip(self.forms, self.spaces)).strip()
+        """The tokens, with a space wherever `spaces` has one."""
+        pieces = [form + " " * space for form, space in zip(self.forms, self.spaces)]
+        for first, last, form in reversed(self.multiword_tokens):
+            pieces[first : last + 1] = [form + " " * self.spaces[last]]
+        return "".join(pieces).strip()
 
     @property
     def caption(self) -> str:
