@@ -26,7 +26,7 @@ from .lines import list_files as list_inputs
 from .messages import printable
 from .output import open_binary_output, open_output
 from .page import write_html
-from .reader import INPUT_FORMATS, Input, Reader, text_inputs
+from .reader import INPUT_FORMATS, Input, Passage, Reader, passage_inputs, text_inputs
 from .sentence import Sentence
 from .terminal import write_tree
 from .to_doc import copy_as_input, make_input, make_reference
@@ -45,6 +45,7 @@ __all__ = [
     "INPUT_FORMATS",
     "WRITERS",
     "Input",
+    "Passage",
     "Reader",
     "Sentence",
     "copy_as_input",
@@ -56,6 +57,7 @@ __all__ = [
     "open_binary_output",
     "open_output",
     "parsed_sentences",
+    "passage_inputs",
     "printable",
     "text_inputs",
     "write_conllu",

@@ -27,6 +27,8 @@ INPUT_FORMATS = ("conll", "conllu", "hanstholm", "spacy", "text")
 
 Input = tuple[Doc, list[Sentence]]
 """A Doc to parse, and the sentences of a CoNLL or Hanstholm file that it was made from."""
+Passage = str | list[Sentence] | Doc
+"""What one Doc is made from: raw text, sentences of a treebank, or a Doc of a `.spacy` file."""
 
 
 @dataclass
@@ -100,18 +102,32 @@ class Reader:
         They keep the file's words and sentence boundaries, and with `tags` its tags. Raw text is
         tokenized by `nlp`. For it and for `.spacy`, the list of sentences is empty.
         """
+        passages = self.passages(
+            path, nlp.vocab, sentence_per_line=sentence_per_line, pretokenized=pretokenized
+        )
+        return passage_inputs(
+            passages, nlp, tags=tags, sentence_per_line=sentence_per_line, pretokenized=pretokenized
+        )
+
+    def passages(
+        self,
+        path: str | Path,
+        vocab: Vocab,
+        *,
+        sentence_per_line: bool = False,
+        pretokenized: bool = False,
+    ) -> Iterator[Passage]:
+        """The first half of `inputs`, which needs no pipeline. `passage_inputs` is the second."""
         for name in list_files(path):
             file = self._open(name)
             self.formats_seen.add(file.format)
             if file.format == "text":
                 lines = (line for _, line in file.lines)
-                yield from _tokenize(lines, nlp, sentence_per_line, pretokenized)
+                yield from read_text(lines, sentence_per_line=sentence_per_line or pretokenized)
             elif file.format == "spacy":
-                for doc in self._docs(file, nlp.vocab):
-                    yield copy_as_input(doc, tags=tags), []
+                yield from self._docs(file, vocab)
             else:
-                for group in group_paragraphs(self._sentences(file)):
-                    yield make_input(nlp.vocab, group, tags=tags), group
+                yield from group_paragraphs(self._sentences(file))
 
     def warn_of_skipped(self, path: str | Path) -> None:
         """Count the sentences that have been skipped, if any."""
@@ -192,15 +208,29 @@ def text_inputs(
         raise HanstholmError(
             "The text is not valid Unicode. Put it in a file, and name its --encoding."
         ) from None
-    return _tokenize(split_lines(text), nlp, sentence_per_line, pretokenized)
+    passages = read_text(split_lines(text), sentence_per_line=sentence_per_line or pretokenized)
+    return passage_inputs(
+        passages, nlp, sentence_per_line=sentence_per_line, pretokenized=pretokenized
+    )
 
 
-def _tokenize(
-    lines: Iterable[str], nlp: Language, sentence_per_line: bool, pretokenized: bool
+def passage_inputs(
+    passages: Iterable[Passage],
+    nlp: Language,
+    *,
+    tags: bool = True,
+    sentence_per_line: bool = False,
+    pretokenized: bool = False,
 ) -> Iterator[Input]:
-    for text in read_text(lines, sentence_per_line=sentence_per_line or pretokenized):
-        # Not make_doc, whose limit on length is there for spaCy's own parser.
-        doc = Doc(nlp.vocab, words=text.split()) if pretokenized else nlp.tokenizer(text)
-        if sentence_per_line:
-            set_boundaries(doc, [len(doc)])
-        yield doc, []
+    """Make each Doc when it is asked for. Give the options that `Reader.passages` had."""
+    for passage in passages:
+        if isinstance(passage, str):
+            # Not make_doc, whose limit on length is there for spaCy's own parser.
+            doc = Doc(nlp.vocab, words=passage.split()) if pretokenized else nlp.tokenizer(passage)
+            if sentence_per_line:
+                set_boundaries(doc, [len(doc)])
+            yield doc, []
+        elif isinstance(passage, Doc):
+            yield copy_as_input(passage, tags=tags), []
+        else:
+            yield make_input(nlp.vocab, passage, tags=tags), passage
