@@ -1,9 +1,9 @@
 """Some Docs end to end, as the arrays that their namespaces are filled from."""
 
-import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 import numpy
 from spacy.attrs import IDX, ORTH, SENT_START
@@ -13,35 +13,27 @@ from spacy.vocab import Vocab
 
 from .._features.tokens import Tokens
 from .layout import find_spans, read_presets
-from .stored import Table, feature_key
+from .stored import Table
 from .tables import fill_tables, pack_ranked
-from .word_types import TypeCache
+from .word_types import TypeCache, vocab_of
 
 _ONE_TASK = numpy.zeros((1, 3), dtype=numpy.int32)
 
 
-def normal_lexeme(lexeme: Lexeme) -> Lexeme:
-    text = lexeme.text
-    if unicodedata.is_normalized("NFC", text):
-        return lexeme
-    return lexeme.vocab[unicodedata.normalize("NFC", text)]  # type: ignore[attr-defined]
-
-
 class Columns:
-    """What a Batch reads: attributes of each token, and named functions of each word type."""
+    """What a Batch reads: attributes of each token, and named parts of each word type."""
 
     def __init__(
         self,
         n_namespaces: int,
         attributes: Sequence[int],
-        functions: Mapping[str, Callable[[Lexeme], str]],
+        parts: Mapping[str, tuple[Callable[[Lexeme], Any], slice]],
     ) -> None:
         self.n_namespaces = n_namespaces
         self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *attributes]))
-        self.functions = list(functions.values())
         # Column 0 of a word type says whether it is whitespace.
-        self.of_form = {name: 1 + i for i, name in enumerate(functions)}
-        self.types = TypeCache(1 + len(functions))
+        self.of_form = {name: 1 + i for i, name in enumerate(parts)}
+        self.types = TypeCache(list(parts.values()))
 
 
 class Batch:
@@ -56,7 +48,7 @@ class Batch:
         self.user_data = [doc.user_data for doc in docs]
         self._user_keys: set = set().union(*self.user_data)
         self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
-        self.types = columns.types.look_up(self.array[:, 0], self._describe)
+        self.types = columns.types.look_up(self.array, self.vocabs)
         self.tokens = Tokens(self.types[:, 0], columns.n_namespaces, self.bounds, self.array)
 
     @cached_property
@@ -75,18 +67,7 @@ class Batch:
 
     def __getitem__(self, key: int) -> str:
         """The string that has this id in the vocab of any of the Docs."""
-        return self._vocab_of(key).strings[key]
-
-    def _vocab_of(self, key: int) -> Vocab:
-        for vocab in self.vocabs[1:]:
-            if key in vocab.strings:  # type: ignore[operator]
-                return vocab
-        return self.vocabs[0]
-
-    def _describe(self, form: int) -> list[int]:
-        lexeme = normal_lexeme(self._vocab_of(form)[form])
-        keys = [feature_key(compute(lexeme)) for compute in self.columns.functions]
-        return [lexeme.text.isspace(), *keys]
+        return vocab_of(self.vocabs, key).strings[key]
 
     def has_user_data(self, key: object) -> bool:
         return key in self._user_keys

@@ -45,8 +45,10 @@ class BatchReader:
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
         forms = [source.form if isinstance(source, Recalled) else source for source in every]
-        functions = {form.name: form.compute for form in forms if isinstance(form, Lexical)}
-        self.columns = Columns(len(names), needed, functions)
+        parts = {
+            form.name: (form.compute, form.part) for form in forms if isinstance(form, Lexical)
+        }
+        self.columns = Columns(len(names), needed, parts)
         # Without a file's namespaces, those that come from the form alone are filled in one call.
         self._from_form: list[tuple[int, int]] = []
         self._others: list[tuple[int, list[Source]]] = []

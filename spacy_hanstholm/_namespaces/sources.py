@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
+from operator import attrgetter
 from typing import Any
 
 import numpy
@@ -14,10 +15,11 @@ from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
 from . import stored
-from .batch import Batch, normal_lexeme
+from .batch import Batch
 from .layout import fill_spacing
 from .probs import is_ours
 from .stored import Row, Table, feature_key, feature_keys
+from .word_types import normal_lexeme
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,16 @@ class Supertags(Source):
 
 @dataclass(frozen=True)
 class Lexical(Source):
-    """A function of the form, computed once per word type."""
+    """A function of the form, computed once per word type, and the part of its text to keep."""
 
-    compute: Callable[[Lexeme], str]
+    compute: Callable[[Lexeme], Any]
+    part: slice = field(default_factory=lambda: slice(None), hash=False)
 
     def fill(self, batch: Batch, namespace: int) -> None:
         batch.tokens.fill_keys(namespace, batch.lexical(self.name))
 
     def rows(self, doc: Doc) -> list[Row]:
-        return [[(self.compute(normal_lexeme(token.lex)), 1.0)] for token in doc]
+        return [[(str(self.compute(normal_lexeme(token.lex)))[self.part], 1.0)] for token in doc]
 
 
 class Attribute(Source):
@@ -225,26 +228,21 @@ def _dimension_keys(width: int) -> numpy.ndarray:
     return feature_keys(map(str, range(width)))
 
 
-def _lexical(name: str, compute: Callable[[Lexeme], Any]) -> Lexical:
-    return Lexical(name, lambda lexeme: str(compute(lexeme)))
-
-
-def _lexeme_attribute(name: str, attribute: str) -> Lexical:
-    return _lexical(name, lambda lexeme: getattr(lexeme, attribute))
-
-
+_TEXT, _LOWER = attrgetter("text"), attrgetter("lower_")
 _BOOLEANS = feature_key("False"), feature_key("True")
 _FLAGS = [n for n in attrs.IDS if n.startswith(("IS_", "LIKE_")) and hasattr(Lexeme, n.lower())]
 _NAMED: dict[str, Source] = {
     source.name: source
     for source in [
         *(
-            _lexeme_attribute(name, f"{name.lower()}_")
-            for name in ("ORTH", "LOWER", "SHAPE", "PREFIX", "SUFFIX", "LANG")
+            Lexical(name, attrgetter(f"{name.lower()}_"))
+            for name in ("SHAPE", "PREFIX", "SUFFIX", "LANG")
         ),
-        _lexeme_attribute("TEXT", "text"),
-        _lexical("LENGTH", lambda lexeme: len(lexeme.text)),
-        *(_lexeme_attribute(name, name.lower()) for name in _FLAGS),
+        Lexical("ORTH", _TEXT),
+        Lexical("TEXT", _TEXT),
+        Lexical("LOWER", _LOWER),
+        Lexical("LENGTH", lambda lexeme: len(lexeme.text)),
+        *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),
         *map(NamedAttribute, ("LEMMA", "NORM", "ENT_TYPE", "ENT_ID", "ENT_KB_ID")),
         Morphology("MORPH"),
@@ -261,10 +259,9 @@ def parse_source(text: str) -> Source:
         return Extension(text)
     if match := re.fullmatch(r"(prefix|suffix):([1-9][0-9]{0,2})", text):
         part = slice(int(match[2])) if match[1] == "prefix" else slice(-int(match[2]), None)
-        return _lexical(text, lambda lexeme: lexeme.text[part])
+        return Lexical(text, _TEXT, part)
     if match := re.fullmatch(r"lower_suffix:([1-9][0-9]{0,2})", text):
-        ending = slice(-int(match[1]), None)
-        return _lexical(text, lambda lexeme: lexeme.lower_[ending])
+        return Lexical(text, _LOWER, slice(-int(match[1]), None))
     if text.upper().rstrip("_") in _NAMED:
         return _NAMED[text.upper().rstrip("_")]
     raise HanstholmError(

@@ -5,17 +5,16 @@ Per-Doc values sit under keys shaped like a Doc extension's, because spaCy drops
 """
 
 import json
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy
 from spacy.attrs import IDX, ORTH
-from spacy.strings import get_string_id
 from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
+from .keys import feature_key as feature_key
 from .tables import pack_tables, read_row, write_row
 
 Row = list[tuple[str, float]]
@@ -36,11 +35,6 @@ def doc_key(name: str) -> Key:
 ROOT_LABEL_KEY = doc_key("root_label")
 NAMESPACES_KEY = doc_key("namespaces")
 CONSTRAINTS_KEY = doc_key("constraints")
-
-
-def feature_key(name: str) -> int:
-    """The key of a feature: spaCy's id of its name, so that token attributes need no hashing."""
-    return get_string_id(unicodedata.normalize("NFC", name))
 
 
 def feature_keys(names: Iterable[str]) -> numpy.ndarray:
