@@ -6,6 +6,7 @@ than all the rest of training. Its backward pass updates the rows that took part
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy
@@ -72,6 +73,13 @@ def weights_of(model: Model) -> Weights:
             "The model must be a spacy_hanstholm.Hidden.v1 or a spacy_hanstholm.Linear.v1."
         )
     return weights
+
+
+def describe(settings: HiddenSettings | LinearSettings) -> dict[str, Any]:
+    """The section of a config that builds a model with these settings."""
+    if isinstance(settings, HiddenSettings):
+        return {"@architectures": "spacy_hanstholm.Hidden.v1", **asdict(settings)}
+    return {"@architectures": "spacy_hanstholm.Linear.v1", "loss": settings.loss}
 
 
 def _check_rows(min_count: int, max_rows: int) -> tuple[int, int]:

@@ -2,7 +2,7 @@
 
 import random
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import HanstholmError
@@ -58,7 +58,9 @@ class Weights:
     """Reading `frozen` leaves the learner as it is, so training goes on unchanged after it."""
 
     def __init__(self, settings: HiddenSettings | LinearSettings) -> None:
-        self.settings = settings
+        self.settings = self.configured = settings
+        # Whether loaded weights may have another shape. `settings` are then theirs.
+        self.takes_any_shape = False
         self.n_outputs = 0
         # The size of the training corpus, where it is known.
         self.n_words = 0
@@ -67,7 +69,7 @@ class Weights:
         self._lock = threading.RLock()
 
     def reset(self, n_words: int = 0) -> None:
-        self.n_words = n_words
+        self.settings, self.n_words = self.configured, n_words
         self.n_outputs, self._learner, self._frozen = 0, None, None
 
     def resize(self, n_outputs: int) -> None:
@@ -118,6 +120,8 @@ class Weights:
 
     def from_data(self, data: dict[str, Any] | None) -> "Weights":
         frozen = None if data is None else saved.from_data(data)
+        if frozen is not None and self.takes_any_shape:
+            self.settings = _settings_for(frozen, self.configured)
         if frozen is not None and not self.settings.fits(frozen):
             raise HanstholmError("its weights were trained with another `model` than the config's")
         self.n_outputs, self._learner, self._frozen = (
@@ -133,3 +137,12 @@ class Weights:
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self.__init__(state[0])  # type: ignore[misc]
         self.from_data(state[1])
+
+
+def _settings_for(
+    frozen: Frozen, configured: HiddenSettings | LinearSettings
+) -> HiddenSettings | LinearSettings:
+    if isinstance(frozen, LinearWeights):
+        return LinearSettings("perceptron", learn_rate=0.1, l1=0, l2=0, min_count=1, max_rows=0)
+    assert isinstance(configured, HiddenSettings)
+    return replace(configured, width=frozen.width, gated=frozen.gated)

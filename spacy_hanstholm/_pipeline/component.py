@@ -1,27 +1,22 @@
-"""What the tagger and the parser share as spaCy components."""
+"""What the trained components share: starting, updating, saving, and the setting `weights`."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
+from spacy.language import Language
 from spacy.pipeline import TrainablePipe
 from spacy.tokens import Doc
-from spacy.training import Example, validate_examples
+from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer
 
-from .._checks import check_int
+from .. import pretrained
 from .._errors import HanstholmError
-from .._models.architectures import build_hidden, weights_of, wrap
-from .._namespaces import probs
-from .._namespaces.inputs import check_namespaces
-from .._threads import MAX_THREADS
 from . import storage
 from .batching import Batching
-
-PRETRAINED = Path(__file__).parent.parent / "pretrained"
-_STRUCTURE = ("templates", "namespaces", "system")
 
 
 class Trained(Protocol):
@@ -36,22 +31,31 @@ class Component(Batching, TrainablePipe, Generic[T]):
 
     kind: ClassVar[str]
     defaults: ClassVar[dict[str, Any]]
+    # The settings that `configure` can change.
     adjustable: ClassVar[frozenset[str]]
+    # The attributes of a reference Doc that it can learn from.
+    learns: ClassVar[tuple[str, ...]]
 
     def __init__(
-        self, vocab: Vocab, model: Model, name: str, *, scorer: Callable | None, **settings: Any
+        self,
+        vocab: Vocab,
+        model: Model | None,
+        name: str,
+        *,
+        scorer: Callable | None,
+        **settings: Any,
     ) -> None:
         """A setting that is left out, as in the pickle of an older release, gets its default."""
-        weights_of(model)
         self.vocab = vocab
-        self.model = model
+        self.model: Any = model
         self.name = name
         self.scorer = scorer
         defaults = {k: v for k, v in self.defaults.items() if k not in ("model", "scorer")}
         self.cfg = self._checked(defaults | settings)
         self._trained: T | None = None
         self._lock = threading.RLock()
-        probs.register(probs.DISTRIBUTIONS)
+        # What `initialize` was given, while it has left the weights as they were.
+        self._postponed: tuple[list[Example], Language | None, Any] | None = None
 
     def configure(self, **settings: Any) -> None:
         """Change settings that do not affect what is learned, such as `n_threads`."""
@@ -63,18 +67,23 @@ class Component(Batching, TrainablePipe, Generic[T]):
         self.cfg = self._checked(self.cfg | settings)
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
-        check_int("n_threads", settings["n_threads"], 1, MAX_THREADS)
-        check_namespaces(settings["namespaces"])
         return settings
+
+    def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
+        """Make `_trained` an empty learner for examples like these."""
+        raise NotImplementedError
+
+    def _learn(self, examples: Sequence[Example]) -> float:
+        raise NotImplementedError
+
+    def _pass_over(self, examples: Sequence[Example]) -> None:
+        """In place of `_learn`, for a batch that has nothing to teach."""
 
     def _restore(self, data: dict[str, Any]) -> T:
         raise NotImplementedError
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
         self.set_annotations(docs, self.predict(docs))
-
-    def _learn(self, examples: Sequence[Example]) -> float:
-        raise NotImplementedError
 
     def _require_trained(self) -> T:
         if self._trained is None:
@@ -86,20 +95,30 @@ class Component(Batching, TrainablePipe, Generic[T]):
             )
         return self._trained
 
-    def with_shipped_weights(self) -> "Component":
-        """Load the shipped weights if they fit. It takes a few hundredths of a second, and doing
-        it now spares saving, pickling, forking and memory zones a special case each."""
-        path = PRETRAINED / f"{self.kind}.bin"
-        if self.vocab.lang != "en" or not path.exists():
-            return self
-        for name, value in {**self.cfg, "model": self.model}.items():
-            if name.endswith("model"):
-                settings = {k: v for k, v in self.defaults[name].items() if k != "@architectures"}
-                if weights_of(value).settings != weights_of(build_hidden(**settings)).settings:
-                    return self
-            elif name.endswith(_STRUCTURE) and value != self.defaults[name]:
-                return self
-        return self._load(path.read_bytes(), str(path))
+    def _own_settings(self) -> list[str]:
+        """The settings that weights would bring, and that the user has changed."""
+        return []
+
+    def _brought_settings(self) -> dict[str, Any]:
+        """Where the weights in use differ from the config: what a config would say of them."""
+        return {}
+
+    def with_weights(self) -> "Component":
+        """Load what `weights` names, or else the English weights if they fit. Doing it now spares
+        saving, pickling, forking and memory zones a special case each."""
+        name, own = self.cfg["weights"], self._own_settings()
+        if name is None:
+            file = pretrained.files(pretrained.DEFAULT).get(self.kind)
+            return self._load_file(file) if file and self.vocab.lang == "en" and not own else self
+        if own:
+            raise HanstholmError(
+                f"'{self.name}' has `weights` = {name!r} and its own `{own[0]}`. Weights bring "
+                "their own templates and model, so leave out one of the two."
+            )
+        file = pretrained.files(str(name)).get(self.kind)
+        if file is None:
+            raise HanstholmError(f"The weights {name!r} have no hanstholm_{self.kind}.")
+        return self._load_file(file)
 
     def _add_strings(self, vocab: Vocab) -> None:
         """Labels must outlive any `nlp.memory_zone()` that is open when they are first used."""
@@ -113,6 +132,31 @@ class Component(Batching, TrainablePipe, Generic[T]):
             self._add_strings(vocab)
         return foreign
 
+    def initialize(
+        self,
+        get_examples: Callable[[], Iterable[Example]],
+        *,
+        nlp: Language | None = None,
+        labels: Any = None,
+    ) -> None:
+        """Find the labels, and start from empty weights. If the examples have nothing to learn
+        from, as in a bare `nlp.initialize()`, the weights stay until `update` has something."""
+        validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
+        examples = list(get_examples())
+        with self._lock:
+            if self._trained is not None and not self._can_learn_from(examples):
+                self._postponed = examples, nlp, labels
+            else:
+                self._restart(examples, nlp, labels)
+
+    def _restart(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
+        self._postponed = None
+        self._start(examples, nlp, labels)
+        self._add_strings(self.vocab)
+
+    def _can_learn_from(self, examples: Iterable[Example]) -> bool:
+        return any(example.reference.to_array(list(self.learns)).any() for example in examples)
+
     def update(
         self,
         examples: Iterable[Example],
@@ -121,35 +165,61 @@ class Component(Batching, TrainablePipe, Generic[T]):
         sgd: Optimizer | None = None,
         losses: dict[str, float] | None = None,
     ) -> dict[str, float]:
-        """Learn from a batch, at once. The model has its own dropout and step sizes, so `drop`
-        and `sgd` are not used."""
+        """Learn from a batch, at once."""
         losses = {} if losses is None else losses
         losses.setdefault(self.name, 0.0)
         examples = list(examples)
         validate_examples(examples, f"{type(self).__name__}.update")
         self._require_trained()
-        if examples := [example for example in examples if len(example.predicted)]:
-            with self._lock:
-                losses[self.name] += self._learn(examples)
+        with self._lock:
+            if not self._can_learn_from(examples):
+                self._pass_over(examples)
+                return losses
+            if self._postponed is not None:
+                earlier, nlp, labels = self._postponed
+                self._restart([*earlier, *examples], nlp, labels)
+            losses[self.name] += self._learn(examples)
         return losses
+
+    def get_loss(self, examples: Iterable[Example], scores: Any) -> Any:
+        raise NotImplementedError(
+            f"'{self.name}' learns word by word inside `update`, so there are no scores of a whole "
+            "batch to take a loss of. `update` returns the loss."
+        )
 
     def finish_update(self, sgd: Optimizer) -> None:
         pass
 
+    @contextmanager
+    def use_params(self, params: dict) -> Iterator[None]:
+        yield
+
+    def _to_data(self) -> dict[str, Any] | None:
+        return self._trained.to_data() if self._trained else None
+
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        """All that is learned is one part, which `exclude` knows as "model"."""
         with self._lock:
-            return storage.dump(self.kind, self._trained.to_data() if self._trained else None)
+            return storage.dump(self.kind, None if "model" in exclude else self._to_data())
 
     def from_bytes(self, bytes_data: bytes, *, exclude: Iterable[str] = ()) -> "Component":
+        if "model" in exclude:
+            return self
         return self._load(bytes_data, f"the component '{self.name}'")
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
-        content = self.to_bytes()
         Path(path).mkdir(parents=True, exist_ok=True)
-        (Path(path) / storage.FILE_NAME).write_bytes(content)
+        if "model" in exclude:
+            return
+        (Path(path) / storage.FILE_NAME).write_bytes(self.to_bytes())
+        # The saved pipeline has the weights themselves, and must open without those named.
+        if (brought := self._brought_settings()) or self.cfg["weights"] is not None:
+            storage.amend_config(Path(path), self.kind, {**brought, "weights": None})
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
-        file = Path(path) / storage.FILE_NAME
+        return self if "model" in exclude else self._load_file(Path(path) / storage.FILE_NAME)
+
+    def _load_file(self, file: Path) -> "Component":
         try:
             content = file.read_bytes()
         except OSError as error:
@@ -159,26 +229,24 @@ class Component(Batching, TrainablePipe, Generic[T]):
     def _load(self, content: bytes, where: str) -> "Component":
         with self._lock, storage.load(self.kind, content, where) as data:
             # A load that fails halfway must not leave new weights under old labels.
-            self._trained = None
+            self._trained = self._postponed = None
             self._trained = None if data is None else self._restore(data)
             self._add_strings(self.vocab)
         return self
 
+    def _for_pickle(self, setting: Any) -> Any:
+        return setting
+
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = {name: _untrained(value) for name, value in self.cfg.items()}
-        arguments = self.vocab, _untrained(self.model), self.name, self.scorer, settings
+        settings = {name: self._for_pickle(value) for name, value in self.cfg.items()}
+        arguments = self.vocab, self._for_pickle(self.model), self.name, self.scorer, settings
         return _unpickle, (type(self), *arguments, self.to_bytes())
-
-
-def _untrained(setting: Any) -> Any:
-    """A model without its weights, which travel in the component's bytes."""
-    return wrap(weights_of(setting).settings) if isinstance(setting, Model) else setting
 
 
 def _unpickle(
     cls: type[Component],
     vocab: Vocab,
-    model: Model,
+    model: Model | None,
     name: str,
     scorer: Callable | None,
     settings: dict[str, Any],

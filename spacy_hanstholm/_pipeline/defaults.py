@@ -33,6 +33,7 @@ def _hidden(**settings: Any) -> dict[str, Any]:
 
 
 PARSER_DEFAULTS = {
+    "weights": None,
     "model": _hidden(width=96),
     "templates": "default",
     "namespaces": PARSER_NAMESPACES,
@@ -54,6 +55,7 @@ PARSER_DEFAULTS = {
 }
 TAG_DEFAULTS = {"top_k": 4, "min_prob": 0.01, "temperature": 1.0}
 TAGGER_DEFAULTS = {
+    "weights": None,
     "model": _hidden(width=96, learn_rate=0.2, feature_dropout=0.2, min_count=2),
     "templates": "tagger",
     "namespaces": TAGGER_NAMESPACES,

@@ -5,6 +5,7 @@ imported only when they are asked for.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -34,6 +35,7 @@ def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
 def make_parser(
     nlp: Language,
     name: str,
+    weights: str | Path | None,
     model: Model,
     templates: str | list[str],
     namespaces: dict[str, str | list[str]],
@@ -55,7 +57,7 @@ def make_parser(
     from .parser import Parser
 
     parser = Parser(nlp.vocab, **settings)
-    return parser.with_shipped_weights()
+    return parser.with_weights()
 
 
 @Language.factory(
@@ -72,6 +74,7 @@ def make_parser(
 def make_tagger(
     nlp: Language,
     name: str,
+    weights: str | Path | None,
     model: Model,
     templates: str | list[str],
     namespaces: dict[str, str | list[str]],
@@ -85,7 +88,7 @@ def make_tagger(
     from .tagger import Tagger
 
     tagger = Tagger(nlp.vocab, **settings)
-    return tagger.with_shipped_weights()
+    return tagger.with_weights()
 
 
 @Language.factory("hanstholm_tag_probs", default_config=TAG_DEFAULTS)

@@ -1,13 +1,13 @@
 """The `hanstholm_parser` component."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example, validate_get_examples
+from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
@@ -39,20 +39,27 @@ from .._parser.transition_parser import TransitionParser
 from .._systems.registry import SYSTEMS
 from . import noun_chunks
 from .batching import require_doc
-from .component import Component
 from .defaults import PARSER_DEFAULTS
+from .network_component import NetworkComponent
 from .settings import read_templates
 
 MAX_BEAM_WIDTH = 256
 _HEAD_PROB_KEY = doc_key(probs.HEAD_PROB)
 
 
-class Parser(Component[BaseParser]):
+class Parser(NetworkComponent[BaseParser]):
     """A dependency parser that also finds sentences. `docs/api.md` describes its settings."""
 
     kind = "parser"
     defaults = PARSER_DEFAULTS
     adjustable = frozenset(["beam_width", "confidence", "subtrees", "n_threads"])
+    learns = ("HEAD", "DEP")
+    template_settings = {
+        "arcs": "templates",
+        "supertags": "supertag_templates",
+        "labels": "label_templates",
+        "rerank": "rerank_templates",
+    }
 
     def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
         super().__init__(vocab, model, name, **settings)
@@ -65,7 +72,9 @@ class Parser(Component[BaseParser]):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tuple(sorted(set(self._trained.labels.names))) if self._trained else ()
+        return tuple(
+            sorted(set(self._trained.labels.names if self._trained else self._added_labels))
+        )
 
     @property
     def label_data(self) -> list[str]:
@@ -91,30 +100,19 @@ class Parser(Component[BaseParser]):
                 self._add_strings(self.vocab)
         return 1
 
-    def initialize(
-        self,
-        get_examples: Callable[[], Iterable[Example]],
-        *,
-        nlp: Language | None = None,
-        labels: list[str] | None = None,
-    ) -> None:
-        """Read the templates, find the labels, and start from empty weights."""
-        validate_get_examples(get_examples, "Parser.initialize")
-        examples = list(get_examples())
+    def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
         inputs = Inputs(self._read_templates(), self.cfg["namespaces"])
         inputs.check((example.predicted for example in examples), foreign=Recalled)
-        with self._lock:
-            self._trained = None
-            n_words = sum(len(example.predicted) for example in examples)
-            for weights in self._weights():
-                weights.reset(n_words)
-            parser = self._new_parser(inputs, self.cfg["system"])
-            parser.pseudo_projective = self.cfg["pseudo_projective"]
-            self._trainer = Trainer(parser)
-            named = [*check_strings("labels", labels or []), *self._added_labels]
-            self._trainer.survey(examples, named)
-            self._trained = parser
-            self._add_strings(self.vocab)
+        self._trained = None
+        n_words = sum(len(example.predicted) for example in examples)
+        for weights in self._weights():
+            weights.reset(n_words)
+        parser = self._new_parser(inputs, self.cfg["system"])
+        parser.pseudo_projective = self.cfg["pseudo_projective"]
+        self._trainer = Trainer(parser)
+        named = [*check_strings("labels", labels or []), *self._added_labels]
+        self._trainer.survey(examples, named)
+        self._trained = parser
 
     def predict(self, docs: Iterable[Doc]) -> ParsedBatch | None:
         """Parse without changing the Docs. The result is for `set_annotations` alone."""
@@ -156,7 +154,7 @@ class Parser(Component[BaseParser]):
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._calibrate()
-        return super().to_bytes()
+        return super().to_bytes(exclude=exclude)
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         weights_of(settings["supertag_model"])
@@ -197,6 +195,12 @@ class Parser(Component[BaseParser]):
             yield
         finally:
             parser.extractor = whole
+
+    def _brought_settings(self) -> dict[str, Any]:
+        brought = super()._brought_settings()
+        if brought and self._trained is not None:
+            brought["system"] = self._trained.system_name
+        return brought
 
     def _supertagged(self, doc: Doc) -> tuple[BaseParser, Sentences]:
         """All of `predict` but the search, for those who run their own."""
@@ -244,7 +248,7 @@ class Parser(Component[BaseParser]):
     def _learn(self, examples: Sequence[Example]) -> float:
         n_labels = len(self._require_trained().labels)
         settings = self.cfg["beam_width"], self.cfg["tag_dropout"], self.cfg["confidence"]
-        loss = self._training().learn(examples, *settings)
+        loss = self._training().learn([e for e in examples if len(e.predicted)], *settings)
         self._is_calibrated = False
         if len(self._require_trained().labels) > n_labels:
             self._add_strings(self.vocab)

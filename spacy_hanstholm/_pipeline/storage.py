@@ -9,9 +9,11 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import srsly
+from spacy.util import load_config
 
 from .._errors import HanstholmError
 
@@ -39,6 +41,21 @@ def load(kind: str, content: bytes, where: str) -> Iterator[dict[str, Any] | Non
             f"Cannot load {where}: it is not laid out as a {kind} ({type(error).__name__}: "
             f"{str(error)[:100]}). Train it again, or restore it from a copy."
         ) from None
+
+
+def amend_config(folder: Path, kind: str, settings: dict[str, Any]) -> None:
+    """Change the settings of the component in `folder`, if that is part of a saved pipeline.
+
+    spaCy gives a component no say in the config that it saves, but writes that first.
+    """
+    file = folder.parent / "config.cfg"
+    if not (file.is_file() and file.with_name("meta.json").is_file()):
+        return
+    config = load_config(file)
+    block = config.get("components", {}).get(folder.name, {})
+    if block.get("factory") == f"hanstholm_{kind}":
+        block.update(settings)
+        config.to_disk(file, interpolate=False)
 
 
 def _unpack(kind: str, content: bytes) -> dict[str, Any] | None:

@@ -1,12 +1,12 @@
 """The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
 
 import random
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from spacy.language import Language
 from spacy.tokens import Doc
-from spacy.training import Example, validate_get_examples
+from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
@@ -19,17 +19,19 @@ from .._namespaces.inputs import Inputs
 from .._namespaces.sources import Supertags
 from .._tagger.sequence_tagger import SequenceTagger
 from .._tagger.training import learn, read_examples
-from .component import Component
 from .defaults import TAGGER_DEFAULTS
+from .network_component import NetworkComponent
 from .settings import check_ranking, read_templates
 
 
-class Tagger(Component[SequenceTagger]):
+class Tagger(NetworkComponent[SequenceTagger]):
     """`update` leaves jackknifed tags on the predicted Docs, for the components after it."""
 
     kind = "tagger"
     defaults = TAGGER_DEFAULTS
     adjustable = frozenset(["top_k", "min_prob", "temperature", "n_threads"])
+    learns = ("TAG", "POS", "MORPH")
+    template_settings = {"tags": "templates"}
 
     def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
         super().__init__(vocab, model, name, **settings)
@@ -46,33 +48,25 @@ class Tagger(Component[SequenceTagger]):
         tagger = self._trained and self._trained.classifier
         return {task: tagger.labels(task) for task in tagger.tasks} if tagger else None
 
-    def initialize(
-        self,
-        get_examples: Callable[[], Iterable[Example]],
-        *,
-        nlp: Language | None = None,
-        labels: dict[str, list[str]] | None = None,
-    ) -> None:
-        """Read the templates, find the tags, and start from empty weights."""
-        validate_get_examples(get_examples, "Tagger.initialize")
-        examples = list(get_examples())
+    def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
         inputs = Inputs({"tags": read_templates(self.cfg["templates"])}, self.cfg["namespaces"])
         inputs.check((example.predicted for example in examples), foreign=Supertags)
-        with self._lock:
-            self._trained, self._random = None, None
-            weights_of(self.model).reset(sum(len(example.predicted) for example in examples))
-            tagger = SequenceTagger(inputs, weights_of(self.model))
-            for task, names in (labels or {}).items():
-                tagger.classifier.add_labels(task, check_strings("labels", names))
-            read_examples(tagger, examples)
-            if not tagger.classifier.tasks:
-                raise HanstholmError(
-                    f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
-                    "morphological features. Train the parser alone, with the config 'parser'."
-                )
-            tagger.classifier.resize(jackknife=True)
-            self._trained = tagger
-            self._add_strings(self.vocab)
+        self._trained, self._random = None, None
+        weights_of(self.model).reset(sum(len(example.predicted) for example in examples))
+        tagger = SequenceTagger(inputs, weights_of(self.model))
+        for task, names in (labels or {}).items():
+            tagger.classifier.add_labels(task, check_strings("labels", names))
+        read_examples(tagger, examples)
+        if not tagger.classifier.tasks:
+            raise HanstholmError(
+                f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
+                "morphological features. Train the parser alone, with the config 'parser'."
+            )
+        tagger.classifier.resize(jackknife=True)
+        self._trained = tagger
+
+    def _pass_over(self, examples: Sequence[Example]) -> None:
+        self._annotate([example.predicted for example in examples])
 
     def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
         """Tag without changing the Docs. The result is for `set_annotations` alone."""
@@ -106,7 +100,9 @@ class Tagger(Component[SequenceTagger]):
         tagger = self._require_trained()
         self._random = self._random or random.Random(random.getrandbits(64))
         n_labels = tagger.classifier.weights.n_outputs
-        loss, batch, ranked = learn(tagger, examples, self._ranking, self._random)
+        loss, batch, ranked = learn(
+            tagger, [e for e in examples if len(e.predicted)], self._ranking, self._random
+        )
         if tagger.classifier.weights.n_outputs > n_labels:
             self._add_strings(self.vocab)
         self.set_annotations(batch.docs, (batch, ranked))

@@ -7,8 +7,7 @@ import pytest
 import spacy
 from spacy.tokens import Doc
 
-from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._pipeline.component import PRETRAINED
+from spacy_hanstholm import HanstholmError, pretrained
 from spacy_hanstholm._pipeline.corpus import create_corpus
 
 from ..helpers import HIDDEN, LINEAR, arcs, read
@@ -45,7 +44,7 @@ def test_a_sourced_parser_brings_its_noun_chunks(nlp):
 
 
 def test_the_weights_are_small():
-    assert 0 < sum(file.stat().st_size for file in PRETRAINED.glob("*.bin")) <= 15_000_000
+    assert 0 < sum(file.stat().st_size for file in pretrained.files("en").values()) <= 15_000_000
 
 
 def test_they_are_saved_and_pickled(nlp, tmp_path):
