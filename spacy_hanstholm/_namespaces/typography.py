@@ -1,0 +1,137 @@
+"""What a form is, whichever way it was typeset: the sources PLAIN and KIND.
+
+A treebank has a few of the quotes, dashes, currency signs and emoji that real text has. Through
+these two functions the others share their weights. Saved models hold the names that they return.
+"""
+
+import re
+import unicodedata
+
+# Abbreviations in the languages of western Europe, as they are written, without their full stop.
+# They are evidence for a model and never a rule, so a word that is also an ordinary one can stay.
+# fmt: off
+TITLES = (
+    "Adm", "Amb", "Atty", "Brig", "Capt", "Cdr", "Cmdr", "Col", "Cpl", "Det", "Dr", "Dra", "Drs",
+    "Fr", "Ft", "Gen", "Gov", "Hon", "Hr", "Ing", "Insp", "Lieut", "Lt", "Maj", "Messrs", "Mlle",
+    "Mme", "Mr", "Mrs", "Ms", "Msgr", "Mt", "Mx", "Pfc", "Pres", "Prof", "Pvt", "Rep", "Reps",
+    "Rev", "Rt", "Sen", "Sens", "Sgt", "Sra", "Srta", "Supt",
+)
+LINKS = ("bzw", "cf", "e.g", "eg", "esp", "excl", "i.e", "ie", "incl", "v", "vgl", "viz", "vs")
+ESTIMATES = ("appr", "approx", "aprox", "avg", "ca", "env", "est", "max", "min")
+NUMBERED = (
+    "Abb", "Abs", "Alg", "App", "Apt", "Art", "Bd", "Bldg", "Ch", "Chap", "Cir", "Cl", "Cor", "Def",
+    "Eq", "Eqn", "Eqs", "Ex", "Ext", "Fig", "Figs", "Fol", "Kap", "Lem", "No", "Nos", "Nr", "Op",
+    "Par", "Para", "Pg", "Pl", "Pp", "Prop", "Pt", "Pág", "Ref", "Refs", "Reg", "Rm", "Sec",
+    "Sect", "Ser", "Stat", "Ste", "Supp", "Suppl", "Tab", "Tbl", "Tel", "Thm", "Ver", "Vol", "Vols",
+    "Jan", "Feb", "Mar", "Apr", "Jun", "Jul", "Aug", "Sep", "Sept", "Oct", "Nov", "Dec",
+)
+AFTER_NAMES = (
+    "al", "Assn", "Assoc", "Ave", "Blvd", "Bros", "Cia", "Co", "Corp", "Ct", "Dept", "Dist", "Esq",
+    "Hwy", "Inc", "Inst", "Jr", "Ln", "Ltd", "Ltda", "Rd", "Sq", "Sr", "St", "Str", "Univ",
+)
+UNITS = (
+    "a.m", "p.m", "cm", "ft", "gal", "hr", "hrs", "kg", "km", "lb", "lbs", "mi", "mins", "mos",
+    "oz", "pcs", "sq", "tbsp", "tsp", "wks", "yd", "yr", "yrs",
+)
+OTHERS = ("acct", "appt", "asst", "dept", "ed", "eds", "etc", "govt", "ibid", "misc", "resp", "usw")
+# fmt: on
+
+# By what can follow: a word that goes on, a number that goes on, or anything.
+_ABBREVIATIONS = {
+    **{form.lower(): "leading" for form in TITLES + LINKS},
+    **{form.lower(): "numbered" for form in NUMBERED + ESTIMATES},
+    **{form.lower(): "trailing" for form in AFTER_NAMES + UNITS + OTHERS},
+    **dict.fromkeys(TITLES, "leading"),
+}
+BULLETS = "•◦‣⁃∙·▪▫■□●○◆◇►▸▶➢➤☐\uf0a7\uf0b7"  # The last two are Word's, from its symbol fonts.
+
+_APOSTROPHES = str.maketrans("’‘‚‛ʼ´`′‹›", "'" * 10, "\u00ad\u200b\ufeff")
+_ADDRESS = re.compile(
+    r"(?:[a-z]{2,9}://|www\.|mailto:)\S+|[\w.+-]{1,64}@[\w-]+\.[\w.-]+"
+    r"|[\w.-]{1,99}\.(?:com|org|net|edu|gov|io)(?:\.[a-z]{2})?(?:/\S*)?"
+)
+_COUNTRY = re.compile("[a-z]{0,3}")  # As in US$.
+_EMOTICON = re.compile(r"[:;=]['-]?(?:[)(\]]+|[dpo/|*])|\(-?:|<3+|\^_*\^|-_+-")
+_INITIALS = re.compile(r"(?:[^\W\d_]{1,2}\.)+[^\W\d_]{1,2}")
+_CONSONANTS = re.compile(r"[B-DF-HJ-NP-TV-Zb-df-hj-np-tv-xz][b-df-hj-np-tv-xz]{1,4}")
+_PLAIN_MARKS = {
+    **dict.fromkeys([*'"“”„‟«»″＂「」『』', "''", "<<", ">>"], '"'),
+    **dict.fromkeys([*"–—―‒", "---", "——"], "--"),
+    **dict.fromkeys("‐‑−", "-"),
+    **dict.fromkeys(BULLETS, "•"),
+    **dict.fromkeys(["…", "……", "..", "...."], "..."),
+}
+_MARK_KINDS = {
+    **dict.fromkeys(".。।۔։።", "stop"),
+    **dict.fromkeys(",，、،", "comma"),
+    **dict.fromkeys(":;：；", "colon"),
+    **dict.fromkeys("\"'", "quote"),
+    **dict.fromkeys("([{（¿¡", "opening"),
+    **dict.fromkeys(")]}）", "closing"),
+    **dict.fromkeys(["-", "--"], "dash"),
+    **dict.fromkeys("•*", "bullet"),
+    "...": "ellipsis",
+    "$": "currency",
+    ":)": "emoji",
+    "<address>": "address",
+}
+
+
+def plain_form(text: str) -> str:
+    """The form in lower case, as a typewriter would have it. Every currency sign is `$`, every
+    emoji `:)`, and every URL or e-mail address `<address>`."""
+    lower = text.lower()
+    if lower.isascii() and lower.isalnum():
+        return lower
+    plain = lower.translate(_APOSTROPHES) or lower
+    if plain in _PLAIN_MARKS:
+        return _PLAIN_MARKS[plain]
+    if plain.isalpha():
+        return plain
+    if unicodedata.category(plain[-1]) == "Sc" and _COUNTRY.fullmatch(plain[:-1]):
+        return "$"
+    if all(map(_is_pictorial, plain)) or _EMOTICON.fullmatch(plain):
+        return ":)"
+    return "<address>" if _ADDRESS.fullmatch(plain) else plain
+
+
+def _is_pictorial(character: str) -> bool:
+    """By block, so that emoji newer than Python's tables count too. A tokenizer may cut off the
+    joiner, the variation selector or the skin tone, so they count alone."""
+    code = ord(character)
+    return (
+        0x1F000 <= code <= 0x1FAFF
+        or 0x2600 <= code <= 0x27BF
+        or 0x2B00 <= code <= 0x2B55
+        or 0x231A <= code <= 0x23FF
+        or code in (0x200D, 0xFE0E, 0xFE0F)
+    )
+
+
+def form_kind(text: str) -> str:
+    """One of some forty classes: the kind of mark, of abbreviation, or else the case. A word that
+    includes a full stop has one at the end of its kind."""
+    plain = plain_form(text)
+    if plain in _MARK_KINDS:
+        return _MARK_KINDS[plain]
+    if not plain.strip("!?！？؟‽"):
+        return "exclamation"
+    if text.endswith(".") and text[-2].isalnum():
+        return _word_kind(text[:-1]) + "."
+    return _word_kind(text)
+
+
+def _word_kind(text: str) -> str:
+    if listed := _ABBREVIATIONS.get(text) or _ABBREVIATIONS.get(text.lower()):
+        return listed
+    if text[0].isdigit():
+        return "number"
+    if "." in text and _INITIALS.fullmatch(text):
+        return "initials"
+    if _CONSONANTS.fullmatch(text):
+        return "consonants"
+    if text[0].islower():
+        return "lower"
+    if text[0].isupper():
+        return "letter" if len(text) == 1 else "upper" if text.isupper() else "capital"
+    return "caseless" if text[0].isalpha() else "symbol"
