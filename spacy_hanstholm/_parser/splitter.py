@@ -1,0 +1,90 @@
+"""The sentence splitter: a token classifier that is asked only where a sentence could start."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy
+
+from .._checks import check_int
+from .._models.architectures import build_hidden, weights_of
+from .._models.classifier import Ranked, Ranking, TokenClassifier
+from .._namespaces.batch import Batch
+from .._namespaces.inputs import Inputs
+from .._namespaces.layout import find_rows, index_keys
+
+BOUNDARY_TASK = "starts a sentence"
+
+_BEST = Ranking(top_k=1, min_prob=0.5)
+_KIND = "KIND"
+# A gap is passed over if fewer than one in this many of its kind were boundaries in training.
+_RARITY = 400
+_MIXER = numpy.uint64(0x9E3779B97F4A7C15)
+_LARGEST = 2**64 - 1
+
+
+class Splitter(TokenClassifier):
+    """A *gap* is the KINDs of two tokens in a row. Most gaps, such as that between two lower-case
+    words, are next to never a boundary. Which ones is counted in training, so it holds for any
+    script, and for a corpus without capitals or punctuation."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        weights = weights_of(build_hidden(width=32, learn_rate=0.18, max_rows=30_000))
+        super().__init__(weights, inputs.templates["sentences"], inputs.names)
+        # For each gap, how often it was seen and how often it was a boundary.
+        self._counts: dict[int, tuple[int, int]] = {}
+        self._index_closed()
+
+    def find(
+        self, batch: Batch, texts: numpy.ndarray, wanted: numpy.ndarray, n_threads: int
+    ) -> Ranked:
+        """Label 1 where a sentence starts, 0 where none does, and -1 where it was not asked."""
+        if self._has_closed and _KIND in batch.columns.of_form:
+            wanted = wanted & self._is_possible(batch)
+        return self.predict(batch.tokens, texts, _BEST, wanted, n_threads)
+
+    def boundary_jobs(
+        self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, visits: numpy.ndarray
+    ) -> list[Callable[[], float]]:
+        """`gold` is 1, 0 or -1 (unknown) for each word, and `visits` how often it came before."""
+        self.add_labels(BOUNDARY_TASK, ["no", "yes"])
+        self.resize(jackknife=False)
+        if _KIND in batch.columns.of_form:
+            is_new = (gold >= 0) & (visits == 0)
+            self._count(_gaps(batch)[batch.words][is_new], gold[is_new])
+            gold = numpy.where(self._is_possible(batch), gold, -1)
+        labels = gold.astype(numpy.int32).reshape(-1, 1)
+        return self.training_jobs(batch.tokens, texts, labels, numpy.zeros_like(gold), visits)
+
+    def _is_possible(self, batch: Batch) -> numpy.ndarray:
+        return find_rows(batch.tokens, _gaps(batch), self._closed) == 0
+
+    def _count(self, gaps: numpy.ndarray, gold: numpy.ndarray) -> None:
+        keys, which, seen = numpy.unique(gaps, return_inverse=True, return_counts=True)
+        starts = numpy.bincount(which[gold == 1], minlength=len(keys))
+        for key, n_seen, n_starts in zip(keys.tolist(), seen.tolist(), starts.tolist()):
+            earlier = self._counts.get(key, (0, 0))
+            self._counts[key] = earlier[0] + n_seen, earlier[1] + n_starts
+        self._index_closed()
+
+    def _index_closed(self) -> None:
+        closed = [key for key, (n, starts) in self._counts.items() if (starts + 1) * _RARITY <= n]
+        self._closed = index_keys(numpy.array(closed, dtype=numpy.uint64))
+        self._has_closed = bool(closed)
+
+    def to_data(self) -> dict[str, Any]:
+        gaps = [[key, *counts] for key, counts in self._counts.items()]
+        return {**super().to_data(), "gaps": gaps}
+
+    def from_data(self, data: dict[str, Any], first_task: str | None = BOUNDARY_TASK) -> None:
+        super().from_data(data, first_task)
+        rows = [[check_int("gaps", n, 0, _LARGEST) for n in row] for row in data.get("gaps", [])]
+        self._counts = {key: (n_seen, n_starts) for key, n_seen, n_starts in rows}
+        self._index_closed()
+
+
+def _gaps(batch: Batch) -> numpy.ndarray:
+    """A key for the gap before each token."""
+    kinds = batch.lexical(_KIND)
+    gaps = kinds * _MIXER
+    gaps[1:] += kinds[:-1]
+    return gaps
