@@ -1,68 +1,170 @@
-"""English `doc.noun_chunks` under Universal Dependencies. spaCy's looks for ClearNLP's labels."""
+"""`doc.noun_chunks` for trees with the labels of Universal Dependencies.
 
-from collections.abc import Iterable, Iterator
+spaCy keeps one iterator on each vocab, and a Doc that comes back from another process or a file
+does not say which parser made its tree. So our iterator tells by the tree itself, and hands to
+spaCy's every tree that spaCy's own parser could have made.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import cache, partial
+from typing import Protocol
+from weakref import WeakSet
 
 from spacy.errors import Errors
-from spacy.symbols import NOUN, PRON, PROPN
-from spacy.tokens import Doc, Span, Token
+from spacy.language import Language
+from spacy.strings import StringStore
+from spacy.tokens import Doc, Span
+from spacy.util import get_lang_class
 from spacy.vocab import Vocab
 
-_NOUNS = (NOUN, PROPN, PRON)
-_HEADS = {"nsubj", "nsubjpass", "obj", "dobj", "iobj", "obl", "nmod", "appos", "conj", "ROOT"}
-_HEADS |= {"xcomp", "ccomp", "advcl", "acl", "parataxis", "vocative", "dislocated", "list"}
-_BEFORE = {"det", "amod", "compound", "nummod", "nmod:poss", "nmod:desc"}
-_AFTER = {"flat", "name", "goeswith"}
-# Labels that the English models of spaCy give and Universal Dependencies never does.
-_CLEAR_NLP = {"prep", "pobj", "pcomp", "dobj", "dative", "attr", "poss", "oprd", "acomp", "relcl"}
+from .noun_phrases import COLUMNS, Role, Tree
+from .relations import CLEAR_NLP, UNIVERSAL, add_to_glossary, are_universal, label_set, relation
+
+Chunks = Iterable[tuple[int, int, int]]
+
+# In `nlp.meta`, it says that `accelerate` has replaced the pipeline's components.
+ACCELERATED = "hanstholm_accelerated"
+_SHORT = 30
+_LABELLED = 1 << 16
+_SCHEMES = int(Role.UD_ONLY | Role.SPACY_ONLY)
+
+# The languages whose iterators in spaCy expect another scheme than UD, each with the labels that
+# the two schemes have in common.
+_SHARED_LABELS = {
+    "en": label_set(
+        "acl advcl advmod amod appos aux auxpass case cc ccomp compound conj csubj csubjpass dep "
+        "det dobj expl mark neg nmod nsubj nsubjpass nummod parataxis punct root xcomp"
+    ),
+    "de": label_set("cc dep punct root"),
+}
+_SPACYS_LABELS = {"en": CLEAR_NLP, "de": label_set("sb oa nk mo")}
+_RELATIONS = {
+    Role.HEAD: "acl advcl appos ccomp conj csubj csubjpass dep dislocated dobj iobj list nmod "
+    "nsubj nsubjpass obj obl orphan parataxis remnant root vocative xcomp",
+    Role.BEFORE: "amod clf compound det fixed flat goeswith mwe name nummod",
+    Role.AFTER: "compound fixed flat foreign goeswith mwe name",
+    Role.MODIFIER: "amod clf det nummod",
+    Role.OUTSIDE: "aux auxpass case cop csubj expl mark nsubj nsubjpass",
+    Role.CASE: "case",
+    Role.NOMINAL: "nmod",
+    Role.CONJUNCT: "conj",
+    Role.COORDINATOR: "cc",
+    Role.PUNCTUATION: "punct",
+}
 
 
-def install(vocab: Vocab, docs: Iterable[Doc] = ()) -> None:
-    """On the vocab, so that it also reaches Docs that come back from other processes.
+class Labelled(Protocol):
+    vocab: Vocab
 
-    A Doc takes its iterator when it is made, so those that exist already need it too.
+    @property
+    def labels(self) -> Collection[str]: ...
+
+
+# The parsers that need our iterator on their vocab.
+_parsers: WeakSet[Labelled] = WeakSet()
+# By language, the role of each label that has been seen.
+_roles: dict[str, dict[int, int]] = {}
+
+
+def prepare(nlp: Language) -> None:
+    """For a pipeline that is getting a parser of ours.
+
+    Where spaCy's parser gives UD's labels too, no tree tells whose it is. A pipeline that has or
+    had such a parser keeps the chunks that its users know, and any other gets ours.
     """
-    if vocab.lang == "en":
-        from spacy.lang.en.syntax_iterators import noun_chunks as clear_nlp_chunks
-
-        if vocab.get_noun_chunks is clear_nlp_chunks:
-            vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
-        for doc in docs:
-            if doc.noun_chunks_iterator is clear_nlp_chunks:  # type: ignore[attr-defined]
-                doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
-
-
-def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
-    """Base noun phrases. A tree with ClearNLP's labels goes to spaCy's own iterator."""
-    if not doclike.doc.has_annotation("DEP"):
-        raise ValueError(Errors.E029)
-    if any(token.dep_ in _CLEAR_NLP for token in doclike):
-        from spacy.lang.en.syntax_iterators import noun_chunks as clear_nlp_chunks
-
-        yield from clear_nlp_chunks(doclike)
+    if nlp.meta.get("author") == "Explosion" or ACCELERATED in nlp.meta:
         return
-    label = doclike.doc.vocab.strings.add("NP")
-    end = 0
-    for token in _heads(doclike):
-        if token.i >= end:
-            first = min([token.i, *(t.left_edge.i for t in token.lefts if _is_part(t, _BEFORE))])
-            last = max([token.i, *(t.i for t in token.rights if _is_part(t, _AFTER))])
-            yield max(first, end), last + 1, label
-            end = last + 1
+    for name in nlp.component_names:
+        meta = nlp.get_pipe_meta(name)
+        if "token.dep" in meta.assigns and meta.factory != "hanstholm_parser":
+            return
+    _replace(nlp.vocab, _spacys(nlp.vocab.lang), noun_chunks)
 
 
-def _is_part(token: Token, labels: set[str]) -> bool:
-    return token.dep_ in labels or token.dep_.partition(":")[0] in labels
+def install(vocab: Vocab, docs: Iterable[Doc] = (), parser: Labelled | None = None) -> None:
+    """Give a vocab the iterator for the parser's labels, and `spacy.explain` their meanings.
+
+    On the vocab, it also reaches Docs that come back from other processes. A Doc takes its
+    iterator when it is made, so those that exist already need it too. An untrained parser counts
+    as UD's, and an iterator of the user's own stays.
+    """
+    labels, lang = tuple(parser.labels if parser else ()), vocab.lang
+    spacys = _spacys(lang)
+    if _learn(labels):
+        if parser:
+            _parsers.add(parser)
+        if spacys is None or lang in _SHARED_LABELS:
+            _replace(vocab, spacys, noun_chunks)
+        if vocab.get_noun_chunks is noun_chunks:
+            for doc in docs:
+                if doc.noun_chunks_iterator is spacys:  # type: ignore[attr-defined]
+                    doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
+    elif parser and vocab is parser.vocab:
+        _parsers.discard(parser)
+        if not any(other.vocab is vocab for other in _parsers):
+            _replace(vocab, noun_chunks, spacys)
 
 
-def _heads(doclike: Doc | Span) -> list[Token]:
-    """The nouns that are not inside the front part of a larger phrase."""
-    heads, inside = [], set()
-    for token in reversed(list(doclike)):
-        head = token.head
-        if head.i > token.i and (
-            head.i in inside or head.pos in _NOUNS and _is_part(token, _BEFORE)
-        ):
-            inside.add(token.i)
-        elif token.pos in _NOUNS and _is_part(token, _HEADS):
-            heads.append(token)
-    return heads[::-1]
+def noun_chunks(doclike: Doc | Span) -> Chunks:
+    """Base noun phrases, as (start, end, label). Pickles name this function."""
+    doc = doclike.doc
+    lang, strings = doc.vocab.lang, doc.vocab.strings
+    roles = _roles.setdefault(lang, {0: 0})
+    if lang in _SHARED_LABELS and len(doc) > _SHORT and _starts_as_spacys(doc, roles):
+        return _spacys(lang)(doclike)  # type: ignore[misc]
+    tree = Tree(doc.to_array(COLUMNS), roles, partial(_role, lang, strings))  # type: ignore[arg-type]
+    if len(doc) and not tree.all_roles & _LABELLED:
+        raise ValueError(Errors.E029)
+    if lang in _SHARED_LABELS and not tree.is_universal():
+        return _spacys(lang)(doclike)  # type: ignore[misc]
+    chunks = tree.noun_phrases(lang not in _SHARED_LABELS, strings.add("NP"))
+    if isinstance(doclike, Span):
+        return [chunk for chunk in chunks if doclike.start <= chunk[0] < chunk[1] <= doclike.end]
+    return chunks
+
+
+def _starts_as_spacys(doc: Doc, roles: dict[int, int]) -> bool:
+    """A long Doc tells within a few tokens, which spares spaCy's trees the cost of a `Tree`."""
+    for token in doc:
+        if scheme := roles.get(token.dep, 0) & _SCHEMES:
+            return scheme == Role.SPACY_ONLY
+    return False
+
+
+def _role(lang: str, strings: StringStore, label_id: int) -> int:
+    label = strings[label_id].lower()
+    name = relation(label)
+    role = _LABELLED
+    for bit, names in _RELATIONS.items():
+        if name in names.split():
+            role |= bit
+    if label in ("nmod:poss", "nmod:desc"):
+        role |= Role.BEFORE
+    if name in UNIVERSAL:
+        if label not in _SHARED_LABELS.get(lang, ()):
+            role |= Role.UD_ONLY
+    elif name in _SPACYS_LABELS.get(lang, ()):
+        role |= Role.SPACY_ONLY
+    _roles[lang][label_id] = role
+    return role
+
+
+@cache
+def _learn(labels: tuple[str, ...]) -> bool:
+    """Whether the labels are UD's. A sourced parser asks for every batch."""
+    add_to_glossary(labels)
+    return are_universal(labels)
+
+
+@cache
+def _spacys(lang: str) -> Callable[[Doc | Span], Chunks] | None:
+    """spaCy's own iterator for a language."""
+    try:
+        return get_lang_class(lang).Defaults.syntax_iterators.get("noun_chunks") if lang else None
+    except ImportError:
+        return None
+
+
+def _replace(vocab: Vocab, old: Callable | None, new: Callable | None) -> None:
+    if vocab.get_noun_chunks is old:
+        vocab.get_noun_chunks = new
