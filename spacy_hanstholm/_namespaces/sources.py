@@ -19,6 +19,7 @@ from .batch import Batch
 from .layout import fill_spacing
 from .probs import is_ours
 from .stored import Row, Table, feature_key, feature_keys
+from .typography import form_kind, plain_form
 from .word_types import normal_lexeme
 
 
@@ -241,6 +242,8 @@ _NAMED: dict[str, Source] = {
         Lexical("ORTH", _TEXT),
         Lexical("TEXT", _TEXT),
         Lexical("LOWER", _LOWER),
+        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.text)),
+        Lexical("KIND", lambda lexeme: form_kind(lexeme.text)),
         Lexical("LENGTH", lambda lexeme: len(lexeme.text)),
         *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),
