@@ -17,7 +17,7 @@ To parse a file of any format:
 from collections.abc import Callable, Iterable
 from typing import TextIO
 
-from .conll import write_conllu
+from .conllu_writer import write_conllu
 from .docbin import write_docbin
 from .from_doc import doc_to_sentences, parsed_sentences
 from .hanstholm import write_hanstholm

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from spacy.tokens import Doc, Span
 
 from .._errors import HanstholmError
-from .conll import write_conllu
+from .conllu_writer import write_conllu
 from .from_doc import doc_to_sentences
 from .sentence import Sentence
 

@@ -1,10 +1,8 @@
 """CoNLL-U and CoNLL-X. See https://universaldependencies.org/format.html."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TextIO
 
 from .._errors import HanstholmError
 from .lines import NumberedLine
@@ -163,6 +161,7 @@ class _Block:
             starts_paragraph=any(map(marks_paragraph, self.comments)),
             comments=self.comments,
             from_conll=True,
+            multiword_tokens=[(a, b, cells[_FORM]) for a, b, cells, _ in self.ranges],
             enhanced=_values(enhanced),
             misc=_values(misc),
             other_lines=self.other_lines,
@@ -189,90 +188,3 @@ def _values(column: Sequence[str]) -> list[str]:
 
 def _space_after(misc: str) -> bool:
     return "SpaceAfter=No" not in misc.split("|")
-
-
-def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, first_id: int = 1) -> None:
-    """Write CoNLL-U.
-
-    A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
-    `# sent_id` and `# text`, and its cells are put in NFC and cleared of control codes.
-    """
-    for number, sentence in enumerate(sentences, first_id):
-        if not sentence.from_conll:
-            sentence = _make_valid(sentence, number)
-        blank = [""] * len(sentence)
-        rows = zip(
-            sentence.forms,
-            sentence.lemmas,
-            sentence.upos,
-            sentence.xpos,
-            sentence.feats,
-            ["" if head is None else str(head + 1) for head in sentence.heads],
-            sentence.labels,
-            sentence.enhanced or blank,
-            _with_head_probs(sentence.misc or blank, sentence.head_probs),
-        )
-        lines = _comments(sentence)
-        for i, row in enumerate(rows):
-            lines += sentence.other_lines.get(i, ())
-            lines.append("\t".join([str(i + 1), *[_one_cell(cell) for cell in row]]))
-        lines += sentence.other_lines.get(len(sentence), ())
-        out.write("\n".join([*lines, "", *sentence.closing_comments, ""]))
-
-
-def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
-    if not head_probs:
-        return misc
-    cells = []
-    for cell, prob in zip(misc, head_probs):
-        others = [part for part in cell.split("|") if part and not part.startswith("HeadProb=")]
-        cells.append("|".join([f"HeadProb={prob:.3f}", *others]))
-    return cells
-
-
-def _comments(sentence: Sentence) -> list[str]:
-    if sentence.rank is None:
-        return list(sentence.comments)
-    rank, score = sentence.rank
-    comments = sentence.comments
-    if rank > 1:  # It opens no paragraph, and two sentences of a file must not share an ID.
-        comments = [
-            f"{line.rstrip()}-rank{rank}" if sentence.from_conll and _SENT_ID.match(line) else line
-            for line in comments
-            if not marks_paragraph(line)
-        ]
-    return [*comments, f"# rank = {rank}", f"# score = {score:.4f}"]
-
-
-def _one_cell(value: str) -> str:
-    # A model's tags and labels can hold anything.
-    if value.isprintable():
-        return value or "_"
-    return re.sub("[\t\r\n]", " ", value)
-
-
-def _make_valid(sentence: Sentence, number: int) -> Sentence:
-    has_heads = any(head is not None for head in sentence.heads)
-    valid = replace(
-        sentence,
-        forms=[_clean(form) or "_" for form in sentence.forms],
-        lemmas=[_clean(lemma) for lemma in sentence.lemmas],
-        upos=[_clean(tag, "_") or ("X" if has_heads else "") for tag in sentence.upos],
-        xpos=[_clean(tag, "_") for tag in sentence.xpos],
-        feats=[sort_features(_clean(feats, "_")) for feats in sentence.feats],
-        labels=[_clean(label, "_") for label in sentence.labels],
-        misc=["" if space else "SpaceAfter=No" for space in sentence.spaces],
-    )
-    valid.comments = ["# newpar"] if sentence.starts_paragraph else []
-    valid.comments += [f"# sent_id = {number}", f"# text = {valid.text}"]
-    return valid
-
-
-def _clean(value: str, space: str = " ") -> str:
-    value = space.join(value.split())
-    return unicodedata.normalize("NFC", _CONTROL_CODE.sub(_SUBSTITUTE, value))
-
-
-def sort_features(feats: str) -> str:
-    """Put FEATS in the order of UD, which ignores case. spaCy puts NumType before Number."""
-    return "|".join(sorted(feats.split("|"), key=str.lower))

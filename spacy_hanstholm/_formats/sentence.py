@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._namespaces.stored import Row
+from .columns import Layout
+from .rows import join_words
 
 SENTENCES_PER_PARAGRAPH = 20
+HEAD_PROB = "HeadProb="
 
 
 @dataclass(slots=True)
@@ -44,6 +47,10 @@ class Sentence:
     """Multiword tokens and empty nodes, under the number of words that precede them."""
     closing_comments: list[str] = field(default_factory=list)
     """The comments after the last sentence of a file."""
+    layout: Layout | None = None
+    """The columns of a CoNLL-U Plus file."""
+    foreign: list[str] = field(default_factory=list)
+    """Each word's cells in those of them that CoNLL-U lacks, with tabs between."""
 
     # What a Hanstholm file has besides.
     identifiers: list[str] = field(default_factory=list)
@@ -60,6 +67,7 @@ class Sentence:
     """For one of several trees of a sentence: its place among them, from 1, and its score."""
 
     source: str = ""
+    opens_file: bool = False
     lines: list[tuple[int, str]] = field(default_factory=list, repr=False)
     """The number and the text of each word's line, for messages."""
     original: "Sentence | None" = field(default=None, repr=False)
@@ -71,10 +79,11 @@ class Sentence:
     @property
     def text(self) -> str:
         """The tokens, with a space wherever `spaces` has one."""
-        pieces = [form + " " * space for form, space in zip(self.forms, self.spaces)]
+        forms, spaces = list(self.forms), list(self.spaces)
         for first, last, form in reversed(self.multiword_tokens):
-            pieces[first : last + 1] = [form + " " * self.spaces[last]]
-        return "".join(pieces).strip()
+            forms[first : last + 1] = [form]
+            del spaces[first:last]
+        return join_words(forms, spaces).strip()
 
     @property
     def caption(self) -> str:
@@ -87,6 +96,12 @@ class Sentence:
 def marks_paragraph(comment: str) -> bool:
     """Whether a comment line is `# newpar` or `# newdoc`, with or without an identifier."""
     return comment[1:].split(None, 1)[:1] in (["newpar"], ["newdoc"])
+
+
+def without_head_prob(misc: str) -> str:
+    if HEAD_PROB not in misc:
+        return misc
+    return "|".join(part for part in misc.split("|") if not part.startswith(HEAD_PROB))
 
 
 def group_paragraphs(sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:

@@ -31,6 +31,7 @@ from .._namespaces.stored import (
     NAMESPACES_KEY,
     ROOT_LABEL_KEY,
     Row,
+    doc_key,
     file_tables,
     get_file_constraints,
     set_file_constraints,
@@ -41,6 +42,8 @@ from .sentence import Sentence
 from .trees import check_tree
 
 TAG_NAMESPACES = ("p", "x", "m")
+CUT_KEY = doc_key("cut")
+"""For a piece of a long paragraph: whether the paragraph goes on before it, and after it."""
 
 _T = TypeVar("_T")
 _ANNOTATION = [TAG, POS, MORPH, LEMMA, ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]

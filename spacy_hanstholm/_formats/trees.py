@@ -2,6 +2,7 @@
 
 from .._errors import HanstholmError
 from .._heads import find_fault
+from .arrays import is_forest
 from .messages import line_error, shorten
 from .sentence import Sentence
 
@@ -13,7 +14,7 @@ WAY_OUT = (
 
 def check_tree(sentence: Sentence) -> None:
     """Raise HanstholmError, with the file and line, if the sentence's heads are no tree."""
-    if fault := find_fault(sentence.heads):
+    if not is_forest(sentence.heads) and (fault := find_fault(sentence.heads)):
         word, cause = fault
         problem = f"'{shorten(sentence.forms[word])}' {cause}. {WAY_OUT}"
         if sentence.lines:

@@ -1,6 +1,7 @@
 """Small files, and ways to look at what was read from them."""
 
 import io
+import re
 
 from udtools.validator import Validator
 
@@ -31,6 +32,9 @@ CONLLU = tabs("""\
 3  10 000  10 000  NUM  CD  _  1  _  _  Note=x
 
 """)
+
+BASIC = re.sub(r"\t\d:\w+\t", "\t_\t", re.sub(r"4\.1\t.*\n", "", CONLLU))
+"""The same without enhanced dependencies."""
 
 CONLLX = tabs("""\
 1  Hunde  hund  N  NC  pl|indef  2  subj

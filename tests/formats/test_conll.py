@@ -40,7 +40,9 @@ def test_the_toy_treebank_is_valid_and_the_same_in_both_formats(toy, name):
 
 def test_words_that_do_not_spell_their_token_stay_apart(read):
     text = tabs("1-2  del  _  _  _  _  _  _  _  SpaceAfter=No\n") + conll(0, 1, 1)
-    assert read(text)[0].text == "w1 w2w3"
+    (sentence,) = read(text)
+    assert (sentence.spaces, sentence.multiword_tokens) == ([True, False, True], [(0, 1, "del")])
+    assert sentence.text == "delw3"
 
 
 def test_conll_x_has_eight_columns_and_several_roots(read):

@@ -10,7 +10,7 @@ from spacy_hanstholm._namespaces.stored import (
     get_file_namespaces,
 )
 
-from .samples import CONLLU, CONLLX, HANSTHOLM, assert_valid, conll, written
+from .samples import BASIC, CONLLU, CONLLX, HANSTHOLM, assert_valid, conll, written
 
 
 def test_a_reference_has_all_the_annotation(read, nlp):
@@ -57,10 +57,10 @@ def test_namespaces_and_constraints_move_to_doc_indices_and_back(read, nlp):
 
 
 def test_parsing_changes_only_the_predicted_columns(read, nlp):
-    originals = read(CONLLU)
+    originals = read(BASIC)
     doc = make_reference(nlp.vocab, originals)
     doc[2].head, doc[2].dep_, doc[2].tag_, doc[2].lemma_ = doc[1], "neg", "NEG", "no"
-    expected = CONLLU.replace("\t4\tadvmod", "\t2\tneg").replace("\t0\troot", "\t0\ttop")
+    expected = BASIC.replace("\t4\tadvmod", "\t2\tneg").replace("\t0\troot", "\t0\ttop")
     assert written("conllu", parsed_sentences(doc, originals, root_label="top")) == expected
     with_tags = parsed_sentences(doc, originals, root_label="top", columns=["xpos"])
     assert written("conllu", with_tags) == expected.replace("\tRB", "\tNEG")

@@ -1,7 +1,6 @@
 """`hanstholm convert`."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import Annotated
 
@@ -97,8 +96,4 @@ def _tag(pipeline: Pipeline, paragraphs: Iterable[list[Sentence]]) -> Iterator[l
         }
         namespaces = {name: rows for name, rows in namespaces.items() if any(rows)}
         columns = annotated_columns(doc)
-        tagged = parsed_sentences(doc, originals, columns=columns, namespaces=namespaces)
-        yield [
-            replace(sentence, heads=original.heads, labels=original.labels)
-            for sentence, original in zip(tagged, originals)
-        ]
+        yield parsed_sentences(doc, originals, columns=columns, namespaces=namespaces, tree=False)

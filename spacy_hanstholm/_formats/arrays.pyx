@@ -1,0 +1,191 @@
+"""Between the arrays of a Doc and the columns of a Sentence."""
+
+cimport cython
+from cpython.unicode cimport Py_UNICODE_ISSPACE
+from libc.stdint cimport int32_t, uint64_t
+from libcpp.vector cimport vector
+
+from .._index cimport RowIndex, combine
+
+ATTRIBUTES = "ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "HEAD", "SPACY", "SENT_START"
+
+cdef enum:
+    ORTH, LEMMA, POS, TAG, MORPH, DEP, HEAD, SPACY, SENT_START, N_ATTRIBUTES
+
+cdef enum:
+    ROOT_HEAD = -1
+    NO_HEAD = -2
+    MOST_STRINGS = 100_000
+
+# An id is the hash of its string in every vocabulary, and these are Python's own copies. So they
+# stay right when a memory zone ends.
+cdef RowIndex known_ids = RowIndex()
+cdef list known_strings = []
+
+
+cdef str string_of(uint64_t string_id, strings):
+    if string_id == 0:
+        return ""
+    cdef uint64_t key = combine(0, string_id)
+    cdef int row = known_ids.find(key)
+    if row >= 0 and known_ids.keys[row] == key:
+        return known_strings[row]
+    cdef str value = strings[string_id]
+    # Another thread may have run in that call, but none does from here on.
+    if len(known_strings) >= MOST_STRINGS:
+        known_ids.clear()
+        del known_strings[:]
+    known_ids.add(key)
+    known_strings.append(value)
+    return value
+
+
+@cython.final
+cdef class DocColumns:
+    """A Doc's `to_array(ATTRIBUTES)`, to be read a sentence at a time.
+
+    A sentence is given as `members`, the indices of its tokens in order.
+    """
+
+    cdef const uint64_t[:, ::1] array
+    cdef object strings
+    cdef int length
+    cdef vector[int] heads
+    cdef vector[int] positions
+    cdef vector[char] is_left_out
+
+    def __cinit__(self, const uint64_t[:, ::1] array not None, strings):
+        cdef int token
+        cdef long long offset
+        if array.shape[1] != N_ATTRIBUTES:
+            raise ValueError("not a column for each attribute")
+        self.array, self.strings, self.length = array, strings, array.shape[0]
+        self.heads.resize(self.length)
+        self.positions.resize(self.length, NO_HEAD)
+        self.is_left_out.resize(self.length)
+        for token in range(self.length):
+            offset = <int32_t>array[token, HEAD]
+            if offset != 0 and 0 <= token + offset < self.length:
+                self.heads[token] = token + offset
+            elif offset == 0 and array[token, DEP] != 0:
+                self.heads[token] = ROOT_HEAD
+            else:
+                self.heads[token] = NO_HEAD
+
+    def leave_out_whitespace(self):
+        """Hang a word that depends on whitespace, as other parsers allow, on the word above it.
+
+        Returns a token that is in a cycle and so prevents this, or None.
+        """
+        cdef int token, above, below, steps
+        cdef str form
+        for token in range(self.length):
+            form = string_of(self.array[token, ORTH], self.strings)
+            self.is_left_out[token] = form and Py_UNICODE_ISSPACE(form[0]) and form.isspace()
+        for token in range(self.length):
+            above, steps = self.heads[token], 0
+            while above >= 0 and self.is_left_out[above]:
+                above, steps = self.heads[above], steps + 1
+                if above == token or steps > self.length:
+                    return above
+            below = token
+            while steps > 0:  # The whole path, so that none is walked twice.
+                self.heads[below], below = above, self.heads[below]
+                steps -= 1
+        return None
+
+    def sentences(self):
+        """The members of each sentence. A boundary that an arc crosses does not count."""
+        cdef vector[int] furthest = vector[int](self.length)
+        cdef int token, head, reach = -1
+        cdef bint is_pending = True
+        cdef list sentences = [], members = []
+        for token in range(self.length):
+            head = self.heads[token]
+            if head >= 0 and not self.is_left_out[token]:
+                furthest[min(token, head)] = max(furthest[min(token, head)], token, head)
+        for token in range(self.length):
+            if self.array[token, SENT_START] == 1:
+                is_pending = True
+            if not self.is_left_out[token]:
+                if is_pending and token > reach:
+                    members = []
+                    sentences.append(members)
+                members.append(token)
+                reach, is_pending = max(reach, furthest[token]), False
+        return sentences
+
+    def read(self, members, str root_label not None):
+        """The first eight fields of a Sentence, or None if a head is not among the members."""
+        cdef vector[int] tokens = members
+        cdef int token, head, position
+        for position in range(tokens.size()):
+            if not 0 <= tokens[position] < self.length:
+                raise IndexError("no such token")
+            self.positions[tokens[position]] = position
+        cdef list heads = [], spaces = [], labels = self.column(tokens, DEP)
+        for position in range(tokens.size()):
+            token = tokens[position]
+            head = self.heads[token]
+            if head == ROOT_HEAD:
+                heads.append(head)
+                labels[position] = root_label
+            elif head == NO_HEAD:
+                heads.append(None)
+            elif tokens.front() <= head <= tokens.back():
+                heads.append(self.positions[head])
+            else:
+                return None
+            # Whitespace tokens are spaces too, and so is the end of a paragraph.
+            spaces.append(
+                self.array[token, SPACY] != 0
+                or token + 1 == self.length
+                or self.is_left_out[token + 1] != 0
+            )
+        return (
+            self.column(tokens, ORTH),
+            self.column(tokens, LEMMA),
+            self.column(tokens, POS),
+            self.column(tokens, TAG),
+            ["" if <str>bundle == "_" else bundle for bundle in self.column(tokens, MORPH)],
+            heads,
+            labels,
+            spaces,
+        )
+
+    cdef list column(self, vector[int]& tokens, int attribute):
+        cdef int token
+        return [string_of(self.array[token, attribute], self.strings) for token in tokens]
+
+
+def fill_ids(uint64_t[:] ids not None, list values not None, id_of):
+    """Set each id from its value, asking `id_of` once for each that differs."""
+    cdef dict known = {}
+    cdef Py_ssize_t place
+    if len(values) != ids.shape[0]:
+        raise ValueError("not one value for each id")
+    for place, value in enumerate(tuple(values)):
+        found = known.get(value)
+        if found is None:
+            found = known[value] = id_of(value)
+        ids[place] = found
+
+
+def is_forest(list heads not None):
+    """Whether every word's heads lead, within the sentence, to a root or a word without a head."""
+    cdef vector[long long] above
+    cdef Py_ssize_t start
+    cdef long long word
+    for head in heads:
+        above.push_back(ROOT_HEAD if head is None else head)
+        if not ROOT_HEAD <= above.back() < len(heads):
+            return False
+    cdef vector[Py_ssize_t] seen_from = vector[Py_ssize_t](above.size(), -1)
+    for start in range(above.size()):
+        word = start
+        while word != ROOT_HEAD and seen_from[word] < 0:
+            seen_from[word] = start
+            word = above[word]
+        if word != ROOT_HEAD and seen_from[word] == start:
+            return False
+    return True
