@@ -7,6 +7,7 @@ import typer
 from .. import __version__
 from .commands.config import config
 from .commands.convert import convert
+from .commands.distill import distill
 from .commands.evaluate import evaluate
 from .commands.explain import explain
 from .commands.original import original
@@ -30,7 +31,7 @@ def run(args: list[str], program: str) -> None:
         app.callback()(_hanstholm)
         overrides = {"allow_extra_args": True, "ignore_unknown_options": True}
         app.command(context_settings=overrides)(train)
-        for command in parse, evaluate, explain, convert, config:
+        for command in distill, parse, evaluate, explain, convert, config:
             app.command()(command)
     typer.main.get_command(app).main(args or ["--help"], prog_name=program)
 
@@ -53,6 +54,7 @@ def _hanstholm(
     Examples:
       hanstholm parse --text "The dog wagged its tail."
       hanstholm train train.conllu --dev dev.conllu --output model
+      hanstholm distill de_core_news_lg texts/ --output fast_de
 
     \b
     The original Hanstholm's command line works too:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from collections.abc import Sequence
 from typing import Any, TextIO
 
@@ -9,6 +10,10 @@ from tqdm import tqdm
 
 _RED, _YELLOW = 31, 33
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
+_FIRST_PAUSE, _LONGEST_PAUSE = 5, 300
+
+# Its watchdog is a thread, beside which workers could not be forked.
+tqdm.monitor_interval = 0
 
 
 def has_color(stream: TextIO) -> bool:
@@ -50,7 +55,33 @@ def progress_bar(description: str, total: int | None) -> "tqdm[Any]":
         leave=False,
         dynamic_ncols=True,
         smoothing=0.02,
+        miniters=1,
     )
+
+
+class Progress:
+    """For long work: a bar on a terminal, and in a log a line now and then."""
+
+    def __init__(self, description: str, total: int) -> None:
+        self._description, self._total, self._done = description, total, 0
+        self._bar = progress_bar(description, total)
+        self._start = self._next_line = time.monotonic()
+
+    def update(self, amount: int) -> None:
+        self._bar.update(amount)
+        self._done += amount
+        now = time.monotonic()
+        if self._bar.disable and self._done and now >= self._next_line:
+            gone = now - self._start
+            left = gone * (self._total - self._done) / self._done
+            say(
+                f"{self._description} {self._done / self._total:4.0%}  "
+                f"{tqdm.format_interval(gone)} gone, {tqdm.format_interval(left)} left"
+            )
+            self._next_line = now + min(max(gone / 2, _FIRST_PAUSE), _LONGEST_PAUSE)
+
+    def close(self) -> None:
+        self._bar.close()
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:

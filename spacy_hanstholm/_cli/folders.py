@@ -1,53 +1,166 @@
-"""A folder of files in, a folder of results out."""
+"""A folder of files in, a folder of results out. Large files are done, and resumed, in pieces."""
 
+import hashlib
 import os
-from collections.abc import Callable, Generator
+import shutil
+from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .._errors import HanstholmError
 from .._formats import list_files
 from .._formats.output import remove_leftovers
-from . import console
+from . import console, parts
+from .job import Job
 from .options import SUFFIXES
-from .workers import Outcome, Task
+from .parts import PieceTask
+from .pieces import cut_evenly
+from .pipeline import Pipeline
+from .workers import Workers
 
-Runner = Callable[[list[Task]], Generator[Outcome, None, None]]
+# This process reads the files that it cuts, and could not feed many workers so. Between these
+# sizes, a file is cut only if it is a large share of one worker's load.
+SMALL_FILE, HUGE_FILE = 300_000, 50_000_000
+_WORKERS_IN_A_CLUSTER = 16
+_GZIP_RATIO = 3
+
+
+@dataclass(frozen=True)
+class FileTask:
+    job: Job
+    source: str
+    target: Path
+
+    def run(self, pipeline: Pipeline) -> None:
+        self.target.parent.mkdir(parents=True, exist_ok=True)
+        self.job.parse_files(pipeline, self.source, str(self.target))
+
+    @property
+    def pieces(self) -> Path:
+        """The folder of its finished pieces: hidden, so that reading the results passes over it."""
+        name = hashlib.sha256(os.fsencode(self.target.name)).hexdigest()[:16]
+        return self.target.with_name(f".{name}.pieces")
+
+
+@dataclass
+class _File:
+    """How far a file has come."""
+
+    task: FileTask
+    size: int
+    parts: list[Path] | None = None
+    """Of a file that is cut, those that have been read so far."""
+    n_running: int = 0
+    is_read: bool = False
+    shown: int = 0
+    errors: list[str] = field(default_factory=list)
 
 
 def parse_folder(
-    source: Path, target: Path, output_format: str, run: Runner, *, overwrite: bool = False
+    source: Path, target: Path, job: Job, workers: Workers, *, overwrite: bool = False
 ) -> None:
-    """Have `run` do the files that have no result yet, and report those that fail."""
-    tasks = _plan(source.resolve(), target.resolve(), SUFFIXES[output_format])
+    """Do the files that have no result yet, and report those that fail."""
+    target = target.resolve()
+    tasks = _plan(source.resolve(), target, job)
     pending = [task for task in tasks if overwrite or not _is_finished(task)]
-    failed, warned = set(), set()
-    if pending:
-        with console.progress_bar("Parsing", len(pending)) as bar, closing(run(pending)) as results:
-            for outcome in results:
-                for warning in outcome.warnings:
-                    if warning not in warned:
-                        warned.add(warning)
-                        console.warn(warning)
-                if outcome.error is not None:
-                    failed.add(outcome.task)
-                    console.fail(outcome.error)
-                    if outcome.task.target.is_file():
-                        console.warn(f"{outcome.task.target} is kept, and is from an earlier run.")
-                bar.update()
+    if overwrite:
+        for task in tasks:
+            shutil.rmtree(task.pieces, ignore_errors=True)
+    n_failed = _Run(pending, workers).finish() if pending else 0
     remove_leftovers(task.target for task in tasks)
     n_skipped = len(tasks) - len(pending)
     console.say(
-        f"Parsed {len(pending) - len(failed):,} of {len(tasks):,} files into {target}."
+        f"Parsed {len(pending) - n_failed:,} of {len(tasks):,} files into {target}."
         + (f" Skipped {n_skipped:,} that had a result already." if n_skipped else "")
     )
-    if failed:
+    if n_failed:
         raise HanstholmError(
-            f"{len(failed):,} of the files failed. The same command will try only those again."
+            f"{n_failed:,} of the files failed. The same command will try only those again."
         )
 
 
-def _plan(source: Path, target: Path, suffix: str) -> list[Task]:
+class _Run:
+    def __init__(self, tasks: list[FileTask], workers: Workers) -> None:
+        self._files = [_File(task, _size(task.source)) for task in tasks]
+        self._workers = workers
+        self._open: dict[str, _File] = {}
+        self._n_failed = 0
+        self._total = sum(file.size for file in self._files)
+        self._bar = console.progress_bar("Parsing", self._total)
+
+    def finish(self) -> int:
+        """Return the number of files that failed."""
+        with self._bar, closing(self._workers.run(self._tasks())) as results:
+            for task, outcome in results:
+                file = self._open[task.source]
+                file.n_running -= 1
+                if outcome.error is not None:
+                    file.errors.append(outcome.error)
+                if isinstance(task, PieceTask):
+                    self._advance(file, task.piece.n_characters)
+                self._close_if_done(file)
+        return self._n_failed
+
+    def _tasks(self) -> Iterator[FileTask | PieceTask]:
+        n_workers = _WORKERS_IN_A_CLUSTER if self._workers.scheduler else self._workers.jobs
+        largest = min(max(self._total // (4 * n_workers), SMALL_FILE), HUGE_FILE)
+        for file in self._files:
+            self._open[file.task.source] = file
+            is_cut = file.size > largest or file.task.pieces.is_dir()
+            for task in self._pieces(file) if is_cut else iter([file.task]):
+                file.n_running += 1
+                yield task
+            file.is_read = True
+            self._close_if_done(file)
+
+    def _pieces(self, file: _File) -> Iterator[PieceTask]:
+        """Those that no earlier run has done."""
+        job, source, folder = file.task.job, file.task.source, file.task.pieces
+        file.parts = []
+        try:
+            status = os.stat(source)
+            same_results = replace(job, settings=replace(job.settings, threads=None))
+            version = same_results, parts.CHARACTERS_PER_PIECE, status.st_size, status.st_mtime_ns
+            prefix = hashlib.sha256(ascii(version).encode()).hexdigest()[:16]
+            for piece in cut_evenly([source], job.reading, parts.CHARACTERS_PER_PIECE):
+                if file.errors:
+                    return
+                folder.mkdir(parents=True, exist_ok=True)
+                file.parts.append(folder / f"{prefix}-{len(file.parts)}")
+                if file.parts[-1].exists():
+                    self._advance(file, piece.n_characters)
+                else:
+                    yield PieceTask(job, piece, file.parts[-1])
+        except (HanstholmError, OSError) as error:
+            file.errors.append(str(error))
+
+    def _advance(self, file: _File, size: int) -> None:
+        size = min(size, file.size - file.shown)
+        file.shown += size
+        self._bar.update(size)
+
+    def _close_if_done(self, file: _File) -> None:
+        if not file.is_read or file.n_running:
+            return
+        target = file.task.target
+        if file.parts is not None and not file.errors:
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                parts.join(map(parts.read_part, file.parts), file.task.job.format, str(target))
+                shutil.rmtree(file.task.pieces, ignore_errors=True)
+            except (HanstholmError, OSError) as error:
+                file.errors.append(str(error))
+        if file.errors:
+            self._n_failed += 1
+            console.fail(file.errors[0])
+            if target.is_file():
+                console.warn(f"{target} is kept, and is from an earlier run.")
+        self._advance(file, file.size)
+        del self._open[file.task.source]
+
+
+def _plan(source: Path, target: Path, job: Job) -> list[FileTask]:
     if source.is_relative_to(target):
         raise HanstholmError(
             f"The input {source} is in the output folder, where results could replace it. "
@@ -55,6 +168,7 @@ def _plan(source: Path, target: Path, suffix: str) -> list[Task]:
         )
     if target.exists() and not target.is_dir():
         raise HanstholmError(f"{target} is a file. Give --output a folder for the results.")
+    suffix = SUFFIXES[job.format]
     sources: dict[Path, Path] = {}
     for file in map(Path, list_files(source)):
         if not file.is_relative_to(target):
@@ -63,10 +177,19 @@ def _plan(source: Path, target: Path, suffix: str) -> list[Task]:
                 raise HanstholmError(
                     f"{sources[result]} and {file} would both be written to {result}. Rename one."
                 )
-    return [Task(file, result) for result, file in sources.items()]
+    return [FileTask(job, str(file), result) for result, file in sources.items()]
 
 
-def _is_finished(task: Task) -> bool:
+def _size(path: str) -> int:
+    """About how many bytes a file has when it is unpacked."""
+    try:
+        size = os.path.getsize(path)
+    except OSError:  # Reading it will say why.
+        size = 0
+    return 1 + size * (_GZIP_RATIO if path.lower().endswith((".gz", ".spacy")) else 1)
+
+
+def _is_finished(task: FileTask) -> bool:
     """A result is always whole, but its input may have changed since."""
     try:
         return os.path.getmtime(task.target) >= os.path.getmtime(task.source)

@@ -19,41 +19,40 @@ from .._heads import ROOT_HEAD
 from .._parser.alternatives import Tree
 from . import console
 from .options import is_terminal
-from .pipeline import Pipeline, Settings
+from .pipeline import Pipeline, Reading, Settings
 
 
 @dataclass(frozen=True)
 class Job:
     settings: Settings
     format: str
-    input_format: str | None = None
-    encoding: str | None = None
-    sentence_per_line: bool = False
+    reading: Reading
     nbest: int | None = None
 
     def parse_text(self, pipeline: Pipeline, text: str, output: str | None) -> None:
-        parsed = pipeline.parse_text(text, sentence_per_line=self.sentence_per_line)
-        self._write(pipeline, parsed, output)
+        self._write(pipeline, pipeline.parse_text(text, **self.reading.layout), output)
 
     def parse_files(self, pipeline: Pipeline, path: str, output: str | None) -> None:
-        parsed = pipeline.parse_files(
-            path, self.input_format, self.encoding, sentence_per_line=self.sentence_per_line
-        )
+        reading = self.reading
+        parsed = pipeline.parse_files(path, reading.format, reading.encoding, **reading.layout)
         self._write(pipeline, parsed, output)
+
+    def sentences(self, pipeline: Pipeline, parsed: Iterable[Input]) -> Iterator[Sentence]:
+        """What is to be written."""
+        for doc, originals in parsed:
+            yield from self._sentences(pipeline, doc, originals)
 
     def _write(self, pipeline: Pipeline, parsed: Iterator[Input], output: str | None) -> None:
         if self.format == "spacy":
             write_docs((doc for doc, _ in parsed), output)
         else:
-            sentences = (s for item in parsed for s in self._sentences(pipeline, *item))
-            write_sentences(sentences, self.format, output)
+            write_sentences(self.sentences(pipeline, parsed), self.format, output)
 
     def _sentences(self, pipeline: Pipeline, doc: Doc, originals: list[Sentence]) -> list[Sentence]:
-        sentences = pipeline.sentences(doc, originals)
-        if self.settings.confidence:
-            probs = (token._.head_prob or 0.0 for token in doc if originals or not token.is_space)
-            for sentence in sentences:
-                sentence.head_probs = [next(probs) for _ in sentence.forms]
+        sentences = pipeline.sentences(doc, originals, confidence=self.settings.confidence)
+        if pipeline.keeps_lemmas:
+            for sentence, original in zip(sentences, originals):
+                sentence.lemmas = [old or new for old, new in zip(original.lemmas, sentence.lemmas)]
         if self.nbest is None:
             return sentences
         parser = pipeline.require_parser("--nbest")

@@ -1,18 +1,24 @@
 """Loads pipelines and users' code, with spaCy's own errors turned into messages."""
 
-import importlib.util
+import json
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 import spacy
 from spacy.language import Language
 from spacy.strings import get_string_id
 
+from .. import pretrained
 from .._errors import HanstholmError
+from .languages import find_language, missing_tokenizer
 
 ENGLISH = "en"
+CODE_PREFIX = "_hanstholm_code_"
 
 
 @contextmanager
@@ -23,6 +29,8 @@ def failing_as(what: str) -> Iterator[None]:
     except HanstholmError:
         raise
     except Exception as error:
+        if remedy := missing_tokenizer(error):
+            raise HanstholmError(f"{what}: {remedy}") from error
         # A config error ends with the whole section as a dict, which buries the cause.
         lines = [line for line in str(error).strip().split("\n") if not line.startswith("{'")]
         cause = "\n".join(lines)
@@ -31,41 +39,98 @@ def failing_as(what: str) -> Iterator[None]:
         raise HanstholmError(f"{what}: {cause}") from error
 
 
+def check_language(code: str) -> None:
+    """Refuse a `--lang` that spaCy does not have, and suggest the one that was meant."""
+    try:
+        spacy.util.get_lang_class(code)
+    except (ImportError, AttributeError, TypeError, ValueError):
+        meant = find_language(code)
+        remedy = f"Try --lang {meant}" if meant else "Give a code such as en or fr, or xx for any"
+        raise HanstholmError(f"spaCy has no language {code!r}. {remedy}.") from None
+
+
 def import_code(path: Path | None) -> None:
     """Import a file once, since it registers names that can be registered only once."""
     if path is None:
         return
-    name = f"_hanstholm_code_{get_string_id(str(path.resolve()))}"
+    name = f"{CODE_PREFIX}{get_string_id(str(path.resolve()))}"
     if name in sys.modules:
         return
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None or spec.loader is None or not path.is_file():
+    if path.suffix != ".py" or not path.is_file():
         raise HanstholmError(f"--code {path} is not a Python file. Check the path.")
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    sys.modules[name] = module = ModuleType(name)
+    module.__file__ = str(path.absolute())
     try:
         with failing_as(f"Cannot import {path}"):
-            spec.loader.exec_module(module)
+            # From the source, since cached bytecode misses an edit made within the same second.
+            exec(compile(path.read_bytes(), module.__file__, "exec"), vars(module))
     except HanstholmError:
         del sys.modules[name]
         raise
 
 
-def load_pipeline(model: str | None) -> Language:
-    """A folder, an installed package, or the shipped English weights."""
-    if model is None or (model == ENGLISH and not is_pipeline(Path(model))):
-        nlp = spacy.blank(ENGLISH)
-        nlp.add_pipe("hanstholm_tagger", "tagger")
-        nlp.add_pipe("hanstholm_parser", "parser")
+def load_pipeline(model: str | None, *, tokenizer: bool = True, role: str = "model") -> Language:
+    """A folder, an installed package, or the shipped English weights.
+
+    Without `tokenizer`, it loads even if the package of its own tokenizer is missing.
+    `role` is what messages call it.
+    """
+    if model is None or (model in pretrained.NAMES and not is_pipeline(Path(model))):
+        nlp, weights = spacy.blank(ENGLISH), model or ENGLISH
+        for kind in pretrained.kinds(weights):
+            nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
         return nlp
-    path = Path(model)
+    path, what = Path(model), f"Cannot load the {role} {model}"
     if not is_pipeline(path) and not (model.isidentifier() and spacy.util.is_package(model)):
-        cause = "it has no config.cfg and meta.json" if path.exists() else "there is no such folder"
-        remedy = "Give the --output of `hanstholm train`, or the name of an installed pipeline"
-        if is_pipeline(path / "model-best"):
-            remedy = f"Try --model {path / 'model-best'}"
-        raise HanstholmError(f"Cannot load the model {model}: {cause}. {remedy}.")
-    with failing_as(f"Cannot load the model {model}"):
-        return spacy.load(path if is_pipeline(path) else model)
+        raise HanstholmError(f"{what}: {_why_no_pipeline(model)}")
+    options: dict[str, Any] = {}
+    if not tokenizer:
+        plain = {"nlp": {"tokenizer": {"@tokenizers": "spacy.Tokenizer.v1"}}}
+        options = {"config": plain, "exclude": ["tokenizer"]}
+    with failing_as(what):
+        try:
+            return spacy.load(path if is_pipeline(path) else model, **options)
+        except Exception as error:
+            if unknown := re.search(r"\[E(?:002|893)\] .*? '([^']*)'", str(error)):
+                raise HanstholmError(f"{what}: {_why_unknown(unknown[1], model)}") from error
+            raise
+
+
+def _why_no_pipeline(model: str) -> str:
+    path = Path(model)
+    if is_pipeline(path / "model-best"):
+        return f"it has no config.cfg and meta.json. Try {path / 'model-best'}."
+    remedy = "Give the --output of `hanstholm train`, or the name of an installed pipeline."
+    if path.exists():
+        return f"it has no config.cfg and meta.json. {remedy}"
+    missing = "there is no such folder or installed pipeline."
+    if re.fullmatch(r"[a-z]{2,3}_(core|dep|ent|sent)_[a-z]+_[a-z]+", model):
+        return f"{missing} Install it with: python -m spacy download {model}"
+    if re.fullmatch(r"[\w-]+", model) and (code := find_language(model)):
+        names = " and ".join(pretrained.NAMES)
+        shipped = f"{missing} The weights that ship are for English: {names}."
+        if code == ENGLISH:
+            return shipped
+        return (
+            f"{shipped} For another language, run `hanstholm distill PIPELINE TEXT --output DIR` "
+            f"on one of spaCy's pipelines (https://spacy.io/models/{code}), or "
+            f"`hanstholm train TREEBANK --lang {code} --output DIR`, and then give DIR."
+        )
+    return f"{missing} {remedy}"
+
+
+def _why_unknown(name: str, model: str) -> str:
+    """For a component or function that nothing has registered."""
+    packages = []
+    with suppress(OSError, ValueError, ImportError, KeyError, TypeError):
+        folder = Path(model) if is_pipeline(Path(model)) else spacy.util.get_package_path(model)
+        packages = json.loads((folder / "meta.json").read_text("utf-8"))["requirements"]
+    listed = " ".join(repr(item) for item in packages if not item.startswith("spacy-hanstholm"))
+    install = f"Run `pip install {listed}`" if listed else "Install the package that has it"
+    return (
+        f"it needs {name!r}, which no installed package provides. "
+        f"{install}, or name the Python file that registers it with --code."
+    )
 
 
 def is_pipeline(path: Path) -> bool:

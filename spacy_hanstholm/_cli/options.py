@@ -3,17 +3,19 @@
 import os
 import re
 import sys
+import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated
 
 from typer import BadParameter, Option
 
-from .._errors import HanstholmError
+from .._errors import HanstholmError, HanstholmWarning
 from .._formats import INPUT_FORMATS
 from .._formats.messages import shorten
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._threads import MAX_THREADS
+from ..pretrained import NAMES
 from . import console
 
 SUFFIXES = {
@@ -24,6 +26,10 @@ SUFFIXES = {
     "tsv": ".tsv",
     "spacy": ".spacy",
 }
+_OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html"}
+_NOT_WRITTEN = re.compile(
+    r"\.(jsonl?|ndjson|xml|csv|ya?ml|xlsx?|docx?|pdf|svg|png|jpe?g|parquet|pkl|pickle|zip|bz2|xz|zst)$"
+)
 
 Model = Annotated[
     str | None,
@@ -31,7 +37,7 @@ Model = Annotated[
         "--model",
         "-m",
         metavar="DIR",
-        help="A trained pipeline: a folder or an installed package. [default: the English weights]",
+        help=f"A folder, an installed pipeline, or one of {', '.join(NAMES)}. [default: en]",
     ),
 ]
 Code = Annotated[
@@ -53,6 +59,15 @@ Encoding = Annotated[
 SentencePerLine = Annotated[
     bool, Option("--sentence-per-line", help="Take each line of raw text as one sentence.")
 ]
+Pretokenized = Annotated[
+    bool, Option("--pretokenized", help="Raw text has its tokens separated by spaces.")
+]
+Jobs = Annotated[
+    int, Option("--jobs", "-j", min=1, metavar="N", help="Processes that share the input out.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Share the input out on a Dask cluster.")
+]
 KeepTags = Annotated[
     bool, Option("--keep-tags", help="Use the file's tags instead of the model's tagger.")
 ]
@@ -73,11 +88,31 @@ Threads = Annotated[
 def choose_format(given: str | None, output: str | None, choices: Collection[str]) -> str | None:
     """The format that --format names, else the one that the output's name suggests, if any."""
     if given is None:
-        name = (output or "").lower().removesuffix(".gz")
-        return next((choice for choice in choices if name.endswith(SUFFIXES[choice])), None)
+        suffixes = {suffix: name for name, suffix in SUFFIXES.items()} | _OTHER_SUFFIXES
+        ending = _plain_name(output)
+        return next((n for s, n in suffixes.items() if n in choices and ending.endswith(s)), None)
     if given not in choices:
         raise BadParameter(f"{given!r} is not one of {', '.join(choices)}.", param_hint="--format")
     return given
+
+
+def warn_of_other_format(output: str | None, choices: Collection[str]) -> None:
+    """For CoNLL-U that is written by default, under a name that promises something else."""
+    if match := _NOT_WRITTEN.search(_plain_name(output)):
+        message = (
+            f"{output} will hold CoNLL-U, because {match[0]} is not a format that is written. "
+            f"--format has {', '.join(choices)}."
+        )
+        warnings.warn(message, HanstholmWarning, stacklevel=2)
+
+
+def _plain_name(output: str | None) -> str:
+    return (output or "").lower().removesuffix(".gz")
+
+
+def refuse_jobs_on_cluster(jobs: int, scheduler: str | None) -> None:
+    if scheduler is not None and jobs > 1:
+        raise BadParameter("give either --jobs or --scheduler, whose workers are the jobs.")
 
 
 def is_terminal(output: str | None) -> bool:

@@ -1,6 +1,6 @@
 """A loaded pipeline, run over a stream in bounded memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import chain
@@ -8,20 +8,31 @@ from pathlib import Path
 
 from spacy.language import Language
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
-from .._formats import Input, Reader, Sentence, list_files, make_input, parsed_sentences
+from .._formats import (
+    Input,
+    Passage,
+    Reader,
+    Sentence,
+    list_files,
+    parsed_sentences,
+    passage_inputs,
+    text_inputs,
+)
 from .._formats.from_doc import annotated_columns
-from .._formats.reader import text_inputs
 from .._pipeline.component import Component
 from .._pipeline.parser import Parser
 from .loading import import_code, load_pipeline
+from .teacher import unneeded_components
 
 # The first words that come stay in the vocabulary, and in the tokenizer's cache, which makes the
-# common ones fast. Later ones live in a memory zone, which ends after so many tokens.
-LASTING_WORDS = 10_000
-TOKENS_PER_ZONE = 5_000
+# common ones fast. Later ones live in a memory zone, which ends when it has so many new words.
+LASTING_WORDS = 50_000
+WORDS_PER_ZONE = 10_000
 _DOCS_PER_BATCH = 256
+_LEMMATIZER = "hanstholm_lemmatizer"
 
 
 @dataclass(frozen=True)
@@ -34,20 +45,49 @@ class Settings:
     beam_width: int | None = None
     threads: int | None = None
     confidence: bool = False
+    replace_lemmas: bool = False
+    needs_tokenizer: bool = True
+    is_teacher: bool = False
 
     def load(self) -> "Pipeline":
         import_code(self.code)
-        pipeline = Pipeline(load_pipeline(self.model), keep_tags=self.keep_tags)
-        if not assigning(pipeline.nlp, "token.dep"):
-            raise HanstholmError(f"The model {self.model} has no parser.")
+        role = "teacher" if self.is_teacher else "model"
+        nlp = load_pipeline(self.model, tokenizer=self.needs_tokenizer, role=role)
+        if not assigning(nlp, "token.dep"):
+            has = ", ".join(nlp.pipe_names) or "no components"
+            raise HanstholmError(f"The {role} {self.model} has no parser. It has {has}.")
+        if self.is_teacher:
+            for name in unneeded_components(nlp):
+                nlp.disable_pipe(name)
+        pipeline = Pipeline(nlp, keep_tags=self.keep_tags, replace_lemmas=self.replace_lemmas)
         if self.beam_width is not None:
             pipeline.require_parser("--beam-width").configure(beam_width=self.beam_width)
         if self.confidence:
             pipeline.require_parser("--confidence").configure(confidence=True)
         for _, component in pipeline.nlp.pipeline:
-            if self.threads is not None and isinstance(component, Component):
+            if self.threads and isinstance(component, Component) and "n_threads" in component.cfg:
                 component.configure(n_threads=self.threads)
         return pipeline
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the command line says about the input."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sentence_per_line: bool = False
+    pretokenized: bool = False
+
+    @property
+    def layout(self) -> dict[str, bool]:
+        return {"sentence_per_line": self.sentence_per_line, "pretokenized": self.pretokenized}
+
+    def reader(self) -> Reader:
+        return Reader(self.format, self.encoding, on_invalid="keep")
+
+    def passages(self, path: str, vocab: Vocab) -> Iterator[Passage]:
+        return self.reader().passages(path, vocab, **self.layout)
 
 
 def assigning(nlp: Language, *attributes: str) -> list[str]:
@@ -64,7 +104,9 @@ def taggers(nlp: Language) -> list[str]:
 class Pipeline:
     """A Doc from one of the `parse` methods is valid only until the next is asked for."""
 
-    def __init__(self, nlp: Language, *, keep_tags: bool = False) -> None:
+    def __init__(
+        self, nlp: Language, *, keep_tags: bool = False, replace_lemmas: bool = False
+    ) -> None:
         self.nlp = nlp
         self.predicts_tags = bool(taggers(nlp)) and not keep_tags
         self._has_idle_tagger = bool(taggers(nlp)) and keep_tags
@@ -72,6 +114,15 @@ class Pipeline:
             readers = [n for n in nlp.pipe_names if nlp.pipe_factories[n] == "hanstholm_tag_probs"]
             nlp.select_pipes(disable=taggers(nlp) + readers)
         self.parser = next((pipe for _, pipe in nlp.pipeline if isinstance(pipe, Parser)), None)
+        lemmatizers = [
+            nlp.get_pipe(n) for n in nlp.pipe_names if nlp.pipe_factories[n] == _LEMMATIZER
+        ]
+        self._has_lemmatizer = bool(lemmatizers)
+        if replace_lemmas:
+            for lemmatizer in lemmatizers:
+                lemmatizer.configure(overwrite=True)  # type: ignore[attr-defined]
+        self.keeps_lemmas = any(not pipe.cfg["overwrite"] for pipe in lemmatizers)  # type: ignore[attr-defined]
+        """Whether a treebank's own lemmas belong in the output, rather than the predicted ones."""
         self._vocab_limit = len(nlp.vocab) + LASTING_WORDS
 
     def require_parser(self, purpose: str) -> Parser:
@@ -79,67 +130,84 @@ class Pipeline:
             raise HanstholmError(f"{purpose} needs a model with a hanstholm_parser in it.")
         return self.parser
 
-    def parse_text(self, text: str, *, sentence_per_line: bool = False) -> Iterator[Input]:
+    def parse_text(self, text: str, **layout: bool) -> Iterator[Input]:
         self._require_tagger()
-        return self._run(text_inputs(text, self.nlp, sentence_per_line=sentence_per_line))
+        return self._run(text_inputs(text, self.nlp, **layout))
 
     def parse_files(
         self,
         path: str,
         input_format: str | None = None,
         encoding: str | None = None,
-        *,
-        sentence_per_line: bool = False,
+        **layout: bool,
     ) -> Iterator[Input]:
         for name in list_files(path):
-            reader = Reader(input_format, encoding, on_invalid="keep")
-            tags = not self.predicts_tags
-            inputs = reader.inputs(name, self.nlp, tags=tags, sentence_per_line=sentence_per_line)
-            yield from self._run(inputs, reader)
+            yield from self._parse_file(name, Reading(input_format, encoding, **layout))
+
+    def _parse_file(self, name: str, reading: Reading) -> Iterator[Input]:
+        reader = reading.reader()
+        inputs = self._inputs(reader.passages(name, self.nlp.vocab, **reading.layout), reading)
+        # A .spacy file adds all its strings at once, so its zone must last to its end.
+        return self._run(inputs, lambda: "spacy" not in reader.formats_seen)
+
+    def parse_passages(self, passages: Iterable[Passage], reading: Reading) -> Iterator[Input]:
+        return self._run(self._inputs(passages, reading))
 
     def parse_paragraphs(self, paragraphs: Iterable[list[Sentence]]) -> Iterator[Input]:
-        vocab, tags = self.nlp.vocab, not self.predicts_tags
-        return self._run((make_input(vocab, group, tags=tags), group) for group in paragraphs)
+        return self.parse_passages(paragraphs, Reading())
 
     def pairs(self, paragraphs: Iterable[list[Sentence]]) -> Iterator[tuple[Sentence, Sentence]]:
         """Each sentence of a treebank, with its parse."""
         for doc, originals in self.parse_paragraphs(paragraphs):
             yield from zip(originals, self.sentences(doc, originals))
 
-    def sentences(self, doc: Doc, originals: list[Sentence]) -> list[Sentence]:
+    def sentences(
+        self, doc: Doc, originals: list[Sentence], *, confidence: bool = False
+    ) -> list[Sentence]:
         """A parsed Doc as Sentences, in which only what was predicted has changed."""
+        columns = []
+        if originals and self.predicts_tags:
+            columns = annotated_columns(doc)
+        elif self._has_lemmatizer:
+            columns = ["lemmas"]
+        root_label = self.parser.root_label if self.parser else None
         return parsed_sentences(
-            doc,
-            originals,
-            root_label=self.parser.root_label if self.parser else None,
-            columns=annotated_columns(doc) if self.predicts_tags else (),
+            doc, originals, root_label=root_label, columns=columns, confidence=confidence
         )
 
     def _require_tagger(self) -> None:
         if self._has_idle_tagger:
             raise HanstholmError("Raw text has no tags to keep. Leave out --keep-tags.")
 
-    def _run(self, inputs: Iterator[Input], reader: Reader | None = None) -> Iterator[Input]:
+    def _inputs(self, passages: Iterable[Passage], reading: Reading) -> Iterator[Input]:
+        def checked() -> Iterator[Passage]:
+            for passage in passages:
+                if isinstance(passage, str):
+                    self._require_tagger()
+                yield passage
+
+        return passage_inputs(checked(), self.nlp, tags=not self.predicts_tags, **reading.layout)
+
+    def _run(
+        self, inputs: Iterator[Input], may_stop: Callable[[], bool] = lambda: True
+    ) -> Iterator[Input]:
         """`inputs` must make each Doc only when it is asked for, so that it is in the zone."""
-        formats = reader.formats_seen if reader else set()
+        vocab = self.nlp.vocab
+        batch_size = min(self.nlp.batch_size, _DOCS_PER_BATCH)
+
+        def until(limit: int) -> Iterator[Input]:
+            while len(vocab) <= limit or not may_stop():
+                if (item := next(inputs, None)) is None:
+                    return
+                yield item
+
         while True:
-            is_full = len(self.nlp.vocab) > self._vocab_limit
+            # A vocab's length also counts the words that earlier zones have dropped.
+            is_full = len(vocab) > self._vocab_limit
+            limit = len(vocab) + WORDS_PER_ZONE if is_full else self._vocab_limit
             with self.nlp.memory_zone() if is_full else nullcontext():
                 first = next(inputs, None)
                 if first is None:
                     return
-                if "text" in formats:
-                    self._require_tagger()
-                some: Iterator[Input] = chain([first], inputs)
-                # A .spacy file adds all its strings at once, so its zone must last to its end.
-                if "spacy" not in formats:
-                    some = _take(some, TOKENS_PER_ZONE)
-                yield from self.nlp.pipe(some, as_tuples=True, batch_size=_DOCS_PER_BATCH)
-
-
-def _take(inputs: Iterator[Input], n_tokens: int) -> Iterator[Input]:
-    for doc, originals in inputs:
-        yield doc, originals
-        n_tokens -= len(doc)
-        if n_tokens <= 0:
-            return
+                some = chain([first], until(limit))
+                yield from self.nlp.pipe(some, as_tuples=True, batch_size=batch_size)

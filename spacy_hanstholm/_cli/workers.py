@@ -1,57 +1,107 @@
-"""Runs a Job on many files: in this process, in several, or on a Dask cluster."""
+"""Runs tasks that need a pipeline: in this process, in several, or on a Dask cluster."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import uuid
 import warnings
-from collections.abc import Generator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 from .._errors import HanstholmError, HanstholmWarning
-from .job import Job
 from .pipeline import Pipeline, Settings
+from .reimport import fresh_code
 
 _CONNECT_SECONDS = 15
+# Results are taken in order, so a worker needs more to go on with while a slow task is awaited.
+_TASKS_PER_WORKER = 8
 # A Dask worker has several threads, and the memory zones of one vocabulary must not overlap.
 _LOCK = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Task:
-    source: Path
-    target: Path
+class Task(Protocol):
+    """A value that can be sent to another process."""
+
+    @property
+    def source(self) -> str:
+        """The file to name if it fails."""
+
+    def run(self, pipeline: Pipeline) -> Any: ...
+
+
+T = TypeVar("T", bound=Task)
 
 
 @dataclass(frozen=True)
 class Outcome:
-    task: Task
+    value: Any = None
     error: str | None = None
     warnings: tuple[str, ...] = ()
 
 
-def run_here(job: Job, tasks: list[Task]) -> Generator[Outcome, None, None]:
-    pipeline = job.settings.load()
+@dataclass(frozen=True)
+class Workers:
+    settings: Settings
+    jobs: int = 1
+    scheduler: str | None = None
+
+    @property
+    def are_elsewhere(self) -> bool:
+        return self.jobs > 1 or self.scheduler is not None
+
+    def run(
+        self, tasks: Iterable[T], pipeline: Pipeline | None = None
+    ) -> Generator[tuple[T, Outcome], None, None]:
+        """Each task with its outcome, in order. Only a few tasks are taken ahead.
+
+        Each warning is passed on once. `pipeline` saves loading one for work in this process.
+        """
+        if self.scheduler is not None:
+            results = _run_on_cluster(self.settings, self.scheduler, tasks)
+        elif self.jobs > 1:
+            results = _run_in_processes(self.settings, self.jobs, tasks)
+        else:
+            results = _run_here(self.settings, pipeline, tasks)
+        warned = set()
+        try:
+            for task, outcome in results:
+                for message in outcome.warnings:
+                    if message not in warned:
+                        warned.add(message)
+                        warnings.warn(message, HanstholmWarning, stacklevel=2)
+                yield task, outcome
+        finally:
+            results.close()
+
+
+def _run_here(
+    settings: Settings, pipeline: Pipeline | None, tasks: Iterable[T]
+) -> Generator[tuple[T, Outcome], None, None]:
     for task in tasks:
-        yield _attempt(job, pipeline, task)
+        pipeline = pipeline or settings.load()
+        yield task, _attempt(task, pipeline)
 
 
-def run_in_processes(job: Job, n_jobs: int, tasks: list[Task]) -> Generator[Outcome, None, None]:
-    # Forking is not safe beside threads, and spawning is what every platform has.
-    context = multiprocessing.get_context("spawn")
+def _run_in_processes(
+    settings: Settings, n_jobs: int, tasks: Iterable[T]
+) -> Generator[tuple[T, Outcome], None, None]:
+    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(n_jobs, len(tasks)), context, _follow_parent)
+    pool = ProcessPoolExecutor(n_jobs, context, _follow_parent)
     try:
-        futures = {pool.submit(_work, task, job, ""): task for task in tasks}
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except BrokenExecutor:
-                yield _failure(futures[future], "a process died, perhaps for lack of memory.")
+        started = _ahead(tasks, lambda task: pool.submit(_work, task, settings), lambda: n_jobs)
+        for task, future in started:
+            yield task, future.result()
+    except BrokenExecutor:
+        raise HanstholmError(
+            "A process died, perhaps for lack of memory. Try again with fewer --jobs."
+        ) from None
     except BaseException:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()
@@ -60,7 +110,15 @@ def run_in_processes(job: Job, n_jobs: int, tasks: list[Task]) -> Generator[Outc
         pool.shutdown(cancel_futures=True)
 
 
-def run_on_cluster(job: Job, address: str, tasks: list[Task]) -> Generator[Outcome, None, None]:
+def _can_fork() -> bool:
+    """A fork need not import spaCy again, but is not safe beside threads or a GPU library."""
+    is_alone = threading.active_count() == 1 and not {"torch", "cupy"} & sys.modules.keys()
+    return sys.platform == "linux" and is_alone
+
+
+def _run_on_cluster(
+    settings: Settings, address: str, tasks: Iterable[T]
+) -> Generator[tuple[T, Outcome], None, None]:
     """The workers must see the files and the model under the same paths as this process."""
     try:
         import distributed
@@ -75,25 +133,55 @@ def run_on_cluster(job: Job, address: str, tasks: list[Task]) -> Generator[Outco
             f"Cannot reach a Dask scheduler at {address}: {error}. Give the address that "
             "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
         ) from None
+    settings, run_id = _with_absolute_paths(settings), uuid.uuid4().hex
+
+    def ask(call: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        try:
+            return call(*args, **kwargs)
+        except (HanstholmError, distributed.KilledWorker):
+            raise
+        except Exception as error:  # A lost scheduler, or a worker without this package.
+            raise HanstholmError(
+                f"The cluster at {address} failed: {type(error).__name__}: {error}. "
+                "Run the same command again."
+            ) from None
+
+    def submit(task: T) -> Any:
+        return ask(client.submit, _Call(task, settings, run_id), key=f"hanstholm-{uuid.uuid4()}")
+
     with client:
-        if not client.nthreads():
+        if not ask(client.nthreads):
             message = f"The scheduler at {address} has no workers. Waiting for one."
             warnings.warn(message, HanstholmWarning, stacklevel=2)
-        job = replace(job, settings=_with_absolute_paths(job.settings))
-        futures = client.map(_work, tasks, job=job, run_id=uuid.uuid4().hex, pure=False)
-        task_of = dict(zip(futures, tasks))
-        for future in distributed.as_completed(futures, loop=client.loop):
+        for task, future in _ahead(tasks, submit, lambda: len(ask(client.nthreads)) or 1):
             try:
-                yield future.result()
+                outcome = ask(future.result)
             except distributed.KilledWorker:
-                yield _failure(task_of[future], "every worker that tried it died.")
-            except HanstholmError:
-                raise
-            except Exception as error:  # A lost scheduler, or a worker without this package.
-                raise HanstholmError(
-                    f"The cluster at {address} failed: {type(error).__name__}: {error}. "
-                    "The same command will go on from here."
-                ) from None
+                outcome = _failure(task, "every worker that tried it died.")
+            yield task, outcome
+
+
+class _Call:
+    """Not a dataclass or a list of arguments, whose insides Dask would search for futures."""
+
+    def __init__(self, task: Task, settings: Settings, run_id: str) -> None:
+        self._arguments = task, settings, run_id
+
+    def __call__(self) -> Outcome:
+        return _work(*self._arguments)
+
+
+def _ahead(
+    tasks: Iterable[T], submit: Callable[[T], Any], n_workers: Callable[[], int]
+) -> Iterator[tuple[T, Any]]:
+    """Each task with its future, once enough later ones have been submitted."""
+    waiting: deque[tuple[T, Any]] = deque()
+    for task in tasks:
+        waiting.append((task, submit(task)))
+        if len(waiting) >= _TASKS_PER_WORKER * n_workers():
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
 
 
 def _with_absolute_paths(settings: Settings) -> Settings:
@@ -112,32 +200,35 @@ def _follow_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=wait, daemon=True).start()
 
 
-def _work(task: Task, job: Job, run_id: str) -> Outcome:
+def _work(task: Task, settings: Settings, run_id: str | None = None) -> Outcome:
     with _LOCK:
-        return _attempt(job, _load_once(job.settings, run_id), task)
+        return _attempt(task, _load_once(settings, run_id))
 
 
 @lru_cache(maxsize=1)
-def _load_once(settings: Settings, run_id: str) -> Pipeline:
-    """Once for each run: a cluster's worker may live on while the model is trained anew."""
-    return settings.load()
+def _load_once(settings: Settings, run_id: str | None) -> Pipeline:
+    """Once for each run: a cluster's worker may live on while the model or the code changes."""
+    if run_id is None:
+        return settings.load()
+    with fresh_code():
+        return settings.load()
 
 
-def _attempt(job: Job, pipeline: Pipeline, task: Task) -> Outcome:
+def _attempt(task: Task, pipeline: Pipeline) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", HanstholmWarning)
         try:
-            task.target.parent.mkdir(parents=True, exist_ok=True)
-            job.parse_files(pipeline, str(task.source), str(task.target))
+            value = task.run(pipeline)
         except HanstholmError as error:
             return _failure(task, str(error))
-        except Exception as error:  # Whatever one file does, the others must not be lost.
+        except Exception as error:  # Whatever one task does, the others must not be lost.
             return _failure(task, f"{type(error).__name__}: {error}")
-    return Outcome(task, warnings=tuple(str(warning.message) for warning in caught))
+    return Outcome(value, warnings=tuple(dict.fromkeys(str(item.message) for item in caught)))
 
 
 def _failure(task: Task, cause: str) -> Outcome:
-    return Outcome(task, cause if str(task.source) in cause else f"{task.source}: {cause}")
+    return Outcome(error=cause if task.source in cause else f"{task.source}: {cause}")

@@ -104,7 +104,7 @@ def test_new_words_are_forgotten_and_the_trees_stay_the_same(run, model, monkeyp
     run("parse", "in", "-m", model, "-o", "in.spacy")
     expected = run("parse", "in", "-m", model).out
     monkeypatch.setattr(pipeline, "LASTING_WORDS", -1)
-    monkeypatch.setattr(pipeline, "TOKENS_PER_ZONE", 100)
+    monkeypatch.setattr(pipeline, "WORDS_PER_ZONE", 40)
     assert run("parse", "in", "-m", model).out == expected
     assert run("parse", "in.spacy", "-m", model).out == expected
     loaded = pipeline.Settings(str(model)).load()

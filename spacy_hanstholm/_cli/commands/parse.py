@@ -1,21 +1,22 @@
 """`hanstholm parse`."""
 
 import os
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from ..._formats import Reader
+from ..._formats import Reader, list_files
 from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
-from .. import options, workers
-from ..folders import Runner, parse_folder
+from .. import options
+from ..folders import parse_folder
 from ..job import Job
-from ..pipeline import Settings
+from ..parts import parse_in_pieces
+from ..pipeline import Reading, Settings
+from ..workers import Workers
 
-FORMATS = ("conllu", "tree", "html", "tsv", "spacy")
+FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy")
 
 
 def parse(
@@ -39,7 +40,11 @@ def parse(
     input_format: options.InputFormat = None,
     encoding: options.Encoding = None,
     sentence_per_line: options.SentencePerLine = False,
+    pretokenized: options.Pretokenized = False,
     keep_tags: options.KeepTags = False,
+    replace_lemmas: Annotated[
+        bool, Option("--replace-lemmas", help="Also predict the lemmas that a treebank has.")
+    ] = False,
     beam_width: options.BeamWidth = None,
     nbest: Annotated[
         int | None,
@@ -49,12 +54,8 @@ def parse(
         bool, Option("--confidence", help="Add each head's probability, as HeadProb in MISC.")
     ] = False,
     threads: options.Threads = None,
-    jobs: Annotated[
-        int, Option("--jobs", "-j", min=1, metavar="N", help="Processes that share a folder.")
-    ] = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Share a folder out on a Dask cluster.")
-    ] = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="In a folder, also parse the files that have a result.")
     ] = False,
@@ -70,26 +71,36 @@ def parse(
       hanstholm parse --text "The dog wagged its tail."
       hanstholm parse test.conllu --model model --output parsed.conllu
       hanstholm parse texts/ --output parsed/ --jobs 4
+      hanstholm parse corpus.txt.gz --output corpus.conllu.gz --jobs 4
     """
     source = options.choose_source(file, text)
     Reader(input_format)  # Checks the name.
     to_folder = source != "-" and os.path.isdir(source) and _names_folder(output)
     default = "tree" if options.is_terminal(output) else "conllu"
-    output_format = options.choose_format(output_format, output, FORMATS) or default
+    chosen = options.choose_format(output_format, output, FORMATS)
+    if chosen is None and not to_folder:
+        options.warn_of_other_format(output, FORMATS)
+    output_format = chosen or default
     options.refuse_binary_on_terminal(output_format, output)
     _check_extras(output_format, nbest, confidence)
-    if scheduler is not None and (not to_folder or jobs > 1):
-        raise BadParameter("--scheduler needs a folder, a folder as --output, and no --jobs.")
-    if jobs > 1 and not to_folder:  # One stream can still use the cores, through threads.
-        threads = threads or min(jobs, MAX_THREADS)
+    options.refuse_jobs_on_cluster(jobs, scheduler)
+    if text is not None:
+        if scheduler is not None:
+            raise BadParameter("--scheduler needs a folder or a file, not --text.")
+        if jobs > 1:  # Too little to start processes for.
+            threads = threads or min(jobs, MAX_THREADS)
 
-    settings = Settings(model, code, keep_tags, beam_width, threads, confidence)
-    job = Job(settings, output_format, input_format, encoding, sentence_per_line, nbest)
+    settings = Settings(
+        model, code, keep_tags, beam_width, threads, confidence, replace_lemmas, not pretokenized
+    )
+    reading = Reading(input_format, encoding, sentence_per_line, pretokenized)
+    job, workers = Job(settings, output_format, reading, nbest), Workers(settings, jobs, scheduler)
     if to_folder and output is not None:
-        run = _runner(job, jobs, scheduler)
-        parse_folder(Path(source), Path(output), output_format, run, overwrite=overwrite)
+        parse_folder(Path(source), Path(output), job, workers, overwrite=overwrite)
     elif text is not None:
         job.parse_text(settings.load(), text, output)
+    elif workers.are_elsewhere:
+        parse_in_pieces(job, workers, list_files(source), output)
     else:
         job.parse_files(settings.load(), source, output)
 
@@ -105,15 +116,7 @@ def _names_folder(output: str | None) -> bool:
 def _check_extras(output_format: str, nbest: int | None, confidence: bool) -> None:
     if nbest is not None and confidence:
         raise BadParameter("--confidence is for the best tree alone, so not with --nbest.")
-    if nbest is not None and output_format in ("tsv", "spacy"):
+    if nbest is not None and output_format in ("tsv", "spacy", "hanstholm"):
         raise BadParameter(f"{output_format} has no place for --nbest. Use conllu, tree or html.")
-    if confidence and output_format in ("tsv", "html"):
+    if confidence and output_format in ("tsv", "html", "hanstholm"):
         raise BadParameter(f"{output_format} has no place for --confidence. Use conllu or tree.")
-
-
-def _runner(job: Job, jobs: int, scheduler: str | None) -> Runner:
-    if scheduler is not None:
-        return partial(workers.run_on_cluster, job, scheduler)
-    if jobs > 1:
-        return partial(workers.run_in_processes, job, jobs)
-    return partial(workers.run_here, job)

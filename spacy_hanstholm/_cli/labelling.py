@@ -1,0 +1,189 @@
+"""The folder of a teacher's labels, which fills piece by piece and outlasts an interruption.
+
+    FOLDER/DIGEST.conllu.gz            to train on; DIGEST is that of the piece's text
+    FOLDER/.held-out/DIGEST.conllu.gz  the rest of the same piece
+    FOLDER/.unused/                    both kinds, of text that the last run was not given
+    FOLDER/.teacher.json               whose labels they are
+
+Readers pass over hidden names, so the folder is a treebank as it stands.
+"""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import HanstholmError
+from .._formats import Sentence, doc_to_sentences, open_output, write_conllu
+from .._formats.output import remove_leftovers
+from . import console
+from .pieces import Piece, chance, cut_by_content, text_of
+from .pipeline import Pipeline, Reading
+from .workers import Workers
+
+CHARACTERS_PER_PIECE = 50_000
+HELD_OUT_WORDS = 20_000
+_MOST_HELD_OUT = 0.1
+_SENTENCES_HELD_TOGETHER = 10
+_NAME = re.compile(r"[0-9a-f]{20}\.conllu\.gz")
+_MANIFEST, _HELD_OUT, _UNUSED = ".teacher.json", ".held-out", ".unused"
+_UPOS_X = re.compile(r"^([0-9]+\t[^\t]*\t[^\t]*\t)X\t", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Text:
+    """The files to label."""
+
+    files: list[str]
+    reading: Reading
+
+    def pieces(self) -> Iterator[tuple[str, Piece]]:
+        """Each piece, after the name of its labelled file."""
+        # The same lines give other Docs under these options.
+        variant = 2 * self.reading.pretokenized + self.reading.sentence_per_line
+        for digest, piece in cut_by_content(self.files, self.reading, CHARACTERS_PER_PIECE):
+            yield f"{digest[:19]}{variant}.conllu.gz", piece
+
+
+@dataclass(frozen=True)
+class LabelTask:
+    piece: Piece
+    reading: Reading
+    target: Path
+    held_out_share: float
+
+    @property
+    def source(self) -> str:
+        return self.piece.source
+
+    def run(self, pipeline: Pipeline) -> None:
+        parsed = pipeline.parse_passages(self.piece.passages(pipeline.nlp.vocab), self.reading)
+        root_label = pipeline.parser.root_label if pipeline.parser else None
+        # From the Doc alone, so that nothing of a treebank's own annotation is taken over.
+        paragraphs = [doc_to_sentences(doc, root_label=root_label) for doc, _ in parsed]
+        kept, held_out = _hold_out(paragraphs, self.held_out_share)
+        if held_out:
+            _write(held_out, self.target.parent / _HELD_OUT / self.target.name)
+        _write(kept, self.target)  # Last, since it marks the piece as done.
+
+
+def _hold_out(paragraphs: list[list[Sentence]], share: float) -> tuple[list, list]:
+    """Choose by the text, so that a paragraph that comes twice is not on both sides."""
+    size = _SENTENCES_HELD_TOGETHER
+    groups = [group[i : i + size] for group in paragraphs for i in range(0, len(group), size)]
+    chances = [chance(text_of(group)) for group in groups]
+    if share == _MOST_HELD_OUT and chances:  # Even a very short text gets its report.
+        share = max(share, min(chances))
+    if all(value <= share for value in chances):
+        share = -1
+    kept: list[Sentence] = []
+    held_out: list[Sentence] = []
+    previous = None
+    for group, value in zip(groups, chances):
+        side = held_out if value <= share else kept
+        if side is not previous:
+            group[0].starts_paragraph = True
+        side += group
+        previous = side
+    return kept, held_out
+
+
+def _write(sentences: list[Sentence], path: Path) -> None:
+    buffer = io.StringIO()
+    write_conllu(sentences, buffer)
+    text = buffer.getvalue()
+    if not any(any(sentence.upos) for sentence in sentences):
+        # Valid CoNLL-U has X for a missing tag, and a student would learn to write that.
+        text = _UPOS_X.sub(r"\1_\t", text)
+    with open_output(path) as out:
+        out.write(text)
+
+
+class Labelled:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.held_out = path / _HELD_OUT
+
+    def check(self, teacher: str, fingerprint: str) -> None:
+        """Refuse a folder that holds anything but this teacher's labels."""
+        way_out = "Give --labelled a new folder, or delete this one if you do not need it."
+        manifest = self.path / _MANIFEST
+        if not manifest.is_file():
+            if self.path.exists() and (not self.path.is_dir() or any(self.path.glob("[!.]*"))):
+                raise HanstholmError(f"{self.path} was not made by `hanstholm distill`. {way_out}")
+            return
+        try:
+            recorded = json.loads(manifest.read_text("utf-8"))
+            name, is_same = recorded["teacher"], recorded["fingerprint"] == fingerprint
+        except (ValueError, KeyError, TypeError):
+            raise HanstholmError(
+                f"{manifest} is damaged, so the teacher of {self.path} is not known. {way_out}"
+            ) from None
+        if not is_same and any(self.path.rglob("*.conllu.gz")):
+            whose = f"{name} as it was before it changed" if name == teacher else name
+            raise HanstholmError(
+                f"{self.path} holds the labels of another teacher, {whose}. {way_out}"
+            )
+
+    def claim(self, teacher: str, fingerprint: str) -> None:
+        self.held_out.mkdir(parents=True, exist_ok=True)
+        with open_output(self.path / _MANIFEST) as out:
+            out.write(json.dumps({"teacher": teacher, "fingerprint": fingerprint}, indent=2) + "\n")
+
+    def fill(
+        self, text: Text, words: dict[str, int], workers: Workers, pipeline: Pipeline | None
+    ) -> None:
+        """Label the pieces that are missing. `words` has the length of each piece, by name."""
+        self._keep_only(set(words))
+        missing = {name for name in words if not (self.path / name).exists()}
+        total, to_do = sum(words.values()), sum(words[name] for name in missing)
+        if len(missing) < len(words):
+            console.say(
+                f"{len(words) - len(missing):,} of {len(words):,} pieces are labelled already, "
+                f"in {self.path}."
+            )
+        if not missing:
+            return
+        console.say(f"Labelling {to_do:,} words into {self.path}.")
+        share = min(_MOST_HELD_OUT, HELD_OUT_WORDS / total)
+
+        def tasks() -> Iterator[LabelTask]:
+            for name, piece in text.pieces():
+                if name not in words:
+                    raise HanstholmError(f"{piece.source} changed while it was being labelled.")
+                if name in missing:
+                    missing.remove(name)
+                    yield LabelTask(piece, text.reading, self.path.resolve() / name, share)
+
+        progress = console.Progress("Labelling", to_do)
+        with closing(progress), closing(workers.run(tasks(), pipeline)) as results:
+            for task, outcome in results:
+                if outcome.error is not None:
+                    raise HanstholmError(
+                        f"The teacher failed on {outcome.error}\n"
+                        f"What is labelled so far is kept in {self.path}."
+                    )
+                progress.update(words[task.target.name])
+        remove_leftovers(folder / name for folder in (self.path, self.held_out) for name in words)
+
+    def _keep_only(self, names: set[str]) -> None:
+        """Put aside the labels of text that is no longer given, and bring back what is again."""
+        n_aside = 0
+        for inner in _HELD_OUT, ".":
+            used, unused = self.path / inner, self.path / _UNUSED / inner
+            for file in list(unused.glob("*.gz")):
+                if file.name in names:
+                    file.replace(used / file.name)
+            extra = [f for f in used.iterdir() if _NAME.fullmatch(f.name) and f.name not in names]
+            for file in extra:
+                unused.mkdir(parents=True, exist_ok=True)
+                file.replace(unused / file.name)
+            n_aside = len(extra)
+        if n_aside:
+            console.say(
+                f"Moved {n_aside:,} labelled pieces to {self.path / _UNUSED}, "
+                "because their text has changed or was not given this time."
+            )

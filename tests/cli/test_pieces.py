@@ -1,0 +1,122 @@
+import gzip
+import os
+import pickle
+from pathlib import Path
+
+import pytest
+
+from spacy_hanstholm._cli import folders, parts, workers
+from spacy_hanstholm._cli.pipeline import Pipeline
+
+TEXT = "".join(f"The dog saw {i} cats. A cat barked.\n\n" for i in range(100))
+
+
+@pytest.fixture(autouse=True)
+def small_pieces(run, monkeypatch):
+    monkeypatch.setattr(parts, "CHARACTERS_PER_PIECE", 300)
+    monkeypatch.setattr(folders, "SMALL_FILE", 10)
+    Path("in").mkdir()
+    Path("in/text.gz").write_bytes(gzip.compress(TEXT.encode()))
+
+
+@pytest.fixture
+def in_turn(monkeypatch):
+    """Takes the way of --jobs, without the cost of processes."""
+
+    def run_here(settings, n_jobs, tasks):
+        copies = (pickle.loads(pickle.dumps(task)) for task in tasks)
+        return workers._run_here(settings, None, copies)
+
+    monkeypatch.setattr(workers, "_run_in_processes", run_here)
+
+
+@pytest.fixture
+def every_input(run, toy):
+    Path("in/a.conllu").write_bytes((toy / "train.conllu").read_bytes())
+    Path("in/b.hanstholm").write_bytes((toy / "dev.hanstholm").read_bytes())
+    Path("in/empty").touch()
+    run("convert", toy / "train.conllu", "in/c.spacy")
+
+
+@pytest.mark.parametrize("fork", [True, False])
+def test_processes_write_the_bytes_of_one(run, model, every_input, monkeypatch, fork):
+    if not fork:
+        monkeypatch.setattr(workers, "_can_fork", lambda: False)
+    assert run("parse", "in", "-m", model, "--jobs", 2).out == run("parse", "in", "-m", model).out
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *(["-f", name] for name in ("hanstholm", "tsv", "html", "tree", "spacy")),
+        ["--nbest", 2],
+        ["--confidence", "--sentence-per-line"],
+        ["--pretokenized"],
+    ],
+    ids=str,
+)
+def test_pieces_join_in_every_format(run, model, every_input, in_turn, options):
+    for jobs in 1, 2:
+        Path(f"out{jobs}").touch()
+        run("parse", "in", "-m", model, "-o", f"out{jobs}", "--jobs", jobs, *options)
+    assert Path("out1").read_bytes() == Path("out2").read_bytes() != b""
+
+
+def test_a_fault_in_a_late_piece_leaves_the_old_output(run, model):
+    Path("bad").write_bytes(TEXT.encode() * 30 + b"caf\xe9")
+    Path("out").write_text("old")
+    assert "line 6001" in run("parse", "bad", "-m", model, "-o", "out", "-j", 2, code=1).err
+    assert Path("out").read_text() == "old"
+
+
+@pytest.mark.parametrize("source", ["in/text.gz", os.devnull])
+def test_a_missing_model_is_an_error_with_jobs_too(run, source):
+    assert "Cannot load the model" in run("parse", source, "-m", "nope", "-j", 2, code=1).err
+
+
+@pytest.fixture
+def interrupted(run, model, monkeypatch):
+    """Stops a run in its sixth piece, and counts the pieces that are parsed from then on."""
+    calls = []
+    parse = Pipeline.parse_passages
+
+    def counted(*args):
+        calls.append(1)
+        if len(calls) == 6 and not Path("stopped").exists():
+            Path("stopped").touch()
+            raise KeyboardInterrupt
+        return parse(*args)
+
+    def interrupted(*options):
+        monkeypatch.setattr(Pipeline, "parse_passages", counted)
+        run("parse", "in", "-m", model, "-o", "out", *options, code=130)
+        calls.clear()
+        return calls
+
+    return interrupted
+
+
+@pytest.mark.parametrize("name", ["conllu", "tsv"])
+def test_a_large_file_is_resumed(run, model, interrupted, name):
+    expected = run("parse", "in/text.gz", "-m", model, "-f", name).out
+    calls = interrupted("-f", name)
+    assert not Path(f"out/text.gz.{name}").exists()
+    run("parse", "in", "-m", model, "-o", "out", "-f", name)
+    assert len(calls) == 12 - 5
+    assert os.listdir("out") == [f"text.gz.{name}"]
+    assert Path(f"out/text.gz.{name}").read_text() == expected
+
+
+def test_the_pieces_of_a_file_that_has_changed_are_not_used(run, model, interrupted):
+    interrupted()
+    Path("in/text.gz").write_bytes(gzip.compress(TEXT.replace("dog", "cow").encode()))
+    run("parse", "in", "-m", model, "-o", "out")
+    assert "dog" not in Path("out/text.gz.conllu").read_text()
+
+
+def test_a_damaged_piece_is_done_again(run, model, interrupted):
+    interrupted()
+    next(Path("out").glob(".*.pieces/*")).write_bytes(pickle.dumps(Path()))
+    assert "was damaged" in run("parse", "in", "-m", model, "-o", "out", code=1).err
+    run("parse", "in", "-m", model, "-o", "out")
+    assert Path("out/text.gz.conllu").read_text() == run("parse", "in", "-m", model).out
