@@ -37,13 +37,13 @@ def test_standard_input_with_a_sentence_on_each_line(run, model, monkeypatch):
 
 
 def test_only_predicted_columns_change(run, model):
-    line = "1\tdog\tlemma\tADJ\tZZ\tFoo=Bar\t_\t_\t0:root\tNote=kept"
+    line = "1\tdog\tlemma\tADJ\tZZ\tFoo=Bar\t_\t_\t_\tNote=kept"
     Path("in").write_text(f"# a comment\n{line}\n\n")
     kept = run("parse", "in", "-m", model, "--keep-tags").out
-    assert kept == "# a comment\n" + line.replace("_\t_", "0\troot") + "\n\n"
+    assert kept == "# a comment\n" + line.replace("_\t_", "0\troot", 1) + "\n\n"
     (row,) = rows(run("parse", "in", "-m", model).out)
     assert row[2:6] == ["lemma", "NOUN", "NN", "Number=Sing"]
-    assert row[6:] == ["0", "root", "0:root", "Note=kept"]
+    assert row[6:] == ["0", "root", "_", "Note=kept"]
 
 
 def test_a_hanstholm_files_constraints_hold(run, model):
