@@ -23,6 +23,7 @@ if sys.platform == "win32":
     FLAGS, CPP_FLAGS = ["/O2"], ["/std:c++17"]
 else:
     FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+    FLAGS += ["-ffp-contract=off"]  # Fused multiply-adds would round differently on ARM.
     FLAGS += ["-Wno-sign-compare", "-Wno-unused-function"]
     CPP_FLAGS = ["-std=c++17"]  # Apple's compiler may default to C++98.
 # Unlike CFLAGS, these come last, and so can turn the optimiser down.
@@ -37,11 +38,12 @@ def extension(source: Path) -> Extension:
     # The sources of a module share their flags, and clang refuses a C++ standard for a C file.
     is_c = source.parent == KERNELS
     c_sources = sorted(KERNELS.glob("*.c")) if is_c else []
+    headers = [*PACKAGE.glob("*.h"), *KERNELS.glob("*.h" if is_c else "kernels.h")]
     return Extension(
         ".".join(source.with_suffix("").parts),
         [path.as_posix() for path in [source, *c_sources]],
         include_dirs=[PACKAGE.as_posix(), KERNELS.as_posix()],
-        depends=[path.as_posix() for path in sorted(PACKAGE.rglob("*.h"))],
+        depends=[path.as_posix() for path in headers],
         extra_compile_args=FLAGS + ([] if is_c else CPP_FLAGS) + USER_FLAGS,
         extra_link_args=USER_FLAGS,
         language="c" if is_c else "c++",
@@ -62,11 +64,23 @@ class CythonizeAndBuild(build_ext):
             module.sources = result.sources
         super().run()
 
+    def build_extension(self, module: Extension) -> None:
+        """MSVC cannot be told the instruction set of one function, only that of a whole file."""
+        avx2 = (KERNELS / "avx2.c").as_posix()
+        if self.plat_name == "win-amd64" and avx2 in module.sources:
+            module.sources.remove(avx2)
+            module.depends.append(avx2)
+            flags = [*module.extra_compile_args, "/arch:AVX2"]
+            module.extra_objects += self.compiler.compile(
+                [avx2], self.build_temp, extra_postargs=flags
+            )
+        super().build_extension(module)
+
 
 setup(
     packages=find_packages(include=["spacy_hanstholm*"]) + list(SHIPPED_FOLDERS),
     package_dir=SHIPPED_FOLDERS,
-    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", "*.cfg", "*.txt", "*.bin"]},
+    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", "*.cfg", "*.txt", "*/*.bin"]},
     include_package_data=False,
     ext_modules=[SHARED, *map(extension, sorted(PACKAGE.rglob("*.pyx")))],
     cmdclass={"build_ext": CythonizeAndBuild},

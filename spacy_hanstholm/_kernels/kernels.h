@@ -11,6 +11,7 @@ extern "C" {
 #endif
 
 #define MAX_UNITS 2048
+#define TERMS_AHEAD 12 /* rows that are on their way from memory while one is added */
 
 /* A row of signed bytes, and where it goes among some 16-bit sums. */
 typedef struct {
@@ -18,13 +19,6 @@ typedef struct {
     float scale;
     int offset;
 } Term;
-
-/* A feature of a word: its terms, its value, and where that word's sums start. */
-typedef struct {
-    uint32_t first, end;
-    float value;
-    int offset;
-} TermRun;
 
 typedef struct {
     const char *name;
@@ -39,9 +33,10 @@ typedef struct {
     void (*add_to_rows)(void *const *rows, const float *steps, int n, const float *x, int width);
     /* out = max(x + offset, 0) */
     void (*rectify)(float *out, const float *x, int n, float offset);
-    /* For each term of each feature, sums[both offsets:] += row * scale * value / 128.
-     * Here and below, arrays of 16-bit numbers start on a cache line, and rows on a half one. */
-    void (*spread)(int16_t *sums, int width, const Term *terms, const TermRun *features, int n);
+    /* For each term, sums[offset:] += row * scale / 128. TERMS_AHEAD more terms must follow,
+     * whose rows are only prefetched. A variant keeps the columns of its 16-bit sums in an order
+     * of its own, so they are good for nothing but its `add_up`. */
+    void (*spread)(int16_t *sums, int width, const Term *terms, int n);
     /* out = unit * (sum of parts[i] + sum of each term's row * scale / 128) */
     void (*add_up)(float *out, int width, int16_t *const *parts, int n_parts, const Term *terms,
                    int n_terms, float unit);
@@ -53,6 +48,11 @@ typedef struct {
     int (*argmax)(const float *scores, int n);
     /* Writes the softmax of the scores, good to four digits, and returns their argmax. */
     int (*softmax)(const float *scores, int n, float *probs);
+    /* For each task, which has the scores from starts[task] to starts[task + 1], writes its best
+     * label and up to k - 1 more of at least `min_prob` to labels[task * k:], and their softmax to
+     * `probs`. It leaves the other places alone. `scores` and `work` need 8 floats to spare. */
+    void (*rank)(const float *scores, const int *starts, int n_tasks, float min_prob, int k,
+                 int32_t *labels, float *probs, float *work);
 } Kernels;
 
 /* The i-th variant that this machine can run, fastest first; NULL past the last. */

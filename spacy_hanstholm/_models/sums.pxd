@@ -4,7 +4,8 @@ from libcpp.vector cimport vector
 
 from .._features.expansion cimport Expansion, Extractor
 from .._index cimport RowIndex
-from .._kernels.dispatch cimport TermRun, Term
+from .._kernels.dispatch cimport Kernels, Term
+from .frequent cimport FrequentWords, Place
 from .network cimport Network, Activations
 
 
@@ -22,6 +23,16 @@ cdef struct Wanted:
     uint64_t name
     uint64_t key
     int reader
+    float value
+    int first_term
+    int end_term
+
+
+# Where the sums of one word of the sentence are: in the way's own room, or in a frequent word's.
+cdef struct Way:
+    int owner  # a word of the batch
+    int16_t* sums
+    Place* place  # NULL unless it is a frequent word's
 
 
 @cython.final
@@ -29,6 +40,7 @@ cdef class SumCache:
     cdef Extractor extractor
     cdef Expansion expansion  # this and the network only while it is borrowed
     cdef Network network
+    cdef const Kernels* variant  # of the kernels, whose order of columns the sums have
     cdef size_t width
     cdef float to_units  # from a row's scale to a term's
     cdef void* memory
@@ -39,15 +51,15 @@ cdef class SumCache:
     cdef vector[int] offsets    # for each template, where its address's sum is among a word's
     cdef size_t stride          # the size of a word's sums
     cdef int16_t* word_sums     # for each way, and then a spare
-    cdef vector[int] owners     # the word of the batch in each way
+    cdef vector[Way] ways
+    cdef FrequentWords frequent
 
     cdef RowIndex features
     cdef vector[int] starts     # of each feature's terms
     cdef vector[Term] terms
     cdef vector[vector[int]] dimensions  # for each reader, the features of a dense vector
     cdef vector[Wanted] wanted  # in the run of words that is being summed
-    cdef vector[TermRun] found
-    cdef Py_ssize_t n_wanted
+    cdef vector[Term] run_terms  # theirs, each scaled by its feature's value
 
     cdef int16_t* property_sums
     cdef vector[uint64_t] property_keys
@@ -60,8 +72,11 @@ cdef class SumCache:
     cdef void set_aside(self, size_t n_parts) noexcept nogil
     cdef void add_up(self, Activations* step) noexcept nogil
     cdef int sum_words(self, int word) except -1 nogil
-    cdef void read_word(self, int word, int offset) noexcept nogil
-    cdef int find_wanted(self) except -1 nogil
+    cdef void name_words(self, int first, int n, uint64_t* names) noexcept nogil
+    cdef bint settle(self, Way* way, uint64_t name) noexcept nogil
+    cdef int read_word(self, int word, int n_wanted) noexcept nogil
+    cdef int find_wanted(self, int n_wanted) except -1 nogil
+    cdef int list_terms(self, int first, int end, int n_terms) noexcept nogil
     cdef int find_dimension(self, int r, size_t dimension) except -1 nogil
     cdef int add_feature(self, const Reader* reader, uint64_t key) except -1 nogil
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil

@@ -2,32 +2,37 @@
 
 Most templates are of this kind, and a word passes through many addresses. So a word's sum for
 each address is made once, from one look-up for each of its features, and a step only adds those.
+Words that often come with the same features keep their sums from one batch to the next.
 """
 
 cimport cython
+from libc.stdint cimport uint32_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memmove, memset
+from libc.string cimport memcpy, memmove, memset
 
 from .._features.expansion cimport Primitive
 from .._index cimport Slot, combine
 from .._features.tokens cimport Cell, Entry
-from .._kernels.dispatch cimport kernels
-from .._memory cimport prefetch
+from .._kernels.dispatch cimport TERMS_AHEAD, kernels
+from .._memory cimport prefetch, prefetch_all
+from .frequent cimport admit, count_buckets, expect, find, memory_for, set_up
 
 cdef enum:
     WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence
-    RUN = 8  # words that are summed together, so that their rows are fetched together
+    RUN = 16  # words that are summed together, so that their rows are fetched together
     PROPERTY_BITS = 8
     PROPERTY_WAYS = 1 << PROPERTY_BITS  # values that are kept of each property
     MAX_TERMS = 1 << 18
+    FREQUENT_BYTES = 8 << 20  # for the sums of frequent words; untouched until they come
     NOBODY = -2
+    NAMELESS = 0  # a word with a vector, which is too long to hash
 
 
 cdef SumCache borrow(Network network, Expansion expansion):
     """A cache for one thread and one batch. What it knows of features outlasts the batch."""
     cdef size_t i
     cdef SumCache cache = network.spare_caches.pop() if network.spare_caches else None
-    if cache is None or cache.extractor is not expansion.extractor:
+    if cache is None or cache.extractor is not expansion.extractor or cache.variant != kernels:
         cache = SumCache(expansion.extractor, network.width)
     cache.network, cache.expansion = network, expansion
     cache.to_units = 128 / network.unit
@@ -36,12 +41,11 @@ cdef SumCache borrow(Network network, Expansion expansion):
     for i in range(cache.readers.size()):
         widest += expansion.tokens.widest[cache.readers[i].namespace]
     cache.wanted.resize(RUN * widest)
-    cache.found.resize(RUN * widest)
     cache.step_terms.resize(expansion.keys.size())
     # Way 0 is for the word that is not there, which is the same in every batch.
-    cdef int* owners = cache.owners.data()
+    cdef Way* ways = cache.ways.data()
     for i in range(1, WORD_WAYS + 1):
-        owners[i] = NOBODY
+        ways[i].owner = NOBODY
     return cache
 
 
@@ -62,6 +66,7 @@ cdef class SumCache:
         cdef size_t i
         cdef vector[int] places = vector[int](extractor.addresses.size(), -1)
         self.extractor, self.width, self.is_whole = extractor, width, True
+        self.variant = kernels
         for t in range(extractor.first_property):
             primitive = extractor.primitives[t]
             if self.readers.empty() or self.readers.back().namespace != primitive.field:
@@ -76,20 +81,23 @@ cdef class SumCache:
         self.terms.resize(1)  # unused, so that a feature's `end - 1` is always a term
         self.starts.push_back(1)
         self.dimensions.resize(self.readers.size())
-        self.owners.assign(WORD_WAYS + 1, NOBODY)
+        self.ways.assign(WORD_WAYS + 1, Way(NOBODY, NULL, NULL))
         self.current_keys.resize(extractor.first_product - extractor.first_property)
         # Each way starts with a key that belongs in another.
         for i in range(self.current_keys.size() * PROPERTY_WAYS):
             self.property_keys.push_back(i % PROPERTY_WAYS == 0)
         self.parts.resize(self.addresses.size() + self.current_keys.size())
         self.stride = self.addresses.size() * width
-        cdef size_t of_words = (self.owners.size() + 1) * self.stride
+        cdef size_t of_words = (self.ways.size() + 1) * self.stride
         cdef size_t of_properties = self.property_keys.size() * width
-        self.memory = malloc((of_words + of_properties) * sizeof(int16_t) + 64)
+        cdef size_t n_buckets = count_buckets(FREQUENT_BYTES, self.stride)
+        cdef size_t size = (of_words + of_properties) * sizeof(int16_t)
+        self.memory = malloc(size + memory_for(n_buckets, self.stride) + 64)
         if self.memory == NULL:
             raise MemoryError()
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
         self.property_sums = self.word_sums + of_words
+        set_up(&self.frequent, self.property_sums + of_properties, n_buckets)
 
     def __dealloc__(self):
         free(self.memory)
@@ -97,28 +105,26 @@ cdef class SumCache:
     cdef int collect(self) except -1 nogil:
         """Find or make the sums for the state that the expansion has located."""
         # Local copies, since the compiler must assume that a store changes members.
-        cdef size_t i, way, width = self.width, stride = self.stride
+        cdef size_t i, way, width = self.width
         cdef int word, offset = self.expansion.state.offset
         cdef const int* words = self.expansion.words.data()
         cdef const int* addresses = self.addresses.data()
-        cdef const int* owners = self.owners.data()
+        cdef const Way* ways = self.ways.data()
         cdef int16_t** parts = self.parts.data()
-        cdef int16_t* sums = self.word_sums
         for i in range(self.addresses.size()):
             word = words[addresses[i]]
             way = way_of(word)
-            if owners[way] != (offset + word) | word >> 31:
+            if ways[way].owner != (offset + word) | word >> 31:
                 if self.expansion.state.n > WORD_WAYS:
                     self.set_aside(i)
                 self.sum_words(word)
-            parts[i] = sums + way * stride
-            sums += width
+            parts[i] = ways[way].sums + i * width
 
         cdef uint64_t* keys = self.current_keys.data()
         cdef uint64_t* known = self.property_keys.data()
         self.expansion.read_properties(keys)
         parts += self.addresses.size()
-        sums = self.property_sums
+        cdef int16_t* sums = self.property_sums
         for i in range(self.current_keys.size()):
             # Fibonacci hashing: small numbers, such as those of labels, never share a way.
             way = i * PROPERTY_WAYS + (keys[i] * 0x9E3779B97F4A7C15ULL >> 64 - PROPERTY_BITS)
@@ -131,7 +137,7 @@ cdef class SumCache:
     cdef void set_aside(self, size_t n_parts) noexcept nogil:
         """Copy the sums found so far out of the ways, where other words may replace them."""
         cdef size_t i
-        cdef int16_t* spare = self.word_sums + self.owners.size() * self.stride
+        cdef int16_t* spare = self.word_sums + self.ways.size() * self.stride
         for i in range(n_parts):
             memmove(spare + i * self.width, self.parts[i], self.width * sizeof(int16_t))
             self.parts[i] = spare + i * self.width
@@ -152,35 +158,85 @@ cdef class SumCache:
     cdef int sum_words(self, int word) except -1 nogil:
         """Make the sums of a word and of the others in its run. Each stage fetches ahead what
         the next one reads."""
-        cdef size_t i
         cdef int first = word - word % RUN if word >= 0 else -1
-        cdef int end = min(first + RUN, self.expansion.state.n) if word >= 0 else 0
-        if self.terms.size() + self.starts.size() > MAX_TERMS:
-            self.features.clear()
-            self.terms.resize(1)
-            self.starts.resize(1)
-            for i in range(self.dimensions.size()):
-                self.dimensions[i].clear()
-        self.is_whole, self.n_wanted = False, 0
-        for word in range(first, end):
-            i = way_of(word)
-            self.owners[i] = (self.expansion.state.offset + word) | word >> 31
-            self.read_word(self.owners[i], (word - first) * self.stride)
-        self.find_wanted()
-        cdef int16_t* sums = self.word_sums + way_of(first) * self.stride
-        memset(sums, 0, (end - first) * self.stride * sizeof(int16_t))
-        kernels.spread(sums, self.width, self.terms.data(), self.found.data(), self.n_wanted)
+        cdef int i, n = min(<int>RUN, self.expansion.state.n - first) if word >= 0 else 1
+        cdef Way* ways = &self.ways[way_of(first)]
+        cdef uint64_t names[RUN]
+        # For each word that needs summing: its sums, and where its features and terms start.
+        cdef int16_t* sums[RUN]
+        cdef int features[RUN + 1]
+        cdef int terms[RUN + 1]
+        cdef int n_new = 0
+        first = (self.expansion.state.offset + first) | first >> 31
+        self.is_whole = False
+        self.name_words(first, n, names)
+        features[0] = terms[0] = 0
+        for i in range(n):
+            # One that is here already must stay where it is: `collect` may have its address.
+            if ways[i].owner != first + i:
+                ways[i].owner = first + i
+                if not self.settle(&ways[i], names[i]):
+                    sums[n_new] = ways[i].sums
+                    features[n_new + 1] = self.read_word(first + i, features[n_new])
+                    n_new += 1
+        self.find_wanted(features[n_new])
+        for i in range(n_new):
+            terms[i + 1] = self.list_terms(features[i], features[i + 1], terms[i])
+        for i in range(n_new):
+            memset(sums[i], 0, self.stride * sizeof(int16_t))
+            kernels.spread(sums[i], self.width, &self.run_terms[terms[i]], terms[i + 1] - terms[i])
         self.is_whole = True
         return 0
 
-    cdef void read_word(self, int word, int offset) noexcept nogil:
+    cdef void name_words(self, int first, int n, uint64_t* names) noexcept nogil:
+        """Hash all that each word's sums depend on. By namespace, since that is how entries lie."""
+        cdef const Entry* entries = self.expansion.tokens.entries.data()
+        cdef const Cell* cells = self.expansion.tokens.cell(first, 0)
+        cdef size_t n_namespaces = self.expansion.tokens.n_namespaces
+        cdef Py_ssize_t i, k
+        cdef uint32_t bits, with_vector = 0
+        cdef Reader reader
+        cdef Cell cell
+        for i in range(n):
+            names[i] = 0
+        for reader in self.readers:
+            for i in range(n):
+                cell = cells[i * n_namespaces + reader.namespace]
+                if cell.n < 0:
+                    with_vector |= 1 << i
+                for k in range(cell.start, cell.start + cell.n):
+                    memcpy(&bits, &entries[k].value, sizeof(bits))
+                    names[i] = combine(names[i] + name_of(&reader, entries[k].key), bits)
+        for i in range(n):
+            if with_vector >> i & 1:
+                names[i] = NAMELESS
+            expect(&self.frequent, names[i])
+
+    cdef bint settle(self, Way* way, uint64_t name) noexcept nogil:
+        """Choose the room for the sums of a way's new word. True if they are there already."""
+        cdef bint is_known = False
+        if way.place != NULL:
+            way.place.users -= 1
+            way.place = NULL
+        if name != NAMELESS:
+            way.place = find(&self.frequent, name)
+            is_known = way.place != NULL
+            if not is_known:
+                way.place = admit(&self.frequent, name)
+        if way.place == NULL:
+            way.sums = self.word_sums + (way - self.ways.data()) * self.stride
+        else:
+            way.place.users += 1
+            way.sums = self.frequent.sums + way.place.number * self.stride
+        return is_known
+
+    cdef int read_word(self, int word, int n_wanted) noexcept nogil:
         """Append its features to those that are wanted, and start fetching their places."""
         cdef const Cell* cells = self.expansion.tokens.cell(word, 0)
         cdef const Entry* entries = self.expansion.tokens.entries.data()
         cdef const Slot* slots = self.features.slots.data()
         cdef int shift = self.features.shift
-        cdef Wanted* wanted = self.wanted.data() + self.n_wanted
-        cdef TermRun* found = self.found.data() + self.n_wanted
+        cdef Wanted* wanted = self.wanted.data() + n_wanted
         cdef const Reader* reader = self.readers.data()
         cdef Py_ssize_t r, i
         cdef Cell cell
@@ -188,34 +244,56 @@ cdef class SumCache:
             cell = cells[reader[r].namespace]
             for i in range(cell.start, cell.start + cell.n):
                 wanted.name = name_of(&reader[r], entries[i].key)
-                wanted.key, wanted.reader = entries[i].key, r
-                found.value, found.offset = entries[i].value, offset
+                wanted.key, wanted.reader, wanted.value = entries[i].key, r, entries[i].value
                 prefetch(slots + (wanted.name >> shift))
                 wanted += 1
-                found += 1
             for i in range(-cell.n):
                 wanted.key, wanted.reader = i, ~r
-                found.value, found.offset = self.expansion.tokens.dense[cell.start + i], offset
+                wanted.value = self.expansion.tokens.dense[cell.start + i]
                 wanted += 1
-                found += 1
-        self.n_wanted = wanted - self.wanted.data()
+        return wanted - self.wanted.data()
 
-    cdef int find_wanted(self) except -1 nogil:
-        """Find the terms of each, and start fetching them."""
-        cdef const Wanted* wanted = self.wanted.data()
-        cdef TermRun* found = self.found.data()
+    cdef int find_wanted(self, int n_wanted) except -1 nogil:
+        """Find the terms of each, start fetching them, and make room for them all."""
+        cdef Wanted* wanted = self.wanted.data()
         cdef Py_ssize_t i, feature
-        for i in range(self.n_wanted):
+        cdef size_t n_terms = TERMS_AHEAD
+        if self.terms.size() + self.starts.size() > MAX_TERMS:
+            self.features.clear()
+            self.terms.resize(1)
+            self.starts.resize(1)
+            for i in range(self.dimensions.size()):
+                self.dimensions[i].clear()
+        for i in range(n_wanted):
             if wanted[i].reader < 0:
                 feature = self.find_dimension(~wanted[i].reader, wanted[i].key)
             else:
                 feature = self.features.find(wanted[i].name)
                 if feature < 0:
                     feature = self.add_feature(&self.readers[wanted[i].reader], wanted[i].key)
-            found[i].first, found[i].end = self.starts[feature], self.starts[feature + 1]
-            prefetch(self.terms.data() + found[i].first)
-            prefetch(self.terms.data() + found[i].end - 1)
+            wanted[i].first_term = self.starts[feature]
+            wanted[i].end_term = self.starts[feature + 1]
+            n_terms += wanted[i].end_term - wanted[i].first_term
+            prefetch(self.terms.data() + wanted[i].first_term)
+            prefetch(self.terms.data() + wanted[i].end_term - 1)
+        if self.run_terms.size() < n_terms:
+            self.run_terms.resize(n_terms)
         return 0
+
+    cdef int list_terms(self, int first, int end, int n_terms) noexcept nogil:
+        """Append the terms of some wanted features to the run's. In one flat list, the kernel
+        can fetch rows a fixed way ahead, and has no branch to mispredict."""
+        cdef const Term* terms = self.terms.data()
+        cdef Term* listed = self.run_terms.data() + n_terms
+        cdef Py_ssize_t i, t
+        cdef Wanted wanted
+        for i in range(first, end):
+            wanted = self.wanted[i]
+            for t in range(wanted.first_term, wanted.end_term):
+                listed[0] = terms[t]
+                listed.scale = terms[t].scale * wanted.value
+                listed += 1
+        return listed - self.run_terms.data()
 
     cdef int find_dimension(self, int r, size_t dimension) except -1 nogil:
         """A vector's dimensions always have the same rows, a matrix. They come in order."""
@@ -246,12 +324,12 @@ cdef class SumCache:
     cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil:
         cdef uint64_t seed = self.extractor.products[template].seed
         cdef int row = self.network.index.find(combine(seed, key))
-        cdef Term term
-        cdef TermRun feature = TermRun(0, 1, 1, 0)
+        cdef Term terms[1 + TERMS_AHEAD]
+        memset(terms, 0, sizeof(terms))
         memset(sums, 0, self.width * sizeof(int16_t))
         if row >= 0:
-            set_term(&term, self, row, 1, 0)
-            kernels.spread(sums, self.width, &term, &feature, 1)
+            set_term(terms, self, row, 1, 0)
+            kernels.spread(sums, self.width, terms, 1)
 
 
 cdef inline void set_term(
@@ -259,8 +337,7 @@ cdef inline void set_term(
 ) noexcept nogil:
     """Field by field: a whole new struct would pass through the stack, and stall."""
     term.row = cache.network.bytes + row * cache.width
-    prefetch(term.row)
-    prefetch(term.row + cache.width - 1)
+    prefetch_all(term.row, cache.width)
     term.scale = cache.network.byte_scales[row] * (value * cache.to_units)
     term.offset = offset
 

@@ -23,4 +23,12 @@ class Walk:
         min_prob: float,
         temperature: float,
     ) -> None: ...
-    def learn(self, spans: ndarray, gold: ndarray) -> float: ...
+    def learn(
+        self,
+        spans: ndarray,
+        gold: ndarray,
+        labels: ndarray | None = None,
+        probs: ndarray | None = None,
+        min_prob: float = 0,
+        temperature: float = 1,
+    ) -> float: ...

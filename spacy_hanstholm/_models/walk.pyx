@@ -11,9 +11,10 @@ from libcpp.vector cimport vector
 
 from .._features.expansion cimport Extractor
 from .._features.tokens cimport Tokens
+from .._kernels.dispatch cimport kernels
 from .._systems.state cimport State, StatePool
 from .evaluator cimport Evaluator
-from .losses cimport argmax, differentiate_one, softmax
+from .losses cimport argmax, differentiate_one
 from .network cimport Panel, Network
 
 
@@ -45,8 +46,9 @@ cdef class Walk:
         self.starts.push_back(0)
         for size in sizes:
             self.starts.push_back(self.starts.back() + size)
-        self.scores.resize(self.panel.width)
-        self.work.resize(self.panel.width)
+        # With what `kernels.rank` needs to spare.
+        self.scores.resize(self.panel.width + 8)
+        self.work.resize(self.panel.width + 8)
         self.good.resize(self.panel.width)
 
     cdef check(self, const int32_t[:, ::1] spans, n_words, n_tasks):
@@ -56,6 +58,15 @@ cdef class Walk:
                 raise IndexError("no such words")
         if (n_words, n_tasks + 1) != (self.n_words, self.starts.size()):
             raise IndexError("not one row per word and task")
+
+    cdef int count_ranks(
+        self, const int32_t[:, ::1] spans, int32_t[:, :, ::1] labels, float[:, :, ::1] probs
+    ) except -1:
+        if labels is None or probs is None or not 0 < labels.shape[2] == probs.shape[2]:
+            raise IndexError("labels and probabilities differ in shape")
+        self.check(spans, labels.shape[0], labels.shape[1])
+        self.check(spans, probs.shape[0], probs.shape[1])
+        return labels.shape[2]
 
     cdef State* start(self, int first, int end) except NULL nogil:
         cdef int word
@@ -81,17 +92,14 @@ cdef class Walk:
     ):
         """Write each task's best labels, [word, task, rank], for the wanted words (None: all).
 
-        The best label always stays; -1 follows the last.
+        The best label always stays. The places after the last are left as they are.
         """
         cdef Py_ssize_t s
-        cdef size_t task
-        cdef int i, word, k = labels.shape[2]
+        cdef int i, word, k = self.count_ranks(spans, labels, probs)
         cdef bint everything = wanted is None
         cdef State* state
-        self.check(spans, labels.shape[0], labels.shape[1])
-        self.check(spans, probs.shape[0] if everything else wanted.shape[0], probs.shape[1])
-        if not 0 < k == probs.shape[2]:
-            raise IndexError("labels and probabilities differ in shape")
+        if not everything:
+            self.check(spans, wanted.shape[0], labels.shape[1])
         with nogil:
             for s in range(spans.shape[0]):
                 state = self.start(spans[s, 0], spans[s, 1])
@@ -100,43 +108,38 @@ cdef class Walk:
                     if everything or wanted[word]:
                         self.evaluator.forward(state)
                         self.score(state)
-                        for task in range(self.starts.size() - 1):
-                            self.rank(
-                                task, temperature, min_prob, k,
-                                &labels[word, task, 0], &probs[word, task, 0],
-                            )
+                        self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
 
-    cdef void rank(
-        self, int task, float temperature, float min_prob, int k, int32_t* labels, float* probs
+    cdef inline void rank(
+        self, float temperature, float min_prob, int k, int32_t* labels, float* probs
     ) noexcept nogil:
-        cdef int i, n_kept = 1, n = self.starts[task + 1] - self.starts[task]
-        cdef float* scores = &self.scores[self.starts[task]]
-        cdef float* work = self.work.data()
+        cdef int i
+        cdef float* scores = self.scores.data()
         if temperature != 1:
-            for i in range(n):
+            for i in range(self.starts.back()):
                 scores[i] /= temperature
-        labels[0] = softmax(scores, n, work)
-        probs[0] = work[labels[0]]
-        cdef float rest = 1 - probs[0]
-        while n_kept < k and rest >= min_prob * 0.99 - 1e-3:
-            work[labels[n_kept - 1]] = 0
-            i = argmax(work, n)
-            if not work[i] >= min_prob or work[i] == 0:
-                break
-            labels[n_kept], probs[n_kept] = i, work[i]
-            rest -= work[i]
-            n_kept += 1
-        for i in range(n_kept, k):
-            labels[i], probs[i] = -1, 0
+        kernels.rank(
+            scores, self.starts.data(), self.starts.size() - 1, min_prob, k, labels, probs,
+            self.work.data(),
+        )
 
-    def learn(self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold):
-        """Train on gold labels, [word, task], with -1 for unknown. Return the loss."""
+    def learn(
+        self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold,
+        int32_t[:, :, ::1] labels=None, float[:, :, ::1] probs=None, float min_prob=0,
+        float temperature=1,
+    ):
+        """Train on gold labels, [word, task], with -1 for unknown. Return the loss.
+
+        Given `labels`, also rank every word as `predict` does, by its scores before it was learned.
+        """
         cdef Py_ssize_t s, task
-        cdef int i, word
+        cdef int i, word, k = 0
         cdef bint known
         cdef double loss = 0
         cdef State* state
         self.check(spans, gold.shape[0], gold.shape[1])
+        if labels is not None:
+            k = self.count_ranks(spans, labels, probs)
         with nogil:
             for s in range(spans.shape[0]):
                 state = self.start(spans[s, 0], spans[s, 1])
@@ -153,6 +156,11 @@ cdef class Walk:
                         self.evaluator.learn(
                             self.panel.ids.data(), self.work.data(), self.starts.back()
                         )
+                    elif k:
+                        self.evaluator.forward(state)
+                        self.score(state)
+                    if k:
+                        self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
         return loss
 
     cdef float differentiate(self, const int32_t* gold) noexcept nogil:

@@ -1,8 +1,9 @@
-#include "kernels.h"
-
+/* The kernels for any processor, and what the others are checked against. */
 #include <math.h>
 #include <stddef.h>
 #include <string.h>
+
+#include "variants.h"
 
 /* Plain C, in blocks of 32 columns that a compiler vectorises for any processor. */
 #define PLAIN_SUM(TYPE)                                                \
@@ -48,7 +49,7 @@ static void rectify_plain(float *out, const float *x, int n, float offset) {
     for (int i = 0; i < n; i++) out[i] = x[i] + offset < 0 ? 0 : x[i] + offset;
 }
 
-/* Unlike the x86 kernels this wraps around, which vectorises far better. No sum gets that large. */
+/* Unlike the vector kernels this wraps around, which is far faster here. No sum gets so large. */
 static inline void add_bytes_plain(int16_t *sums, const int8_t *bytes, int width, float exact) {
     int factor = fabsf(exact) < 32767 ? (int)(exact + copysignf(0.5f, exact)) : 32767;
     /* In two parts, so that each product fits into 16 bits. */
@@ -61,12 +62,11 @@ static inline void add_bytes_plain(int16_t *sums, const int8_t *bytes, int width
     }
 }
 
-static void spread_plain(int16_t *sums, int width, const Term *terms, const TermRun *features,
-                         int n) {
-    for (const TermRun *feature = features; feature < features + n; feature++)
-        for (const Term *term = terms + feature->first; term < terms + feature->end; term++)
-            add_bytes_plain(sums + feature->offset + term->offset, term->row, width,
-                            term->scale * feature->value);
+static void spread_plain(int16_t *sums, int width, const Term *terms, int n) {
+    for (const Term *term = terms; term < terms + n; term++) {
+        hanstholm_prefetch_all(term[TERMS_AHEAD].row, width);
+        add_bytes_plain(sums + term->offset, term->row, width, term->scale);
+    }
 }
 
 static void add_up_plain(float *out, int width, int16_t *const *parts, int n_parts,
@@ -103,9 +103,6 @@ static int argmax_plain(const float *scores, int n) {
     return best;
 }
 
-/* Scores this far behind the best get no probability. Most are, and exp is the costly part. */
-#define HOPELESS (-12.0f)
-
 static int softmax_plain(const float *scores, int n, float *probs) {
     int best = argmax_plain(scores, n);
     float top = scores[best], total = 0;
@@ -117,34 +114,18 @@ static int softmax_plain(const float *scores, int n, float *probs) {
     return best;
 }
 
-#define VARIANT(name)                                                                         \
-    {#name, sum_floats_##name, sum_bytes_##name, dot_rows_##name, add_to_rows_##name,         \
-     rectify_##name, spread_##name, add_up_##name, sum_active_##name, argmax_##name,          \
-     softmax_##name}
-
-static const Kernels plain = VARIANT(plain);
-
-/* Target attributes keep the rest of the module runnable on any x86-64 processor. */
-#if defined(__x86_64__) && defined(__GNUC__)
-#define IS_X86
-#include <immintrin.h>
-
-#define TARGET __attribute__((target("avx2,fma,bmi")))
-#include "reduce_avx2.h"
-#include "fixed_avx2.h"
-#include "rows_avx2.h"
-
-static const Kernels avx2 = VARIANT(avx2);
-#endif
-
-const Kernels *hanstholm_kernels(int i) {
-    const Kernels *runnable[2];
-    int n = 0;
-#ifdef IS_X86
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-        __builtin_cpu_supports("bmi"))
-        runnable[n++] = &avx2;
-#endif
-    runnable[n++] = &plain;
-    return i >= 0 && i < n ? runnable[i] : NULL;
+static void rank_plain(const float *scores, const int *starts, int n_tasks, float min_prob, int k,
+                       int32_t *labels, float *probs, float *work) {
+    for (int task = 0; task < n_tasks; task++, labels += k, probs += k) {
+        int n = starts[task + 1] - starts[task];
+        labels[0] = softmax_plain(scores + starts[task], n, work);
+        probs[0] = work[labels[0]];
+        add_runners_up(argmax_plain, work, n, min_prob, k, labels, probs);
+    }
 }
+
+const Kernels hanstholm_plain = {
+    "plain",       sum_floats_plain, sum_bytes_plain, dot_rows_plain,   add_to_rows_plain,
+    rectify_plain, spread_plain,     add_up_plain,    sum_active_plain, argmax_plain,
+    softmax_plain, rank_plain,
+};
