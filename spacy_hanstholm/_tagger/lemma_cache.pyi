@@ -1,0 +1,8 @@
+from collections.abc import Callable
+
+from numpy import ndarray
+from spacy.tokens import Doc
+
+class LemmaCache:
+    def __init__(self, find: Callable[[str, int, int, int], str], bits: int = 17) -> None: ...
+    def lemmas(self, doc: Doc, overwrite: bool) -> ndarray: ...
