@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ._parser.alternatives import Tree
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
+    from ._pipeline.lemmatizer import Lemmatizer
     from ._pipeline.parser import Parser
     from ._pipeline.tagger import Tagger
 
@@ -21,6 +22,7 @@ __all__ = [
     "Feature",
     "HanstholmError",
     "HanstholmWarning",
+    "Lemmatizer",
     "Parser",
     "Step",
     "Tagger",
@@ -33,6 +35,7 @@ __version__ = "0.1.0"
 _MODULES = {
     "Explanation": "._parser.explain",
     "Feature": "._parser.feature_names",
+    "Lemmatizer": "._pipeline.lemmatizer",
     "Parser": "._pipeline.parser",
     "Step": "._parser.explain",
     "Tagger": "._pipeline.tagger",

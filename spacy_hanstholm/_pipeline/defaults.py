@@ -63,3 +63,8 @@ TAGGER_DEFAULTS = {
     "n_threads": 1,
     "scorer": {"@scorers": "spacy_hanstholm.tag_scorer.v1"},
 }
+LEMMATIZER_DEFAULTS = {
+    "weights": None,
+    "overwrite": False,
+    "scorer": {"@scorers": "spacy.lemmatizer_scorer.v1"},
+}

@@ -11,7 +11,7 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Model
 
-from .defaults import PARSER_DEFAULTS, TAG_DEFAULTS, TAGGER_DEFAULTS
+from .defaults import LEMMATIZER_DEFAULTS, PARSER_DEFAULTS, TAG_DEFAULTS, TAGGER_DEFAULTS
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -89,6 +89,21 @@ def make_tagger(
 
     tagger = Tagger(nlp.vocab, **settings)
     return tagger.with_weights()
+
+
+@Language.factory(
+    "hanstholm_lemmatizer",
+    assigns=["token.lemma"],
+    default_config=LEMMATIZER_DEFAULTS,
+    default_score_weights={"lemma_acc": 0.0},
+)
+def make_lemmatizer(
+    nlp: Language, name: str, weights: str | Path | None, overwrite: bool, scorer: Callable | None
+) -> Any:
+    settings = _settings(locals())
+    from .lemmatizer import Lemmatizer
+
+    return Lemmatizer(nlp.vocab, None, **settings).with_weights()
 
 
 @Language.factory("hanstholm_tag_probs", default_config=TAG_DEFAULTS)
