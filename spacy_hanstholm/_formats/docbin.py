@@ -1,5 +1,6 @@
 """spaCy's own binary format, `.spacy`."""
 
+import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, BinaryIO
@@ -12,16 +13,14 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
 from .._heads import ROOT_HEAD, find_fault
-from .._namespaces.probs import DISTRIBUTIONS
+from .._namespaces.probs import DISTRIBUTIONS, HEAD_PROB, read_probs
 from .._namespaces.stored import (
-    ROOT_LABEL_KEY,
-    doc_key,
     file_tables,
     get_file_constraints,
+    get_root_label,
     table_row,
 )
 from .messages import shorten
-from .to_doc import user_data
 from .trees import WAY_OUT
 
 _STRINGS = [TAG, POS, MORPH, LEMMA, DEP, ENT_TYPE, ENT_KB_ID, ENT_ID]
@@ -96,11 +95,14 @@ def _check_strings(doc: Doc) -> None:
 
 def _check_user_data(doc: Doc) -> None:
     """Read what this package keeps there. Whatever is wrong with it raises some error."""
-    data = user_data(doc)
     tables = dict(file_tables(doc).items())
     arcs, spans = get_file_constraints(doc)
-    names = [data.get(ROOT_LABEL_KEY, ""), *tables]
-    tables |= {key: data[key] for key in map(doc_key, DISTRIBUTIONS) if key in data}
+    names = [get_root_label(doc) or "", *tables]
+    for extension in (*DISTRIBUTIONS, HEAD_PROB) if doc.user_data else ():
+        rows = [read_probs(token, extension)[0] for token in doc]
+        names += {name for row in rows for name, _ in row}
+        if not all(math.isfinite(value) for row in rows for _, value in row):
+            raise ValueError("a probability is not a number")
     for table in tables.values():
         names += {name for token in doc for name, _ in table_row(table, token)}
     if not all(isinstance(name, str) for name in names):

@@ -14,10 +14,8 @@ from spacy.vocab import Vocab
 from .._features.tokens import Tokens
 from .layout import find_spans, read_presets
 from .stored import Table
-from .tables import fill_tables, pack_ranked
+from .tables import Packer, fill_tables
 from .word_types import TypeCache, vocab_of
-
-_ONE_TASK = numpy.zeros((1, 3), dtype=numpy.int32)
 
 
 class Columns:
@@ -72,6 +70,10 @@ class Batch:
     def has_user_data(self, key: object) -> bool:
         return key in self._user_keys
 
+    def has_only(self, keys: frozenset) -> bool:
+        """Whether the Docs have no user data under any other key."""
+        return self._user_keys <= keys
+
     def has_token_data(self, names: Collection[str]) -> bool:
         """Whether any token has a stored value for one of these extensions."""
         return any(isinstance(k, tuple) and len(k) == 4 and k[1] in names for k in self._user_keys)
@@ -83,19 +85,13 @@ class Batch:
         return self.types[:, self.columns.of_form[name]]
 
     def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
-        fill_tables(self.tokens, namespace, [table[1] if table else None for table in tables])
+        fill_tables(self.tokens, namespace, [table or None for table in tables])
 
     def pack(
-        self,
-        labels: numpy.ndarray,
-        values: numpy.ndarray,
-        keys: numpy.ndarray,
-        tasks: numpy.ndarray = _ONE_TASK,
+        self, labels: numpy.ndarray, values: numpy.ndarray, keys: numpy.ndarray
     ) -> list[bytes]:
-        """One table per Doc from ranked labels and values: see `pack_ranked`."""
-        if labels.ndim == 2:
-            labels, values = labels[:, None], values[:, None]
-        return pack_ranked(self.tokens, labels, values, keys, tasks)
+        """One table per Doc from ranked labels and values, [word, rank]: see `Packer`."""
+        return Packer(keys, [(0, 0, 0)]).pack(self.tokens, labels[:, None], values[:, None])
 
     def spans(self, is_start: numpy.ndarray | None = None) -> numpy.ndarray:
         """The (first, end) words of each Doc, or of each part that starts at a marked token."""

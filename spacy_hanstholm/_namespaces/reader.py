@@ -2,15 +2,21 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from spacy.attrs import POS, TAG
 from spacy.tokens import Doc, Token
 from spacy.tokens.underscore import Underscore
 
 from .._checks import check_strings
 from .._errors import HanstholmError
 from .batch import Batch, Columns
+from .corrections import ATTRIBUTES
+from .distributions import read_distributions
 from .lexicon import Recalled, parse_recalled
+from .placement import TABLE_KEYS
+from .probs import is_ours
 from .sources import Extension, FileNamespace, Lexical, Source, Supertags, parse_source
 from .stored import NAMESPACES_KEY
+from .tables import fill_tables
 
 Namespaces = Mapping[str, str | Sequence[str]]
 
@@ -48,6 +54,11 @@ class BatchReader:
         parts = {
             form.name: (form.compute, form.part) for form in forms if isinstance(form, Lexical)
         }
+        self._stored = [s.name for s in every if s.name[:2] == "_." and s.name[2:] in TABLE_KEYS]
+        self._tags = {*needed, *(ATTRIBUTES.get(name[2:], 0) for name in self._stored)} & {TAG, POS}
+        if self._stored:
+            # First, so that they stand side by side.
+            needed = [*ATTRIBUTES.values(), *needed]
         self.columns = Columns(len(names), needed, parts)
         # Without a file's namespaces, those that come from the form alone are filled in one call.
         self._from_form: list[tuple[int, int]] = []
@@ -75,6 +86,12 @@ class BatchReader:
         """`without` names sources to treat as if they had no values."""
         batch = Batch(self.columns, docs)
         tokens = batch.tokens
+        # Before any namespace is filled, since a correction can take a tag out of the batch.
+        stored = {
+            name: read_distributions(batch, name[2:], self._tags)
+            for name in self._stored
+            if is_ours(name[2:])
+        }
         remaining: Iterable[tuple[int, list[Source]]] = enumerate(self.sources)
         if not batch.has_user_data(NAMESPACES_KEY):
             tokens.fill_columns(batch.types, self._from_form)
@@ -83,6 +100,10 @@ class BatchReader:
             for source in sources:
                 if tokens.count(namespace) == tokens.n_words:
                     break
-                if source.name not in without:
+                if source.name in without:
+                    continue
+                if source.name in stored:
+                    fill_tables(tokens, namespace, *stored[source.name])
+                else:
                     source.fill(batch, namespace)
         return batch

@@ -17,7 +17,6 @@ from .._errors import HanstholmError
 from . import stored
 from .batch import Batch
 from .layout import fill_spacing
-from .probs import is_ours
 from .stored import Row, Table, feature_key, feature_keys
 from .typography import form_kind, plain_form
 from .word_types import normal_lexeme
@@ -145,11 +144,6 @@ class Extension(Source):
         return [getattr(token._, name) for token in doc] if Token.has_extension(name) else []
 
     def fill(self, batch: Batch, namespace: int) -> None:
-        if is_ours(self.name[2:]):
-            key = stored.doc_key(self.name[2:])
-            if batch.has_user_data(key):
-                batch.fill_tables(namespace, [data.get(key) for data in batch.user_data])
-            return
         tables: list[Table | None] = []
         for doc, first in zip(batch.docs, batch.bounds):
             values = self.values(doc)

@@ -1,7 +1,8 @@
 """What this package keeps in `doc.user_data`.
 
 Per-Doc values sit under keys shaped like a Doc extension's, because spaCy drops those in
-`Span.as_doc` and `Doc.from_docs` instead of copying them unsliced.
+`Span.as_doc` and `Doc.from_docs` instead of copying them unsliced. The probabilities, which
+have to follow their tokens there, are placed by `placement.py`.
 """
 
 import json
@@ -15,7 +16,7 @@ from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
 from .keys import feature_key as feature_key
-from .tables import pack_tables, read_row, write_row
+from .tables import pack_tables, read_row
 
 Row = list[tuple[str, float]]
 # The names of the features as JSON, and the packed table that refers to them by number.
@@ -33,6 +34,8 @@ def doc_key(name: str) -> Key:
 
 
 ROOT_LABEL_KEY = doc_key("root_label")
+# A token's kind of key, which slicing and joining Docs keep, and without a warning.
+PARSED_ROOT_LABEL_KEY: Key = (*ROOT_LABEL_KEY[:2], 0, None)
 NAMESPACES_KEY = doc_key("namespaces")
 CONSTRAINTS_KEY = doc_key("constraints")
 
@@ -46,8 +49,13 @@ def encode_names(names: Iterable[str]) -> bytes:
 
 
 @lru_cache(maxsize=16)
-def _decode_names(names: bytes) -> list[str]:
+def decode_names(names: bytes) -> list[str]:
     return json.loads(names)
+
+
+@lru_cache(maxsize=16)
+def name_set(names: bytes) -> frozenset[str]:
+    return frozenset(decode_names(names))
 
 
 def describe(token: Token) -> str:
@@ -94,29 +102,41 @@ def too_many(token: Token, what: str, count: int) -> HanstholmError:
     )
 
 
-def table_row(table: Table, token: Token) -> Row:
-    names = _decode_names(table[0])
-    # Seven digits are all that a 32-bit float has: 0.7 comes back as 0.7.
-    return [
-        (names[label], float(f"{value:.7g}"))
-        for label, value in read_row(table[1], token.i, token.orth, token.idx)
-    ]
-
-
-def set_table_row(key: Key, token: Token, row: Row, what: str) -> None:
-    """Change one token's row in the table under `key`, in amortised constant time."""
+def check_row(token: Token, row: Row, what: str) -> None:
     if not all(abs(value) < _LARGEST_FLOAT for _, value in row):
         raise not_finite(token, what)
     if len(row) > MAX_FEATURES_PER_TOKEN:
         raise too_many(token, what, len(row))
-    doc = token.doc
-    encoded, data = doc.user_data.get(key, (b"[]", None))
-    names = _decode_names(encoded)
-    if new := [name for name, _ in row if name not in names]:
-        names = [*names, *new]
-        encoded = encode_names(names)
-    entries = [(feature_key(name), value, names.index(name)) for name, value in row]
-    doc.user_data[key] = encoded, write_row(data, len(doc), token.i, token.orth, token.idx, entries)
+
+
+def table_row(table: Table, token: Token) -> Row:
+    return stamped_row(table, token)[0]
+
+
+def stamped_row(table: Table, token: Token) -> tuple[Row, tuple[int, int, int] | None]:
+    names = decode_names(table[0])
+    pairs, stamp = read_row(table[1], token.i, token.orth, token.idx)
+    # Seven digits are all that a 32-bit float has: 0.7 comes back as 0.7.
+    return [(names[label], float(f"{value:.7g}")) for label, value in pairs], stamp
+
+
+def set_root_label(doc: Doc, label: str) -> None:
+    """Note what the parser's treebank calls its roots, unless that is the usual "root"."""
+    data: dict[Key, Any] = doc.user_data
+    for key in _root_label_keys(doc):
+        del data[key]
+    if label != "root":
+        data[PARSED_ROOT_LABEL_KEY] = label
+
+
+def get_root_label(doc: Doc) -> str | None:
+    """What the file or the parser that gave the Doc its trees calls the roots."""
+    return next((doc.user_data[key] for key in _root_label_keys(doc)), None)
+
+
+def _root_label_keys(doc: Doc) -> list[Key]:
+    keys: Iterable[Key] = doc.user_data
+    return [key for key in keys if isinstance(key, tuple) and key[:2] == ROOT_LABEL_KEY[:2]]
 
 
 def set_file_namespaces(doc: Doc, namespaces: Mapping[str, Sequence[Row]]) -> None:

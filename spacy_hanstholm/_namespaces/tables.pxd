@@ -1,6 +1,11 @@
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
 
-from .._features.tokens cimport Entry
+from .._features.tokens cimport Entry, Tokens
+
+
+cdef extern from *:
+    const uint32_t UNSTAMPED "0xFFFFFFFFU"
 
 
 cdef struct Header:
@@ -8,8 +13,8 @@ cdef struct Header:
     uint32_t n_tokens
 
 
-# A token is known by its form and its character offset, so that a table which has outlived
-# a retokenization gives a token its own features or none.
+# A token is known by its form and its character offset, which a merge or a split of other tokens
+# does not change. Records are in the order of their offsets.
 cdef struct Record:
     uint32_t form  # the low half of its id
     uint32_t offset
@@ -17,17 +22,57 @@ cdef struct Record:
     uint32_t n
 
 
+# What a token held when its distribution was written: the low halves of the ids. Where that is
+# not known, `pos` is UNSTAMPED.
+cdef struct Stamp:
+    uint32_t tag
+    uint32_t pos
+    uint32_t morph
+
+
 cdef struct TableView:
     Py_ssize_t n_tokens
     Py_ssize_t n_entries
     const Record* records
     const Entry* entries
+    const Stamp* stamps  # or NULL
 
 
-cdef TableView open_table(object data, bint check_all) except *
+cdef TableView open_table(object data) except *
+cdef int check_record(const TableView* table, Py_ssize_t i) except -1
+cdef int check_values(const Entry* entries, Py_ssize_t n) except -1
+cdef bytes pack(vector[Record]& records, const Stamp* stamps, vector[Entry]& entries)
 
 
-cdef inline bint matches(
-    const TableView* table, Py_ssize_t i, uint64_t form, uint64_t offset
+cdef inline Py_ssize_t find(
+    const TableView* table, Py_ssize_t guess, uint64_t form, uint64_t offset
 ) noexcept nogil:
-    return table.records[i].form == <uint32_t>form and table.records[i].offset == offset
+    """The number of a token's record, or -1."""
+    cdef Py_ssize_t end = table.n_tokens, middle
+    if not (0 <= guess < end and table.records[guess].offset == offset):
+        guess = 0
+        while guess < end:
+            middle = (guess + end) // 2
+            if table.records[middle].offset < offset:
+                guess = middle + 1
+            else:
+                end = middle
+        if guess == table.n_tokens or table.records[guess].offset != offset:
+            return -1
+    return guess if table.records[guess].form == <uint32_t>form else -1
+
+
+cdef struct Task:
+    int32_t number
+    int32_t least  # label to keep
+    int32_t shift  # to add to its labels
+
+
+cdef class Packer:
+    cdef vector[uint64_t] keys
+    cdef vector[Task] tasks
+
+    cdef list pack_stamped(
+        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values,
+        const Stamp* stamps,
+    )

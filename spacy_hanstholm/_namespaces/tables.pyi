@@ -1,3 +1,5 @@
+from collections.abc import Iterable, Sequence
+
 from numpy import ndarray
 
 from .._features.tokens import Tokens
@@ -10,18 +12,20 @@ def pack_tables(
     values: ndarray,
     keys: ndarray,
 ) -> list[bytes]: ...
-def pack_ranked(
-    tokens: Tokens, labels: ndarray, values: ndarray, keys: ndarray, tasks: ndarray
-) -> list[bytes]: ...
+
+class Packer:
+    def __init__(self, keys: Iterable[int], tasks: Iterable[tuple[int, int, int]]) -> None: ...
+    def pack(self, tokens: Tokens, labels: ndarray, values: ndarray) -> list[bytes]: ...
+
 def read_row(
-    data: bytes | bytearray, i: int, form: int, offset: int
-) -> list[tuple[int, float]]: ...
-def write_row(
-    data: bytes | bytearray | None,
-    n_tokens: int,
-    i: int,
-    form: int,
-    offset: int,
-    entries: list[tuple[int, float, int]],
-) -> bytearray: ...
-def fill_tables(tokens: Tokens, namespace: int, tables: list[bytes | None]) -> None: ...
+    data: bytes, i: int, form: int, offset: int
+) -> tuple[list[tuple[int, float]], tuple[int, int, int] | None]: ...
+def find_changed(
+    tokens: Tokens, tables: list[Sequence[bytes] | None], column: int, place: int
+) -> list[tuple[int, int]]: ...
+def fill_tables(
+    tokens: Tokens,
+    namespace: int,
+    tables: list[Sequence[bytes] | None],
+    instead: dict[int, list[tuple[int, float]]] | None = None,
+) -> None: ...

@@ -1,21 +1,17 @@
-"""One namespace of a whole Doc in one bytes object: a Header, Records, then Entries.
+"""One namespace of a whole Doc in one bytes object: a Header, Records, Entries, and any Stamps.
 
 Bytes survive msgpack, pickling and copying unchanged, and are read with no Python object per token.
-A table that is written to becomes a bytearray, and grows at its end.
 """
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport isfinite
-from libc.stdint cimport int32_t
 from libc.string cimport memcpy
-from libcpp.vector cimport vector
-
-from .._features.tokens cimport Tokens
 
 from .._errors import HanstholmError
 
 cdef enum:
-    VERSION = 1
+    WITHOUT_STAMPS = 1
+    WITH_STAMPS = 2
 
 
 cdef int damaged() except -1:
@@ -25,157 +21,221 @@ cdef int damaged() except -1:
     )
 
 
-cdef TableView open_table(object data, bint check_all) except *:
-    """Check the sizes, and with `check_all` every record and value: tables come from files too."""
+cdef TableView open_table(object data) except *:
+    """Tables come from files too. This checks the sizes; check a record before following it."""
     cdef TableView table
     if not isinstance(data, (bytes, bytearray)):
         damaged()
-    cdef Py_ssize_t i, size = len(data) - sizeof(Header)
+    cdef Py_ssize_t size = len(data) - sizeof(Header)
     cdef const Header* header = <const Header*><const char*>data
-    if size < 0 or header.version != VERSION:
+    if size < 0 or header.version not in (WITHOUT_STAMPS, WITH_STAMPS):
         damaged()
     table.n_tokens = header.n_tokens
-    size -= table.n_tokens * sizeof(Record)
+    cdef Py_ssize_t n_stamps = table.n_tokens if header.version == WITH_STAMPS else 0
+    size -= table.n_tokens * sizeof(Record) + n_stamps * sizeof(Stamp)
     if size < 0 or size % sizeof(Entry):
         damaged()
     table.n_entries = size // sizeof(Entry)
     table.records = <const Record*>(header + 1)
     table.entries = <const Entry*>(table.records + table.n_tokens)
-    if check_all:
-        for i in range(table.n_tokens):
-            check_record(&table, i)
-        for i in range(table.n_entries):
-            if not isfinite(table.entries[i].value):
-                damaged()
+    table.stamps = <const Stamp*>(table.entries + table.n_entries) if n_stamps else NULL
     return table
 
 
-cdef inline int check_record(const TableView* table, Py_ssize_t i) except -1:
+cdef int check_record(const TableView* table, Py_ssize_t i) except -1:
     if <Py_ssize_t>table.records[i].start + table.records[i].n > table.n_entries:
         damaged()
     return 0
 
 
-cdef bytes pack(vector[Record]& records, vector[Entry]& entries):
-    cdef Header header = Header(VERSION, records.size())
+cdef int check_values(const Entry* entries, Py_ssize_t n) except -1:
+    cdef Py_ssize_t i
+    for i in range(n):
+        if not isfinite(entries[i].value):
+            damaged()
+    return 0
+
+
+cdef bytes pack(vector[Record]& records, const Stamp* stamps, vector[Entry]& entries):
+    cdef Header header = Header(WITHOUT_STAMPS if stamps == NULL else WITH_STAMPS, records.size())
     cdef size_t of_records = records.size() * sizeof(Record)
+    cdef size_t of_stamps = 0 if stamps == NULL else records.size() * sizeof(Stamp)
     cdef size_t of_entries = entries.size() * sizeof(Entry)
-    cdef bytes data = PyBytes_FromStringAndSize(NULL, sizeof(Header) + of_records + of_entries)
+    cdef size_t size = sizeof(Header) + of_records + of_stamps + of_entries
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, size)
     cdef char* out = data
-    memcpy(out, &header, sizeof(Header))
-    if of_records:
-        memcpy(out + sizeof(Header), records.data(), of_records)
-    if of_entries:
-        memcpy(out + sizeof(Header) + of_records, entries.data(), of_entries)
+    out = append(out, &header, sizeof(Header))
+    out = append(out, records.data(), of_records)
+    out = append(out, entries.data(), of_entries)
+    append(out, stamps, of_stamps)
     return data
+
+
+cdef inline char* append(char* out, const void* source, size_t size) noexcept nogil:
+    if size:
+        memcpy(out, source, size)
+    return out + size
 
 
 def pack_tables(
     const int32_t[::1] starts, const uint64_t[:, :] identities, const int32_t[::1] counts,
     const int32_t[::1] labels, const float[::1] values, const uint64_t[::1] keys,
 ):
-    """One table per Doc. Token i has the ORTH and IDX in row i of `identities`, and the next
-    `counts[i]` labels and values. `keys` is by label."""
+    """One table per Doc. Token i has the next `counts[i]` labels and values, and in row i of
+    `identities` its ORTH and IDX, and optionally its TAG, POS and MORPH. `keys` is by label."""
     cdef Py_ssize_t d, i, k, taken = 0
     cdef vector[Record] records
+    cdef vector[Stamp] stamps
     cdef vector[Entry] entries
     tables = []
     for d in range(starts.shape[0] - 1):
         records.clear()
+        stamps.clear()
         entries.clear()
         for i in range(starts[d], starts[d + 1]):
             records.push_back(Record(identities[i, 0], identities[i, 1], entries.size(), counts[i]))
+            if identities.shape[1] == 5:
+                stamps.push_back(Stamp(identities[i, 2], identities[i, 3], identities[i, 4]))
             for k in range(taken, taken + counts[i]):
                 entries.push_back(Entry(keys[labels[k]], values[k], labels[k]))
             taken += counts[i]
-        tables.append(pack(records, entries))
+        tables.append(pack(records, <Stamp*>NULL if stamps.empty() else stamps.data(), entries))
     return tables
 
 
-def pack_ranked(
-    Tokens tokens not None, const int32_t[:, :, :] labels, const float[:, :, :] values,
-    const uint64_t[::1] keys, const int32_t[:, ::1] tasks,
-):
-    """One table per Doc, from [word, task, rank] arrays. A word's labels end at the first -1.
+cdef class Packer:
+    """Makes one table per Doc from [word, task, rank] arrays. A word's labels end at the first -1.
 
-    A row of `tasks` is a task, the least label to keep, and what to add to its labels.
+    `keys` is by label. `tasks` has for each task to pack its number, the least label to keep, and
+    what to add to its labels.
     """
-    cdef Py_ssize_t d, i, t, k, start, word, task, label
-    cdef vector[Record] records
-    cdef vector[Entry] entries
-    tables = []
-    for d in range(tokens.starts.size() - 1):
-        records.clear()
-        entries.clear()
-        for i in range(tokens.starts[d], tokens.starts[d + 1]):
-            word, start = tokens.word_of[i], entries.size()
-            if word >= 0:
-                for t in range(tasks.shape[0]):
-                    task = tasks[t, 0]
-                    for k in range(labels.shape[2]):
-                        if labels[word, task, k] < 0:
-                            break
-                        if labels[word, task, k] >= tasks[t, 1] and isfinite(values[word, task, k]):
-                            label = labels[word, task, k] + tasks[t, 2]
-                            entries.push_back(Entry(keys[label], values[word, task, k], label))
-            records.push_back(Record(
-                tokens.identities[i, 0], tokens.identities[i, 1], start, entries.size() - start
-            ))
-        tables.append(pack(records, entries))
-    return tables
+
+    def __cinit__(self, keys, tasks):
+        self.keys = keys
+        for number, least, shift in tasks:
+            self.tasks.push_back(Task(number, least, shift))
+
+    def pack(self, Tokens tokens not None, labels not None, values not None):
+        return self.pack_stamped(tokens, labels, values, NULL)
+
+    cdef list pack_stamped(
+        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values,
+        const Stamp* stamps,
+    ):
+        cdef Py_ssize_t d, i, k, start, word, label, depth = labels.shape[2]
+        cdef const int32_t* ranked
+        cdef const float* shares
+        cdef Task task
+        cdef vector[Record] records
+        cdef vector[Entry] entries
+        if not labels.shape[0] == values.shape[0] == tokens.n_words or depth != values.shape[2]:
+            raise IndexError("not one row per word")
+        for task in self.tasks:
+            if not 0 <= task.number < min(labels.shape[1], values.shape[1]):
+                raise IndexError("no such task")
+        tables = []
+        for d in range(tokens.starts.size() - 1):
+            records.resize(tokens.starts[d + 1] - tokens.starts[d])
+            entries.clear()
+            entries.reserve(4 * records.size())
+            for i in range(tokens.starts[d], tokens.starts[d + 1]):
+                word, start = tokens.word_of[i], entries.size()
+                if word >= 0:
+                    for task in self.tasks:
+                        ranked = &labels[word, task.number, 0]
+                        shares = &values[word, task.number, 0]
+                        for k in range(depth):
+                            if ranked[k] < 0:
+                                break
+                            if ranked[k] >= task.least and isfinite(shares[k]):
+                                label = ranked[k] + task.shift
+                                entries.push_back(Entry(self.keys.at(label), shares[k], label))
+                records[i - tokens.starts[d]] = Record(
+                    tokens.identities[i, 0], tokens.identities[i, 1], start, entries.size() - start
+                )
+            tables.append(pack(records, stamps, entries))
+            if stamps != NULL:
+                stamps += records.size()
+        return tables
 
 
 def read_row(data, Py_ssize_t i, uint64_t form, uint64_t offset):
-    """The (label number, value) pairs of token i; none if the table is another token's."""
-    cdef TableView table = open_table(data, False)
-    if not 0 <= i < table.n_tokens or not matches(&table, i, form, offset):
-        return []
+    """The (label number, value) pairs of token i, and its Stamp as a tuple, or None."""
+    cdef TableView table = open_table(data)
+    cdef size_t k
+    i = find(&table, i, form, offset)
+    if i < 0:
+        return [], None
     check_record(&table, i)
-    return [
-        (table.entries[k].label, table.entries[k].value)
-        for k in range(table.records[i].start, table.records[i].start + table.records[i].n)
-    ]
+    cdef const Entry* entries = table.entries + table.records[i].start
+    pairs = [(entries[k].label, entries[k].value) for k in range(table.records[i].n)]
+    if table.stamps == NULL or table.stamps[i].pos == UNSTAMPED:
+        return pairs, None
+    return pairs, (table.stamps[i].tag, table.stamps[i].pos, table.stamps[i].morph)
 
 
-def write_row(
-    data, Py_ssize_t n_tokens, Py_ssize_t i, uint64_t form, uint64_t offset, list entries
-):
-    """Give token i these (key, value, label) entries. Return the table, which may be a new one."""
-    if not 0 <= i < n_tokens:
-        raise IndexError("no such token")
-    if data is None or open_table(data, False).n_tokens != n_tokens:
-        data = bytearray(sizeof(Header) + n_tokens * sizeof(Record))
-        (<Header*><char*>data)[0] = Header(VERSION, n_tokens)
-    elif not isinstance(data, bytearray):
-        data = bytearray(data)
-    cdef TableView table = open_table(data, False)
-    check_record(&table, i)
-    cdef Py_ssize_t start = table.records[i].start
-    if len(entries) > table.records[i].n:
-        start = table.n_entries
-        data += bytes(len(entries) * sizeof(Entry))
-        table = open_table(data, False)
-    (<Record*>table.records)[i] = Record(form, offset, start, len(entries))
-    for key, value, label in entries:
-        (<Entry*>table.entries)[start] = Entry(key, value, label)
-        start += 1
-    return data
+def find_changed(Tokens tokens not None, list tables not None, int column, int place):
+    """The (Doc, token in it) pairs for which a tag has replaced the one in the Stamp.
 
-
-def fill_tables(Tokens tokens not None, int namespace, list tables):
-    """Fill a namespace from one stored table (or None) per Doc."""
+    There is one table, or None, per Doc. The batch's array has TAG, POS and MORPH from `column`
+    on, and the tables are about the one at `place`. Of the others, only TAG and POS count.
+    """
     cdef TableView table
-    cdef Py_ssize_t d, i, token, n
-    cdef Entry* entry
-    tokens.check(namespace, 0, 0)
-    for d in range(tokens.starts.size() - 1):
-        if d >= len(tables) or tables[d] is None:
+    cdef Py_ssize_t d, i, k, found
+    cdef const uint64_t* token
+    cdef const uint32_t* stamp
+    cdef uint32_t held
+    if not 0 <= column <= tokens.identities.shape[1] - 3:
+        raise IndexError("no such column")
+    changed = []
+    for d in range(min(len(tables), tokens.starts.size() - 1)):
+        if tables[d] is None:
             continue
-        table = open_table(tables[d], True)
-        for i in range(min(table.n_tokens, tokens.starts[d + 1] - tokens.starts[d])):
-            token = tokens.starts[d] + i
-            if matches(&table, i, tokens.identities[token, 0], tokens.identities[token, 1]):
-                n = table.records[i].n
-                entry = tokens.claim(namespace, token, n)
-                if entry != NULL:
-                    memcpy(entry, &table.entries[table.records[i].start], n * sizeof(Entry))
+        table = open_table(tables[d][1])
+        if table.stamps == NULL:
+            continue
+        for i in range(tokens.starts[d + 1] - tokens.starts[d]):
+            token = &tokens.identities[tokens.starts[d] + i, 0]
+            found = find(&table, i, token[0], token[1])
+            if found < 0 or table.stamps[found].pos == UNSTAMPED:
+                continue
+            stamp = <const uint32_t*>&table.stamps[found]
+            for k in range(3):
+                held = <uint32_t>token[column + k]
+                if held != stamp[k] and held and (k == place or (k < 2 and stamp[k])):
+                    changed.append((d, i))
+                    break
+    return changed
+
+
+def fill_tables(Tokens tokens not None, int namespace, list tables not None, dict instead=None):
+    """Fill a namespace from one table, or None, per Doc. `instead` has (key, value) pairs for the
+    tokens, by their number in the batch, whose records are to be passed over."""
+    cdef TableView table
+    cdef Py_ssize_t d, i, token, found, n
+    cdef Entry* entry
+    cdef bint has_exceptions = bool(instead)
+    tokens.check(namespace, 0, 0)
+    for token, pairs in (instead or {}).items():
+        tokens.check(namespace, token, 1)
+        entry = tokens.claim(namespace, token, len(pairs))
+        if entry != NULL:
+            for i in range(len(pairs)):
+                entry[i] = Entry(pairs[i][0], pairs[i][1], 0)
+            check_values(entry, len(pairs))
+    for d in range(min(len(tables), tokens.starts.size() - 1)):
+        if tables[d] is None:
+            continue
+        table = open_table(tables[d][1])
+        for token in range(tokens.starts[d], tokens.starts[d + 1]):
+            i = token - tokens.starts[d]
+            found = find(&table, i, tokens.identities[token, 0], tokens.identities[token, 1])
+            if found < 0 or (has_exceptions and token in instead):
+                continue
+            check_record(&table, found)
+            n = table.records[found].n
+            entry = tokens.claim(namespace, token, n)
+            if entry != NULL:
+                for i in range(n):
+                    entry[i] = table.entries[table.records[found].start + i]
+                check_values(entry, n)

@@ -6,12 +6,16 @@ from spacy.strings import get_string_id
 
 from .._heads import ROOT_LABEL
 from .._namespaces.layout import word_arcs
+from .._namespaces.placement import HEAD_PROB, TABLE_KEYS, forget
+from .._namespaces.probs import DISTRIBUTIONS, is_ours
+from .._namespaces.stored import PARSED_ROOT_LABEL_KEY, set_root_label
 from .labels import Labels
 from .parsing import ParsedBatch
 from .sentences import Sentences
 
 WHITESPACE_LABEL = "dep"
 _TREE = [HEAD, DEP]
+_OF_TAGS = frozenset(TABLE_KEYS[name] for name in DISTRIBUTIONS)
 
 
 def token_arcs(sentences: Sentences, trees: numpy.ndarray, labels: Labels) -> numpy.ndarray:
@@ -33,12 +37,26 @@ def write_trees(parsed: ParsedBatch) -> None:
     for doc, first, end in zip(batch.docs, starts, starts[1:]):
         if first < end:
             doc.from_array(_TREE, arcs[first:end])  # type: ignore[arg-type]
+    _replace_notes(parsed)
     # spaCy finds the sentences from the tree, and gives up on deeply crossing arcs.
     if parsed.crossing:
         tokens = batch.words[sentences.spans[parsed.crossing, 0]]
         for number in set(batch.starts.searchsorted(tokens, side="right").tolist()):
             marks = numpy.where(sentences.is_start[starts[number - 1] : starts[number]], 1, -1)
             batch.docs[number - 1].from_array([SENT_START], marks.astype(numpy.uint64))
+
+
+def _replace_notes(parsed: ParsedBatch) -> None:
+    """What `user_data` says about an earlier tree must go with it."""
+    batch, root_label = parsed.sentences.batch, parsed.parser.root_label
+    if not batch.has_only(_OF_TAGS):
+        for doc in batch.docs:
+            if is_ours(HEAD_PROB):
+                forget(doc, HEAD_PROB)
+            set_root_label(doc, root_label)
+    elif root_label != "root":
+        for doc in batch.docs:
+            doc.user_data[PARSED_ROOT_LABEL_KEY] = root_label
 
 
 def _neighbours(

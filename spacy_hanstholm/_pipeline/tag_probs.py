@@ -20,13 +20,14 @@ from thinc.api import to_numpy
 from .._errors import HanstholmError
 from .._models.classifier import Ranking
 from .._namespaces import probs
+from .._namespaces.corrections import ATTRIBUTES
 from .._namespaces.stored import encode_names, feature_keys
 from .._namespaces.tables import pack_tables
 from .batching import Batching
 from .component import Component
 from .settings import check_ranking
 
-_EXTENSIONS = {TAG: "tag_probs", POS: "pos_probs", MORPH: "morph_probs"}
+_EXTENSIONS = {attribute: name for name, attribute in ATTRIBUTES.items()}
 
 
 class TagProbs(Batching, Pipe):
@@ -53,33 +54,50 @@ class TagProbs(Batching, Pipe):
             self.nlp = nlp
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        taggers = self._taggers()
+        for tagger in self._taggers():
+            if tagged := self._tagged_by(tagger, docs):
+                self._store(tagger, tagged)
+
+    def _tagged_by(self, tagger: Tagger, docs: Sequence[Doc]) -> list[Doc]:
+        """Only the Docs show that a tagger was disabled for a single call of the pipeline."""
+        if not tagger.labels:
+            raise HanstholmError(
+                f"'{self.name}' reads '{tagger.name}', which is not trained. Train or load it."
+            )
         docs = [doc for doc in docs if len(doc)]
-        if not docs or not taggers:
-            return
+        attributes = (POS, MORPH) if isinstance(tagger, Morphologizer) else (TAG,)
+        tagged = [doc for doc in docs if any(map(doc.has_annotation, attributes))]
+        if len(tagged) < len(docs):
+            # In training, this component may annotate although the tagger does not.
+            annotating = self.nlp.config["training"].get("annotating_components", ())
+            if self.name in annotating and tagger.name not in annotating:
+                return docs
+        return tagged
+
+    def _store(self, tagger: Tagger, docs: Sequence[Doc]) -> None:
         array = numpy.concatenate([doc.to_array([ORTH, IDX, *_EXTENSIONS]) for doc in docs])
         starts = numpy.cumsum([0, *map(len, docs)], dtype=numpy.int32)
-        annotation = dict(zip(_EXTENSIONS, array[:, 2:].T))
-        for tagger in taggers:
-            distributions = _softmax(self._scores(tagger, docs), self._ranking.temperature)
-            for attribute, values in _label_values(tagger).items():
-                view = _view(attribute, values)
-                names, keys, counts, labels, shares = view.rank(
-                    distributions, annotation[attribute], docs, self._ranking
-                )
-                tables = pack_tables(starts, array, counts, labels, shares, keys)
-                probs.store_tables(docs, _EXTENSIONS[attribute], names, tables)
+        held = dict(zip(_EXTENSIONS, array[:, 2:].T))
+        distributions = _softmax(self._scores(tagger, docs), self._ranking.temperature)
+        for attribute, values in _label_values(tagger).items():
+            names, keys, counts, labels, shares = _view(attribute, values).rank(
+                distributions, held[attribute], docs, self._ranking
+            )
+            tables = pack_tables(starts, array, counts, labels, shares, keys)
+            probs.store_tables(docs, _EXTENSIONS[attribute], names, tables)
 
     def _taggers(self) -> list[Tagger]:
         """The tagger and the morphologizer whose annotation reaches this component."""
         found: dict[bool, Tagger] = {}
-        has_ours, unreadable, disabled = False, None, self.nlp.disabled
+        has_ours, has_disabled, unreadable, disabled = False, False, None, self.nlp.disabled
         for name, pipe in self.nlp.components:
             if pipe is self:
                 break
-            if name in disabled or isinstance(pipe, SentenceRecognizer):
+            if isinstance(pipe, SentenceRecognizer):
                 continue
-            if isinstance(pipe, Component) and pipe.kind == "tagger":
+            if name in disabled:
+                has_disabled |= self._sets_tags(name)
+            elif isinstance(pipe, Component) and pipe.kind == "tagger":
                 found, has_ours = {}, True
             elif isinstance(pipe, Tagger):
                 is_morphologizer = isinstance(pipe, Morphologizer)
@@ -87,19 +105,21 @@ class TagProbs(Batching, Pipe):
                     found[is_morphologizer] = pipe
             elif isinstance(pipe, Tok2Vec):
                 self._refuse_listeners(found.values(), name)
-            elif "tagger" in name or {"token.tag", "token.pos"}.intersection(
-                self.nlp.get_pipe_meta(name).assigns
-            ):
+            elif self._sets_tags(name):
                 unreadable = name
-        if found or has_ours:
+        if found or has_ours or has_disabled:
             return list(found.values())
         if unreadable is not None:
             raise self._cannot_read(unreadable, "it is not spaCy's `tagger` or `morphologizer`")
         raise HanstholmError(
-            f"'{self.name}' needs an enabled tagger or morphologizer before it, and the pipeline "
+            f"'{self.name}' needs a tagger or morphologizer before it, and the pipeline "
             f"is {self.nlp.pipe_names}. Add it with `nlp.add_pipe('hanstholm_tag_probs', "
             "after='tagger')`, or remove it: the parser also works from the best tags alone."
         )
+
+    def _sets_tags(self, name: str) -> bool:
+        assigns = self.nlp.get_pipe_meta(name).assigns
+        return "tagger" in name or "token.tag" in assigns or "token.pos" in assigns
 
     def _refuse_listeners(self, taggers: Iterable[Tagger], encoder: str) -> None:
         for tagger in taggers:
@@ -117,10 +137,6 @@ class TagProbs(Batching, Pipe):
         )
 
     def _scores(self, tagger: Tagger, docs: Sequence[Doc]) -> numpy.ndarray:
-        if not tagger.labels:
-            raise HanstholmError(
-                f"'{self.name}' reads '{tagger.name}', which is not trained. Train or load it."
-            )
         for layer in tagger.model.walk():
             # Without its input a listener makes up zeros, and every word gets the same tags.
             if hasattr(layer, "upstream_name") and not all(_feeds(doc, layer) for doc in docs):

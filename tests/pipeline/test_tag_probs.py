@@ -170,14 +170,36 @@ def test_after_our_own_tagger_it_has_nothing_to_do():
 def test_without_a_tagger_before_it_the_error_says_where_it_goes(build, source):
     late = build("tok2vec")
     late.add_pipe("tagger", source=source)
-    disabled = build()
-    disabled.disable_pipe("tagger")
     # A sentence recognizer is a subclass of Tagger.
     senter = build("tok2vec")
     senter.add_pipe("senter", first=True)
-    for nlp in late, disabled, senter:
+    for nlp in late, senter:
         with pytest.raises(HanstholmError, match="after='tagger'"):
             nlp.get_pipe("probs")(nlp.make_doc(TEXT))
+
+
+@pytest.mark.parametrize("names", [["tagger"], ["tok2vec", "tagger"]])
+def test_it_does_nothing_while_its_tagger_is_disabled(build, names):
+    nlp = build()
+    with nlp.select_pipes(disable=names):
+        assert nlp(TEXT).user_data == {}
+    assert nlp(TEXT, disable=names).user_data == {}
+    assert [doc.user_data for doc in nlp.pipe([TEXT, ""], disable=names)] == [{}, {}]
+    assert all(token._.tag_probs for token in nlp(TEXT))
+
+
+def test_it_does_nothing_while_our_own_tagger_is_disabled():
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hanstholm_tagger", "first")
+    nlp.add_pipe("hanstholm_tag_probs")
+    nlp.disable_pipe("first")
+    assert nlp(TEXT).user_data == {}
+
+
+def test_in_training_it_may_annotate_without_its_tagger(build):
+    nlp = build()
+    nlp.config["training"]["annotating_components"] = ["tok2vec", "probs"]
+    assert all(token._.tag_probs for token in nlp(TEXT, disable=["tagger"]))
 
 
 def test_a_tagger_of_another_kind_is_named(build):
@@ -221,3 +243,12 @@ def test_the_shipped_config_trains_beside_a_frozen_tagger(source, spacy_english,
     assert nlp.meta["performance"]["dep_uas"] > 0.5
     assert "x" in nlp.get_pipe("parser")._trained.inputs.seen
     assert nlp.get_pipe("tagger").model.to_bytes() == source.get_pipe("tagger").model.to_bytes()
+
+
+def test_a_rule_after_it_wins_where_it_changes_the_tag(build):
+    nlp = build(min_prob=0.0)
+    ruler = nlp.add_pipe("attribute_ruler")
+    ruler.add([[{"LOWER": "arrow"}]], {"TAG": "VB"})
+    ruler.add([[{"LOWER": "banana"}]], {"POS": "NOUN"})
+    probs = {token.text: token._.tag_probs for token in nlp(TEXT)}
+    assert probs["arrow"] == {"VB": 1} and len(probs["banana"]) == 4

@@ -1,0 +1,53 @@
+"""Reads the probability extensions of a batch: from whole tables, but for a few tokens."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from spacy.attrs import TAG
+from spacy.tokens import Doc
+
+from . import placement
+from .batch import Batch
+from .corrections import ATTRIBUTES, PLACES, is_contradicted
+from .probs import read_probs
+from .stored import Table, feature_key, name_set
+from .tables import find_changed
+
+
+class Distributions(NamedTuple):
+    """The arguments of `fill_tables`."""
+
+    tables: list[Table | None]
+    instead: dict[int, list[tuple[int, float]]]
+
+
+def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distributions:
+    """`tags` are those of TAG and POS that the model reads. A tag that a correction of one of them
+    contradicts is taken out of the batch, together with its distribution."""
+    exceptions = []
+    if batch.has_only(placement.USUAL_KEYS):
+        key = placement.TABLE_KEYS[name]
+        tables = [data.get(key) for data in batch.user_data]
+    else:
+        tables = [placement.table_of(doc, name) for doc in batch.docs]
+        for d, doc in enumerate(batch.docs):
+            if placement.has_assigned(doc, name):
+                data = doc.user_data
+                exceptions += [(d, t.i) for t in doc if placement.assigned_key(t, name) in data]
+    attribute = ATTRIBUTES.get(name)
+    if attribute is not None:
+        column = batch.columns.attributes.index(TAG)
+        exceptions += find_changed(batch.tokens, tables, column, PLACES[name])
+    instead = {}
+    for d, i in exceptions:
+        token, number = batch.docs[d][i], batch.bounds[d] + i
+        row, stamp = read_probs(token, name)
+        if attribute and stamp and is_contradicted(token, name, stamp, _tagset(token.doc), tags):
+            row, batch.column(attribute)[number] = [], 0
+        instead[number] = [(feature_key(label), value) for label, value in row]
+    return Distributions(tables, instead)
+
+
+def _tagset(doc: Doc) -> Collection[str]:
+    table = placement.table_of(doc, "tag_probs")
+    return name_set(table[0]) if table else ()

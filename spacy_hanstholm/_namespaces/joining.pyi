@@ -1,0 +1,3 @@
+from numpy import ndarray
+
+def join_tables(array: ndarray, pieces: list[tuple[int, bytes, int]]) -> bytes: ...
