@@ -3,10 +3,10 @@
 It travels on the sentence's reference Doc, from the corpus to the parser.
 """
 
+import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import srsly
 from spacy.tokens import Doc
 
 EVIDENCE_KEY = "hanstholm_evidence"
@@ -43,23 +43,24 @@ class Inside(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """`forms`, `tags` and `seams` have one entry for each token."""
+    """All but `insides` have one entry for each token."""
 
     forms: list[str]
     tags: list[str]
+    labels: list[str]
     seams: list[int]
     insides: list[Inside]
 
 
 def pack(evidence: Evidence) -> bytes:
     """As bytes, which copying a Doc does not have to walk through."""
-    return srsly.msgpack_dumps(evidence)
+    return json.dumps(evidence, separators=(",", ":")).encode()
 
 
 def unpack(packed: bytes) -> Evidence:
-    forms, tags, seams, insides = srsly.msgpack_loads(packed)
+    *columns, insides = json.loads(packed)
     found = [Inside(i, is_range, m, [Word(*w) for w in words]) for i, is_range, m, words in insides]
-    return Evidence(forms, tags, seams, found)
+    return Evidence._make([*columns, found])
 
 
 def carried_by(doc: Doc) -> Iterable[bytes]:

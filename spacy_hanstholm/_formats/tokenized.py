@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from spacy.tokens import Doc
 
-from .._heads import ROOT_HEAD, find_fault
+from .._heads import ROOT_HEAD, ROOT_LABEL, find_fault
 from . import evidence
 from .evidence import Evidence, Inside, Word
 from .merging import is_punctuation, merge_nodes
@@ -263,7 +263,7 @@ class _Projection:
 
     def evidence(self, tokenized: Sentence) -> Evidence:
         starts = {start for start, _ in self.spans}
-        covered = {place for start, end in self.spans for place in range(start, end)}
+        ends = [end for _, end in self.spans]
         in_range = {place for start, end in self.ranges for place in range(start + 1, end)}
         # A file that does not mark SpaceAfter shows no full stop that touches its word. Without
         # those, every seam that it does show would be the inside of a word.
@@ -279,7 +279,9 @@ class _Projection:
             elif place in starts:
                 seams.append(evidence.RANGE)
             else:
-                seams.append(evidence.JOINED if place in covered else evidence.SILENT)
+                word = min(bisect_right(ends, place), len(ends) - 1)
+                is_in_word = self.spans[word][0] < place < ends[word]
+                seams.append(evidence.JOINED if is_in_word else evidence.SILENT)
         insides = [
             self._inside(token, words, in_range)
             for token, words in self.residents.items()
@@ -288,7 +290,9 @@ class _Projection:
             and self.spans[words[-1]][1] <= self.bounds[token + 1]
         ]
         tags = [upos or xpos for upos, xpos in zip(tokenized.upos, tokenized.xpos)]
-        return Evidence(self.forms, tags, [*seams, evidence.SPACE], insides)
+        arcs = zip(tokenized.heads, tokenized.labels)
+        labels = [ROOT_LABEL if head == ROOT_HEAD else label for head, label in arcs]
+        return Evidence(self.forms, tags, labels, [*seams, evidence.SPACE], insides)
 
     def _inside(self, token: int, members: list[int], in_range: set[int]) -> Inside:
         s, main = self.original, self.mains[token]
