@@ -12,6 +12,11 @@ NO_HEAD = -2
 NO_LABEL = 0
 
 
+def label_name(label: str, subtypes: bool = False) -> str:
+    """What counts of a label: not its case, so spaCy's `ROOT` is UD's `root`, nor its subtype."""
+    return label.lower() if subtypes else (label.partition(":")[0] or label).lower()
+
+
 class Arcs(NamedTuple):
     """One value for each word. A word has a key, which the same word has on the other side too.
     A head is a word's key, ROOT_HEAD or NO_HEAD, and a label is a number or NO_LABEL."""

@@ -10,7 +10,7 @@ from spacy.training import Example
 
 from .._errors import HanstholmError
 from .._heads import ROOT_HEAD
-from .attachment import NO_HEAD, NO_LABEL, Arcs, Comparison
+from .attachment import NO_HEAD, NO_LABEL, Arcs, Comparison, label_name
 
 _ATTRS = [ORTH, IS_SPACE, HEAD, DEP, SENT_START]
 _ORTH, _IS_SPACE, _HEAD, _DEP, _SENT_START = range(len(_ATTRS))
@@ -25,9 +25,9 @@ def make_conll_scorer() -> Callable[..., dict[str, Any]]:
 def conll_score(examples: Iterable[Example], **kwargs: Any) -> dict[str, Any]:
     """UAS, LAS and sentence scores, as F1 over the words that both sides have.
 
-    Punctuation counts; label subtypes (`:poss`) and whitespace tokens do not. A word with no gold
-    head is left out, and one with no gold label is left out of LAS. A score is None where there
-    is no gold annotation for it.
+    Punctuation counts; whitespace tokens, and a label's case and subtype (`:poss`), do not. A word
+    with no gold head is left out, and one with no gold label is left out of LAS. A score is None
+    where there is no gold annotation for it.
     """
     scores: dict[str, Any] = dict.fromkeys(
         ["dep_uas", "dep_las", "dep_las_per_type", "sents_p", "sents_r", "sents_f"]
@@ -97,7 +97,7 @@ class _Words:
 
         keys, first, inverse = np.unique(array[:, _DEP], return_index=True, return_inverse=True)
         names = [parts[d][0].vocab.strings[key] for d, key in zip(document[first], keys.tolist())]
-        ids = [labels.setdefault(name.partition(":")[0], len(labels)) for name in names]
+        ids = [labels.setdefault(label_name(name), len(labels)) for name in names]
         label = np.where(head == ROOT_HEAD, _OF_ROOT, np.array(ids, dtype=np.int64)[inverse])
 
         opens_document = np.diff(document, prepend=-1) != 0
