@@ -17,12 +17,12 @@ To parse a file of any format:
 from collections.abc import Callable, Iterable
 from typing import TextIO
 
-from .conllu_writer import write_conllu
+from .columns import Layout
+from .conllu_writer import layout_of, write_conllu
 from .docbin import write_docbin
+from .folders import list_files, list_inputs
 from .from_doc import doc_to_sentences, parsed_sentences
 from .hanstholm import write_hanstholm
-from .lines import list_files
-from .lines import list_files as list_inputs
 from .messages import printable
 from .output import open_binary_output, open_output
 from .page import write_html
@@ -45,11 +45,13 @@ __all__ = [
     "INPUT_FORMATS",
     "WRITERS",
     "Input",
+    "Layout",
     "Passage",
     "Reader",
     "Sentence",
     "copy_as_input",
     "doc_to_sentences",
+    "layout_of",
     "list_files",
     "list_inputs",
     "make_input",

@@ -7,6 +7,8 @@ from libcpp.vector cimport vector
 
 from .._index cimport RowIndex, combine
 
+from .._heads import ROOT_LABEL
+
 ATTRIBUTES = "ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "HEAD", "SPACY", "SENT_START"
 
 cdef enum:
@@ -169,6 +171,24 @@ def fill_ids(uint64_t[:] ids not None, list values not None, id_of):
         if found is None:
             found = known[value] = id_of(value)
         ids[place] = found
+
+
+def add_arcs(list heads not None, file_labels, list offsets, list labels, list root_labels):
+    """Append a sentence's HEAD and DEP as a Doc has them, and the file's labels of its roots."""
+    cdef Py_ssize_t word = 0
+    for head, label in zip(heads, file_labels):
+        if head is None:
+            offsets.append(0)
+            labels.append("")
+        elif <Py_ssize_t>head == ROOT_HEAD:
+            offsets.append(0)
+            labels.append(ROOT_LABEL)
+            if label:
+                root_labels.append(label)
+        else:
+            offsets.append(<Py_ssize_t>head - word)
+            labels.append(label)
+        word += 1
 
 
 def is_forest(list heads not None):

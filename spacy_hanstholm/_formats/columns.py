@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
@@ -33,10 +33,29 @@ class Layout:
     """The columns of a table."""
 
     names: tuple[str, ...]
+    is_named: bool = False
+    """Whether the names are the file's own."""
     is_declared: bool = False
     """Whether the names are from `# global.columns`, and so are written back."""
     is_open: bool = False
     """Whether a row can go on after the last name, as with the arguments of CoNLL-2009."""
+    shortest: int = 0
+    """Another number of cells that a row can have, as CoNLL-X has beside CoNLL-U."""
+
+    def indented(self, n_columns: int) -> "Layout":
+        """The same after some empty columns."""
+        shortest = self.shortest and self.shortest + n_columns
+        return replace(self, names=("",) * n_columns + self.names, shortest=shortest)
+
+    def fit(self, cells: list[str]) -> list[str] | None:
+        """The cells without any empty ones after the last column, if their number is right."""
+        width, length = len(self.names), len(cells)
+        empty = ("", "_") if self.is_declared else ("",)
+        while length not in (1, width) and cells[length - 1] in empty:
+            length -= 1
+        if length in (width, self.shortest) or (self.is_open and length > width):
+            return cells[:length]
+        return None
 
     @cached_property
     def places(self) -> list[list[int]]:
@@ -87,11 +106,9 @@ def _layout(names: str, *, is_open: bool = False) -> Layout:
     return Layout(tuple(names.split()), is_open=is_open)
 
 
-CONLLU = Layout(STANDARD)
-CONLLX = Layout(STANDARD[:DEPS])
+CONLLU = Layout(STANDARD, shortest=DEPS)
 KNOWN_LAYOUTS = (
     CONLLU,
-    CONLLX,
     # CoNLL-2009
     _layout("ID FORM LEMMA PLEMMA POS PPOS FEAT PFEAT HEAD PHEAD DEPREL PDEPREL", is_open=True),
     Layout(STANDARD, is_open=True),
@@ -99,6 +116,8 @@ KNOWN_LAYOUTS = (
     _layout("ID FORM LEMMA POS NER HEAD DEPREL"),  # CoreNLP
     _layout("ID FORM LEMMA POS HEAD DEPREL"),
     _layout("ID FORM POS HEAD DEPREL"),
+    _layout("ID FORM HEAD DEPREL"),
+    _layout("ID FORM HEAD"),
     _layout("FORM POS HEAD DEPREL"),  # Malt-TAB
     _layout("FORM POS HEAD"),
 )
@@ -108,14 +127,21 @@ KNOWN_LAYOUTS = (
 def declared_layout(comment: str) -> Layout | None:
     """The columns that a `# global.columns` line names."""
     match = DECLARATION.match(comment)
-    return Layout(tuple(match[1].replace(",", " ").split()), is_declared=True) if match else None
+    if not match:
+        return None
+    return Layout(tuple(re.split(r"[\s,;]+", match[1].strip())), is_named=True, is_declared=True)
 
 
 def header_layout(row: Sequence[str]) -> Layout | None:
     """The columns that a row names, if it is a header."""
-    if sum(_key(cell) in _KNOWN for cell in row) < 3 or any(cell.isdigit() for cell in row):
+    keys = {_key(cell) for cell in row}
+    # Without one of these two, it may be a table of texts, with the names id, text and label.
+    if not keys & {"FORM", "HEAD"} or any(key.isdigit() for key in keys):
+        return None
+    n_known = len(keys & _KNOWN)
+    if n_known < 3 or 2 * n_known < len(keys):
         return None
     names = list(row)
     while not names[-1]:
         names.pop()
-    return Layout(tuple(names))
+    return Layout(tuple(names), is_named=True)

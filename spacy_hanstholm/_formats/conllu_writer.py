@@ -25,22 +25,26 @@ _CLEARED = (
 )
 
 
-def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, first_id: int = 1) -> None:
+def write_conllu(
+    sentences: Iterable[Sentence], out: TextIO, *, first_id: int = 1, follows: Layout | None = None
+) -> None:
     """Write CoNLL-U, in the columns that the first sentence's file declared, if it did.
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
     `# sent_id` and `# text`, and its cells are put in NFC and cleared of control codes.
+
+    To write a later part of an output, give `follows`: the `layout_of` the output's first sentence.
     """
     layout = CONLLU
     said: set[str] = set()
     for number, sentence in enumerate(sentences, first_id):
-        if number == first_id and sentence.layout:
-            layout = _with_room(sentence.layout, sentence)
-            if sentence.opens_file:
+        if number == first_id and (first := follows or layout_of(sentence)).is_declared:
+            layout = _with_room(first, sentence)
+            if follows is None:
                 out.write(f"# global.columns = {' '.join(layout.names)}\n")
         if sentence.from_conll:
             comments, rows = sentence.comments, _as_read(sentence)
-            if sentence.original and any(sentence.original.enhanced) and not sentence.enhanced:
+            if sentence.original and any(sentence.original.enhanced):
                 _warn_once(_CLEARED, said)
         else:
             comments, rows = _made_valid(sentence, number)
@@ -48,7 +52,13 @@ def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, first_id: int = 
             rows = _rearrange(rows, sentence, layout, said)
         if sentence.rank is not None:
             comments = _ranked(comments, sentence, *sentence.rank)
-        out.write("\n".join([*comments, rows, *sentence.closing_comments, ""]))
+        closing = sentence.closing_comments if sentence.from_conll else []
+        out.write("\n".join([*comments, rows, *closing, ""]))
+
+
+def layout_of(sentence: Sentence) -> Layout:
+    """The columns of an output that begins with this sentence."""
+    return sentence.layout or CONLLU
 
 
 def _warn_once(message: str, said: set[str]) -> None:
@@ -136,7 +146,7 @@ def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
 
 def _with_room(layout: Layout, sentence: Sentence) -> Layout:
     """A file's columns, and those that it lacks for the result of parsing."""
-    needed = ["HEAD", "DEPREL"] if sentence.original else []
+    needed = ["HEAD", "DEPREL"] if sentence.original or not sentence.from_conll else []
     if sentence.head_probs:
         needed.append("MISC")
     added = [name for name in needed if name not in layout.roles]
@@ -145,7 +155,7 @@ def _with_room(layout: Layout, sentence: Sentence) -> Layout:
 
 def _rearrange(rows: str, sentence: Sentence, target: Layout, said: set[str]) -> str:
     """Put rows that have the columns of CoNLL-U, and then the foreign ones, in other columns."""
-    source = sentence.layout or CONLLU
+    source = layout_of(sentence)
     names = [*STANDARD, *(source.names[place] for place in source.foreign)]
     if lost := [name for name in source.roles if name not in target.roles]:
         _warn_once(

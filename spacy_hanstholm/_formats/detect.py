@@ -1,64 +1,177 @@
-"""Tell the text formats apart by their first lines."""
+"""Tell the text formats, and the layouts of tables, apart by their first lines."""
 
 import re
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import PurePath
 
+from .._heads import ROOT_HEAD
+from .arrays import is_forest
+from .columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
 from .lines import NumberedLine
+from .table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
 
-# Looking past the first line lets a treebank under a title reach its own reader, which
-# reports the title. Otherwise it would be parsed as prose.
-_CONTENT_LINES = 20
-_ALL_LINES = 2000
-_PREFIX_LENGTH = 2000
+_SAMPLE_LINES = 200
+_SAMPLE_LENGTH = 60_000
+_LINE_LENGTH = 2000
+_LONGEST_NARROW_SENTENCE = 300
 
-_HANSTHOLM_TOKEN = re.compile(r"[ \t]*(?:-?\d+|_)-[^\s|]*[ \t]*(?:'[^|]*\||\|\S*[ \t]+[^\s|])")
-_NUMBER_RANGE = re.compile(r"[ \t]*\d+-[\d-]+[ \t]*\|")
-_CONLL_COMMENT = re.compile(r"#\s*(?:sent_id|global\.columns)\s*=")
+_HANSTHOLM_TOKEN = re.compile(
+    r"""[ \t"]*(-?\d{1,9}|_)-[^\s|]*[ \t]*(?:('[^|]*\|\S)|'[^|]*\||\|\S*[ \t]+[^\s|])"""
+)
+_CONLL_COMMENT = re.compile(r'"?#\s*sent_id\s*=')
+_COLUMN_NAME = re.compile("form|head|columns", re.IGNORECASE)
 _CONLL_START = re.compile(r'[ \t]*"?\d+(?:[-.]\d+)?"?[ \t,;]')
-_SUFFIXES = {".conllu": "conll", ".conll": "conll", ".conllx": "conll", ".hanstholm": "hanstholm"}
+_LONE_NUMBER = re.compile(r'(?:^|[ \t,;"])(?:[0-9]+(?:[-.][0-9]+)?|_)(?:$|[ \t,;"])')
+_SUFFIXES = dict.fromkeys(
+    [".conllu", ".conllup", ".cupt", ".conll", ".conllx", ".conll09"], "conll"
+)
+_SUFFIXES[".hanstholm"] = "hanstholm"
 
 
-def detect_format(lines: Iterator[NumberedLine], name: str) -> tuple[str, Iterator[NumberedLine]]:
-    """Return "conll", "hanstholm" or "text", and the lines from the start again.
+def take_sample(blocks: Iterator[str]) -> tuple[list[NumberedLine], Iterator[str]]:
+    """The first lines of a text, and the text from the start again."""
+    seen = []
+    length = n_lines = 0
+    for block in blocks:
+        seen.append(block)
+        length += len(block)
+        n_lines += block.count("\n") - block.count("\n#")
+        if length > _SAMPLE_LENGTH or n_lines > _SAMPLE_LINES:
+            break
+    sample: list[NumberedLine] = []
+    n_lines = 0
+    for number, line in enumerate("".join(seen)[:_SAMPLE_LENGTH].split("\n"), 1):
+        sample.append((number, line[:_LINE_LENGTH]))
+        n_lines += not line.startswith("#")
+        if n_lines == _SAMPLE_LINES:
+            break
+    return sample, chain(seen, blocks)
+
+
+def format_of_name(name: str) -> str | None:
+    """The text format of a treebank that a file's name suggests."""
+    return _SUFFIXES.get(PurePath(name.lower().removesuffix(".gz")).suffix)
+
+
+def detect_format(sample: list[NumberedLine], name: str) -> str:
+    """Return "conll", "hanstholm" or "text".
 
     The name counts only when the content looks like no treebank, so that a mangled `.conllu`
     file gets an error and is not taken for prose.
     """
-    seen: list[NumberedLine] = []
-    content_lines = 0
-    for number, whole_line in lines:
-        seen.append((number, whole_line))
-        line = whole_line[:_PREFIX_LENGTH]
-        if _HANSTHOLM_TOKEN.match(line) and not _NUMBER_RANGE.match(line):
-            return "hanstholm", chain(seen, lines)
-        if _is_conll_token(line, seen[-2][1] if len(seen) > 1 else ""):
-            return "conll", chain(seen, lines)
-        content_lines += bool(line.strip()) and not line.startswith("#")
-        if content_lines == _CONTENT_LINES or len(seen) == _ALL_LINES:
-            break
-    if any(_CONLL_COMMENT.match(line) for _, line in seen):
-        return "conll", chain(seen, lines)
-    suffix = PurePath(name.lower().removesuffix(".gz")).suffix
-    return _SUFFIXES.get(suffix, "text"), chain(seen, lines)
+    content = [line for _, line in sample if line.strip() and not line.startswith("#")]
+    if _is_hanstholm(content):
+        return "hanstholm"
+    if find_table(sample) or any(map(_is_mangled_row, content[:TITLE_LINES])):
+        return "conll"
+    if any(_CONLL_COMMENT.match(line) for _, line in sample[:TITLE_LINES]):
+        return "conll"
+    return format_of_name(name) or "text"
 
 
-def _is_conll_token(line: str, previous: str) -> bool:
-    cells = line.split("\t")
-    if len(cells) in (8, 10) and cells[6].isdigit() and line[0].isdigit():
-        return True
+def _is_hanstholm(content: list[str]) -> bool:
+    """Prose can look like a token, as in "1990-present | Engineer", but it has no root."""
+    if not any(map(_HANSTHOLM_TOKEN.match, content[:TITLE_LINES])):
+        return False
+    tokens = filter(None, map(_HANSTHOLM_TOKEN.match, content))
+    return any(token[1] in ("-1", "_") or (token[2] and len(token[1]) < 4) for token in tokens)
+
+
+def _is_mangled_row(line: str) -> bool:
     if not _CONLL_START.match(line):
         return False
     if line.strip().count("\t") >= 4:
         return True
     # Prose can begin with a number too, so other separators need more evidence.
     cells = re.split(r'[ \t,;"]+', line.strip())
-    if len(cells) >= 6 and "_" in cells:
-        return True
-    return _has_id_and_head(previous, "1") and _has_id_and_head(line, "2")
+    return len(cells) >= 6 and "_" in cells
 
 
-def _has_id_and_head(line: str, word_id: str) -> bool:
-    cells = line.split(None, 10)
-    return len(cells) in (8, 10) and cells[0] == word_id and cells[6].isdigit()
+def find_table(sample: list[NumberedLine]) -> Table | None:
+    """The delimiter and the layout that make a treebank of the most lines, if any do."""
+    content = [line for line in sample if line[1].strip()]
+    top = [line for line in content if not line[1].startswith("#")][:TITLE_LINES]
+    end = top[-1][0] if top else len(sample)
+    opening = [line for line in content if line[0] <= end]
+    delimiters = [d for d in DELIMITERS if d == "\t" or any(d in line for _, line in top)]
+    tables = [table for d in delimiters if (table := _named_table(opening, d))]
+    if not tables:
+        numbered = [line for line in top if _LONE_NUMBER.search(line[1])]
+        tables = [table for d in delimiters for table in _unnamed_tables(numbered, d)]
+    best, most = None, -1
+    for table in tables:
+        count = _count_evidence(sample, Table(table.delimiter, table.layout, table.start))
+        if count > most:
+            best, most = table, count
+    return best
+
+
+def _named_table(opening: list[NumberedLine], delimiter: str) -> Table | None:
+    table = Table(delimiter)
+    for number, line in opening:
+        if not _COLUMN_NAME.search(line):
+            continue
+        comment = table.comment(line)
+        layout = table.header(line) if comment is None else table.names_in(comment)
+        if layout:
+            return Table(delimiter, layout, number)
+    return None
+
+
+def _unnamed_tables(lines: list[NumberedLine], delimiter: str) -> Iterator[Table]:
+    if not lines:
+        return
+    # A spreadsheet's table need not begin in its first column.
+    last = lines[-1][1]
+    indent = len(last) - len(last.lstrip(delimiter))
+    for layout in KNOWN_LAYOUTS:
+        table = Table(delimiter, layout.indented(indent))
+        for number, line in lines:
+            if (row := table.row(line)) and table.is_word(row):
+                yield Table(delimiter, table.layout, number)
+                break
+
+
+def _count_evidence(sample: list[NumberedLine], table: Table) -> int:
+    """How many rows, and how many heads, a table finds; -1 if they may as well be prose."""
+    layout = table.layout
+    sentences: list[list[list[str]]] = [[]]
+    n_lines = n_delimited = 0
+    for _, line in sample[table.start - 1 :]:
+        if table.is_blank(line):
+            if not layout.has(ID):
+                sentences.append([])
+        elif table.comment(line) is None:
+            n_lines += 1
+            if (row := table.row(line)) and table.is_word(row):
+                n_delimited += table.delimiter in line
+                if layout.cell(row, ID) == "1":
+                    sentences.append([])
+                sentences[-1].append(row)
+    rows = [row for sentence in sentences for row in sentence]
+    trees = [[_head(layout.cell(row, HEAD)) for row in rows] for rows in sentences if rows]
+    heads = [head for tree in trees for head in tree if head is not None]
+    count = len(rows) + len(heads)
+    if layout.is_named:
+        # A sentence of prose can list the names too, but no rows follow it.
+        is_table = rows or layout.is_declared or not layout.has(FORM) or n_lines <= 1
+        return count if is_table or "\t" in sample[table.start - 1][1] else -1
+    has_tabs = table.delimiter == "\t" and n_delimited == len(rows)
+    if len(layout.names) - layout.names.count("") >= CONLLU.shortest:
+        counts_up = [layout.cell(row, ID) for row in rows[:2]] == ["1", "2"]
+        if has_tabs or any("_" in row for row in rows) or (counts_up and ROOT_HEAD in heads):
+            return count
+    # A narrow table of other data can have the same kinds of cells.
+    if 2 * len(rows) <= n_lines or 2 * sum(" " in "".join(row) for row in rows) > len(rows):
+        return -1
+    n_sound = sum(is_forest(tree) and 0 < tree.count(ROOT_HEAD) <= len(tree) / 2 for tree in trees)
+    is_likely = has_tabs and layout.names[-1] == "DEPREL" and ROOT_HEAD in heads
+    if 2 * n_sound >= len(trees) or (is_likely and max(heads) < _LONGEST_NARROW_SENTENCE):
+        return count
+    return -1
+
+
+def _head(cell: str) -> int | None:
+    match = HEAD_VALUE.fullmatch(cell)
+    return int(match[1]) - 1 if match and match[1] else None

@@ -111,6 +111,7 @@ def parsed_sentences(
         if tree:
             sentence.heads, sentence.labels = parsed.heads, parsed.labels
             sentence.original = original
+            _forget_old_tree(sentence)
         sentences.append(sentence)
     return sentences
 

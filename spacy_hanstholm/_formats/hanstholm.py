@@ -7,9 +7,11 @@ from typing import TextIO
 
 from .._heads import ROOT_HEAD
 from .._namespaces.stored import MAX_FEATURES_PER_TOKEN, Row
+from .columns import DECLARATION
 from .lines import NumberedLine
 from .messages import line_error, shorten
 from .sentence import Sentence, marks_paragraph
+from .table import TITLE_LINES, read_csv
 
 DEFAULT_NAMESPACE = "*"
 
@@ -17,6 +19,7 @@ _MAX_VALUE = 3.4e38  # Values are stored as 32-bit floats.
 _MAX_NAMESPACES = 1000
 _SHORT_FIELD = 40
 _TOKEN = re.compile(r"(-?[0-9]{1,9}|_)-([^ \t'][^ \t]*)?(?:[ \t]*'(.*))?")
+_TOKEN_START = re.compile(r"(?:-?[0-9]{1,3}|_)-|.*\|\S")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9][0-9.]*,[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?(?:nan|inf|infinity)", re.IGNORECASE)
@@ -33,22 +36,48 @@ class _BadLine(Exception):
 def read_hanstholm(lines: Iterable[NumberedLine], source: str) -> Iterator[Sentence]:
     """Read a Hanstholm file. Whether the heads form a tree is not checked here."""
     block: list[NumberedLine] = []
-    has_tokens = False
-    for number, line in lines:
-        line = line.strip(" \t")
-        if line and not line.isspace():
+    has_tokens, n_checked = False, 0
+    finished = None  # It waits, in case only comments follow.
+    for number, line in _without_title(lines):
+        if line:
             block.append((number, line))
             has_tokens = has_tokens or line[0] != "#"
+            if has_tokens and finished is not None:
+                yield finished
+                finished = None
         elif has_tokens:
-            yield _read_sentence(block, source)
-            block, has_tokens = [], False
+            finished = _read_sentence(block, source)
+            block, has_tokens, n_checked = [], False, 0
         else:
-            _refuse_stray_constraints(block, source)
-            block = [entry for entry in block if marks_paragraph(entry[1])][:1]
+            _refuse_stray_constraints(block[n_checked:], source)
+            n_checked = len(block)
     if has_tokens:
         yield _read_sentence(block, source)
     else:
         _refuse_stray_constraints(block, source)
+        if finished is not None:
+            finished.closing_comments = [line for _, line in block]
+            yield finished
+
+
+def _without_title(lines: Iterable[NumberedLine]) -> Iterator[NumberedLine]:
+    """The lines without padding or a spreadsheet's quotes, and without those above the tokens."""
+    titles: list[NumberedLine] = []
+    has_begun = False
+    for number, line in lines:
+        line = "" if line.isspace() else line.strip(" \t")
+        if line.startswith('"') and (cells := read_csv(line, "\t")):
+            line = "\t".join(cells).strip(" \t")
+        if line.startswith("```"):
+            continue
+        if not has_begun and line and line[0] != "#":
+            if len(titles) < TITLE_LINES and not _TOKEN_START.match(line):
+                titles.append((number, line))
+                continue
+            has_begun = True
+        yield number, line
+    if not has_begun:
+        yield from titles  # They are all that the file has, and get their error.
 
 
 def _refuse_stray_constraints(comments: list[NumberedLine], source: str) -> None:
@@ -92,7 +121,7 @@ def _add_token(sentence: Sentence, line: str, length: int) -> None:
     if not match or not fields:
         raise _BadLine(
             "expected HEAD-LABEL 'IDENTIFIER|NAMESPACE FEATURES, as in 1-nsubj 's1|w dogs. "
-            "If the line is a title, remove it or put # before it."
+            "If the line is a note, remove it or put # before it."
         )
     head, label, identifier = match.groups("")
     index = len(sentence.heads)
@@ -208,7 +237,7 @@ def write_hanstholm(sentences: Iterable[Sentence], out: TextIO) -> None:
         namespaces = sentence.namespaces
         if not sentence.identifiers:
             namespaces = _namespaces_of_columns(sentence) | namespaces
-        lines = []
+        lines = _comments(sentence)
         for i, identifier in enumerate(identifiers_of(sentence, number)):
             fields = [
                 _write_namespace(name, rows[i]) for name, rows in namespaces.items() if rows[i]
@@ -220,7 +249,19 @@ def write_hanstholm(sentences: Iterable[Sentence], out: TextIO) -> None:
         for kind, pairs in ("arc", sentence.required_arcs), ("span", sentence.required_spans):
             if pairs:
                 lines.append(" ".join([f"#{kind}", *(f"{a}-{b}" for a, b in pairs)]))
-        out.write("\n".join(lines) + "\n\n")
+        out.write("\n".join([*lines, "", *_safe(sentence.closing_comments), ""]))
+
+
+def _comments(sentence: Sentence) -> list[str]:
+    comments = _safe(sentence.comments)
+    if sentence.starts_paragraph and not any(map(marks_paragraph, comments)):
+        comments.insert(0, "# newpar")
+    return comments
+
+
+def _safe(comments: list[str]) -> list[str]:
+    """Without those of a CoNLL file that would mean something else here."""
+    return [line for line in comments if not (_CONSTRAINT.match(line) or DECLARATION.match(line))]
 
 
 def identifiers_of(sentence: Sentence, number: int) -> list[str]:

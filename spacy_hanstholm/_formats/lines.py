@@ -3,18 +3,17 @@
 import codecs
 import gzip
 import io
-import os
+import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
-from pathlib import Path
 
 from .._errors import HanstholmError
 from .messages import line_error
 
 MAX_LINE_LENGTH = 16_000_000
-"""In characters: room for a text of two million words on one line."""
+"""In characters, where a file is read by lines. Raw text is not."""
 
 STDIN = "-"
 
@@ -37,24 +36,11 @@ _OTHER_FILE_TYPES = {
     b"\xfd7zXZ\x00": "an xz archive",
     b"\x28\xb5\x2f\xfd": "a zstd archive",
     b"BZh91AY&SY": "a bzip2 archive",
+    b"\xd0\xcf\x11\xe0": "an office document",
 }
-
-
-def list_files(path: str | Path) -> list[str]:
-    """The path itself, or all that a folder holds, in order of name and without hidden files."""
-    if str(path) == STDIN or not os.path.isdir(path):
-        return [str(path)]
-
-    def refuse(error: OSError) -> None:
-        raise HanstholmError(f"Cannot read the folder {error.filename}: {error.strerror}.")
-
-    files = []
-    for folder, subfolders, names in os.walk(path, onerror=refuse):
-        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        files += [Path(folder, name) for name in names if not name.startswith(".")]
-    if not files:
-        raise HanstholmError(f"The folder {path} has no files in it. Check the path.")
-    return [str(file) for file in sorted(files)]
+_PICTURES = b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"
+_MARK_AT_LINE_START = re.compile("\n\ufeff+")
+_QUOTED_LENGTH = 200
 
 
 def source_name(path: str) -> str:
@@ -62,7 +48,7 @@ def source_name(path: str) -> str:
     return "standard input" if path == STDIN else path
 
 
-def read_chunks(path: str) -> Iterator[bytes]:
+def read_chunks(path: str) -> Generator[bytes, None, None]:
     """The bytes of a file or of standard input, decompressed if they are gzip.
 
     The first chunk is long enough to tell the type of the file by. An empty file has none.
@@ -111,7 +97,12 @@ class _Rewound(io.RawIOBase):
 def decode_lines(
     chunks: Iterator[bytes], source: str, encoding: str | None = None
 ) -> Iterator[NumberedLine]:
-    """Numbered lines without their line ends, counting from 1.
+    """The numbered lines of a file's bytes."""
+    return numbered_lines(decode_text(chunks, source, encoding), source)
+
+
+def decode_text(chunks: Iterator[bytes], source: str, encoding: str | None = None) -> Iterator[str]:
+    """A file's text in blocks that can end anywhere, with LF for every line end.
 
     A byte-order mark decides the encoding, then `encoding`, and the default is UTF-8. Only LF
     and CR end a line: U+2028 and its like can be part of a word.
@@ -119,33 +110,63 @@ def decode_lines(
     head = next(chunks, b"")
     encoding = _choose_encoding(head, source, encoding)
     decoder = codecs.getincrementaldecoder(encoding)()
-    number = 0
-    unfinished = ""
+    n_lines = 0
+    line_start = held = ""
     for chunk in chain([head] if head else [], chunks, [b""]):
         state = decoder.getstate()
         try:
-            text = unfinished + decoder.decode(chunk, final=not chunk)
+            text = held + decoder.decode(chunk, final=not chunk)
+            if not encoding.startswith("utf-8"):
+                text.encode()  # A few codecs can give half of a surrogate pair.
         except UnicodeError:
             decoder.setstate(state)
-            raise _decoding_error(decoder, chunk, unfinished, source, number, encoding) from None
-        # A CR at the end of a chunk may be the first half of a CRLF.
-        held = min(2, len(text) - len(text.rstrip("\r"))) if chunk else 0
-        lines = split_lines(text[: len(text) - held])
-        _check_lines(lines, source, number)
-        unfinished = lines.pop() + "\r" * held
-        if not chunk and (last := unfinished.removesuffix("\x1a")):  # DOS's end-of-file mark
-            lines.append(last)
+            before = line_start + held
+            raise _decoding_error(decoder, chunk, before, source, n_lines, encoding) from None
+        # The next chunk tells whether these are part of a CRLF, or DOS's end-of-file mark.
+        end = max(len(text.rstrip("\r\x1a")), len(text) - 2) if chunk else len(text)
+        text, held = unify_line_ends(text[:end] if chunk else text.removesuffix("\x1a")), text[end:]
         if "\ufeff" in text:  # Also further down, where files were concatenated.
-            lines = [line.lstrip("\ufeff") for line in lines]
-        yield from enumerate(lines, number + 1)
-        number += len(lines)
+            text = _MARK_AT_LINE_START.sub("\n", text if line_start else text.lstrip("\ufeff"))
+        if "\0" in text:
+            raise _nul_error(line_start + text, source, n_lines)
+        n_lines += text.count("\n")
+        line_start = (line_start + text).rpartition("\n")[2][:_QUOTED_LENGTH]
+        yield text
 
 
-def split_lines(text: str) -> list[str]:
-    """Split at LF, CRLF or CR, and at the CR CRLF of a file that was converted twice."""
+def numbered_lines(blocks: Iterable[str], source: str) -> Iterator[NumberedLine]:
+    """The lines of a text without their line ends, counting from 1."""
+    return enumerate(chain.from_iterable(_whole_lines(blocks, source)), 1)
+
+
+def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[list[str]]:
+    n_lines = 0
+    unfinished = ""
+    for block in blocks:
+        lines = block.split("\n")
+        lines[0] = unfinished + lines[0]
+        if len(lines[0]) > MAX_LINE_LENGTH:
+            problem = f"the line is longer than {MAX_LINE_LENGTH:,} characters. Break it up."
+            raise line_error(source, n_lines + 1, lines[0], problem)
+        unfinished = lines.pop()
+        n_lines += len(lines)
+        yield lines
+    if unfinished:
+        yield [unfinished]
+
+
+def unify_line_ends(text: str) -> str:
+    """Put LF for CRLF and CR, and for the CR CRLF of a file that was converted twice."""
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.split("\n")
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def is_binary(head: bytes) -> bool:
+    """Whether a file that begins so is text in no encoding."""
+    if head.startswith((*_OTHER_FILE_TYPES, *_PICTURES)):
+        return True
+    return "\0" in head.decode(_choose_encoding(head, "", None), "replace")
 
 
 def _choose_encoding(head: bytes, source: str, encoding: str | None) -> str:
@@ -174,17 +195,13 @@ def _choose_encoding(head: bytes, source: str, encoding: str | None) -> str:
     return "utf-8"
 
 
-def _check_lines(lines: list[str], source: str, lines_before: int) -> None:
-    for number, line in enumerate(lines, lines_before + 1):
-        if len(line) > MAX_LINE_LENGTH:
-            problem = f"the line is longer than {MAX_LINE_LENGTH:,} characters. Break it up."
-            raise line_error(source, number, line, problem)
-        if "\0" in line:
-            problem = (
-                "the line has a NUL character, so this is not plain text. If it is UTF-16 or "
-                "UTF-32 without a byte-order mark, say so, as in --encoding utf-16-le."
-            )
-            raise line_error(source, number, line, problem)
+def _nul_error(text: str, source: str, lines_before: int) -> HanstholmError:
+    index = text.count("\n", 0, text.index("\0"))
+    problem = (
+        "the line has a NUL character, so this is not plain text. If it is UTF-16 or "
+        "UTF-32 without a byte-order mark, say so, as in --encoding utf-16-le."
+    )
+    return line_error(source, lines_before + index + 1, text.split("\n")[index], problem)
 
 
 def _decoding_error(
@@ -206,8 +223,9 @@ def _decoding_error(
             spared = error.object[error.end :] if isinstance(error, UnicodeDecodeError) else b""
             rest = spared + chunk[offset + 1 :]
             break
-    lines = split_lines("".join(pieces))
-    line = lines[-1] + "\ufffd" + split_lines(rest[:200].decode("ascii", "replace"))[0]
+    lines = unify_line_ends("".join(pieces)).split("\n")
+    after = unify_line_ends(rest[:_QUOTED_LENGTH].decode("ascii", "replace")).partition("\n")[0]
+    line = lines[-1] + "\ufffd" + after
     problem = (
         f"the line is not valid {encoding.upper()}. Name the file's encoding, as in "
         '--encoding cp1252 (encoding = "cp1252" in a config), or save it as UTF-8.'

@@ -13,14 +13,23 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError, HanstholmWarning
 from .conll import read_conll
-from .detect import detect_format
+from .detect import detect_format, find_table, take_sample
 from .docbin import is_docbin, read_docbin
+from .folders import list_inputs, warn_of_left_out
 from .from_doc import doc_to_sentences
 from .hanstholm import read_hanstholm
-from .lines import NumberedLine, decode_lines, list_files, read_chunks, source_name, split_lines
+from .lines import (
+    NumberedLine,
+    decode_text,
+    numbered_lines,
+    read_chunks,
+    source_name,
+    unify_line_ends,
+)
 from .sentence import Sentence, group_paragraphs
-from .text import read_text
-from .to_doc import copy_as_input, make_input, make_reference, set_boundaries
+from .spelling import respell
+from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, read_text
+from .to_doc import CUT_KEY, copy_as_input, make_input, make_reference, set_boundaries, user_data
 from .trees import WAY_OUT, check_tree
 
 INPUT_FORMATS = ("conll", "conllu", "hanstholm", "spacy", "text")
@@ -33,11 +42,12 @@ Passage = str | list[Sentence] | Doc
 
 @dataclass
 class _File:
-    """An open file. `lines` is for the text formats and `data` for `.spacy`."""
+    """An open file. `text` and its `sample` are for the text formats, and `data` for `.spacy`."""
 
     source: str
     format: str
-    lines: Iterable[NumberedLine] = ()
+    sample: list[NumberedLine] = field(default_factory=list)
+    text: Iterable[str] = ()
     data: Iterable[bytes] = ()
 
 
@@ -118,12 +128,11 @@ class Reader:
         pretokenized: bool = False,
     ) -> Iterator[Passage]:
         """The first half of `inputs`, which needs no pipeline. `passage_inputs` is the second."""
-        for name in list_files(path):
+        for name in list_inputs(path):
             file = self._open(name)
             self.formats_seen.add(file.format)
             if file.format == "text":
-                lines = (line for _, line in file.lines)
-                yield from read_text(lines, sentence_per_line=sentence_per_line or pretokenized)
+                yield from _text_passages(file.text, vocab, sentence_per_line, pretokenized)
             elif file.format == "spacy":
                 yield from self._docs(file, vocab)
             else:
@@ -141,41 +150,49 @@ class Reader:
 
     def _open(self, path: str) -> _File:
         source = source_name(path)
-        chunks = read_chunks(path)
-        head = next(chunks, b"")
-        chunks = chain([head], chunks)
+        rest = read_chunks(path)
+        head = next(rest, b"")
+        chunks = chain([head], rest)
         if self.format == "spacy" or (self.format is None and is_docbin(head)):
             return _File(source, "spacy", data=chunks)
-        lines = decode_lines(chunks, source, self.encoding)
-        if self.format is None:
-            return _File(source, *detect_format(lines, path))
-        return _File(source, "conll" if self.format == "conllu" else self.format, lines)
+        sample, text = take_sample(decode_text(chunks, source, self.encoding))
+        name = "conll" if self.format == "conllu" else self.format
+        return _File(source, name or detect_format(sample, path), sample, text)
 
     def _treebank_files(self, path: str | Path) -> Iterator[_File]:
         """The files that can have trees. A treebank's folder also has a README and a licence."""
-        names = list_files(path)
+        names = list_inputs(path)
         prose = []
         for name in names:
-            file = self._open(name)
+            try:
+                file = self._open(name)
+            except HanstholmError:
+                # The encoding of what is left out does not matter.
+                if len(names) == 1 or self.encoding is not None:
+                    raise
+                file = Reader(self.format, "latin-1")._open(name)
+                if file.format != "text":
+                    raise
             if file.format != "text":
                 self.formats_seen.add(file.format)
                 yield file
-            elif any(line.strip() for _, line in file.lines):
+            elif any(line.strip() for _, line in file.sample):
                 prose.append(file.source)
         if len(prose) == len(names):
             raise HanstholmError(
                 f"{source_name(str(path))} looks like raw text, which has no trees. "
                 "Give a treebank in CoNLL-U, CoNLL-X, Hanstholm or .spacy format."
             )
-        if prose:
-            listed = ", ".join(prose[:5]) + (f" and {len(prose) - 5} more" if prose[5:] else "")
-            message = f"Left out what looks like raw text and not a treebank: {listed}."
-            warnings.warn(message, HanstholmWarning, stacklevel=2)
+        warn_of_left_out("looks like raw text and not a treebank", prose)
 
     def _sentences(self, file: _File) -> Iterator[Sentence]:
-        read = read_conll if file.format == "conll" else read_hanstholm
+        lines = numbered_lines(file.text, file.source)
+        if file.format == "conll":
+            sentences = read_conll(lines, file.source, find_table(file.sample))
+        else:
+            sentences = read_hanstholm(lines, file.source)
         skipped_start = False
-        for sentence in read(file.lines, file.source):
+        for sentence in respell(sentences):
             sentence.starts_paragraph |= skipped_start
             try:
                 check_tree(sentence)
@@ -208,10 +225,19 @@ def text_inputs(
         raise HanstholmError(
             "The text is not valid Unicode. Put it in a file, and name its --encoding."
         ) from None
-    passages = read_text(split_lines(text), sentence_per_line=sentence_per_line or pretokenized)
+    passages = _text_passages([unify_line_ends(text)], nlp.vocab, sentence_per_line, pretokenized)
     return passage_inputs(
         passages, nlp, sentence_per_line=sentence_per_line, pretokenized=pretokenized
     )
+
+
+def _text_passages(
+    text: Iterable[str], vocab: Vocab, sentence_per_line: bool, pretokenized: bool
+) -> Iterator[str]:
+    # A cut ends a sentence, so a line that is said to be one is spared if the tokenizer allows.
+    is_spared = sentence_per_line and (pretokenized or vocab.lang != "ja")
+    limit = LONGEST_SENTENCE if is_spared else LONGEST_PARAGRAPH
+    return read_text(text, sentence_per_line=sentence_per_line or pretokenized, limit=limit)
 
 
 def passage_inputs(
@@ -225,12 +251,22 @@ def passage_inputs(
     """Make each Doc when it is asked for. Give the options that `Reader.passages` had."""
     for passage in passages:
         if isinstance(passage, str):
-            # Not make_doc, whose limit on length is there for spaCy's own parser.
-            doc = Doc(nlp.vocab, words=passage.split()) if pretokenized else nlp.tokenizer(passage)
-            if sentence_per_line:
-                set_boundaries(doc, [len(doc)])
-            yield doc, []
+            yield _tokenize(passage, nlp, sentence_per_line, pretokenized), []
         elif isinstance(passage, Doc):
             yield copy_as_input(passage, tags=tags), []
         else:
             yield make_input(nlp.vocab, passage, tags=tags), passage
+
+
+def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: bool) -> Doc:
+    if pretokenized:
+        # Not str.split(), which would also split "10 000" at its no-break space.
+        doc = Doc(nlp.vocab, words=list(filter(None, text.replace("\t", " ").split(" "))))
+    else:
+        # Not make_doc, whose limit on length is there for spaCy's own parser.
+        doc = nlp.tokenizer(str(text))
+    if sentence_per_line:
+        set_boundaries(doc, [len(doc)])
+    if isinstance(text, Piece):
+        user_data(doc)[CUT_KEY] = text.cuts
+    return doc

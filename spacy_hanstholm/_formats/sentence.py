@@ -67,7 +67,6 @@ class Sentence:
     """For one of several trees of a sentence: its place among them, from 1, and its score."""
 
     source: str = ""
-    opens_file: bool = False
     lines: list[tuple[int, str]] = field(default_factory=list, repr=False)
     """The number and the text of each word's line, for messages."""
     original: "Sentence | None" = field(default=None, repr=False)

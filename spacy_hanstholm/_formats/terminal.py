@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import TextIO
 
+from rich.cells import cell_len
+
 from .._heads import ROOT_HEAD
 from .messages import printable
 from .sentence import Sentence
@@ -10,6 +12,7 @@ from .trees import check_tree
 
 # A drawing can be as wide as the sentence is long, so longer sentences are listed instead.
 _MAX_DRAWN_WORDS = 400
+_BOLD, _CYAN = "\x1b[1m{}\x1b[0m", "\x1b[36m{}\x1b[0m"
 # By whether the line goes on upwards and downwards.
 _DEPENDENT_JOINTS = {(False, True): "┌─", (True, True): "├─", (True, False): "└─"}
 _HEAD_JOINTS = {(False, True): "┬─", (True, True): "┼─", (True, False): "┴─"}
@@ -20,21 +23,34 @@ def write_tree(sentences: Iterable[Sentence], out: TextIO, *, color: bool = Fals
     for sentence in sentences:
         check_tree(sentence)
         if len(sentence) <= _MAX_DRAWN_WORDS:
-            branches = _draw(sentence.heads)
+            branches, filler = _draw(sentence.heads), "─"
         else:
+            filler = " "
             branches = [
                 f"{i} <- {'_' if head is None else head + 1}"
                 for i, head in enumerate(sentence.heads, 1)
             ]
+        tags = [upos or xpos for upos, xpos in zip(sentence.upos, sentence.xpos)]
+        probs = [f"{prob:.2f}" for prob in sentence.head_probs]
+        columns = [
+            _aligned(sentence.forms, _BOLD if color else "{}"),
+            _aligned(sentence.labels, _CYAN if color else "{}"),
+            _aligned(tags),
+            probs or [""] * len(sentence),
+        ]
         lines = [printable(sentence.caption)]
-        for i, branch in enumerate(branches):
-            form, label = printable(sentence.forms[i]), printable(sentence.labels[i])
-            tag = printable(sentence.upos[i] or sentence.xpos[i])
-            if color:
-                form, label = f"\x1b[1m{form}\x1b[0m", f"\x1b[36m{label}\x1b[0m"
-            prob = f"{sentence.head_probs[i]:.2f}" if sentence.head_probs else ""
-            lines.append(f"{branch} {form}  {label}  {tag}  {prob}".rstrip())
+        width = max(map(len, branches), default=0)
+        for branch, *cells in zip(branches, *columns):
+            lines.append(f"{branch.ljust(width, filler)} {'  '.join(cells)}".rstrip())
         out.write("\n".join(lines) + "\n\n")
+
+
+def _aligned(column: list[str], style: str = "{}") -> list[str]:
+    """Pad each cell to one width in a terminal, where 犬 is two wide and an accent none."""
+    cells = [printable(cell) for cell in column]
+    widths = [cell_len(cell) for cell in cells]
+    widest = max(widths, default=0)
+    return [style.format(cell) + " " * (widest - width) for cell, width in zip(cells, widths)]
 
 
 def _draw(heads: list[int | None]) -> list[str]:

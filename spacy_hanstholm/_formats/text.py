@@ -1,30 +1,115 @@
-"""Raw text, as paragraphs or as one sentence to a line."""
+"""Raw text, as paragraphs or as one sentence to a line, in pieces of bounded size."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
-# A text without blank lines must stream too. Past the first length, a paragraph is cut at a
-# line that seems to end a sentence; past the second, at any line.
-_LONG_PARAGRAPH = 20_000
-_LONGEST_PARAGRAPH = 200_000
-_SENTENCE_ENDS = tuple(".!?…。！？।؟")
+# In bytes of UTF-8, because that is what the Japanese tokenizer limits, to 49,149.
+LONGEST_PARAGRAPH = 24_000
+LONGEST_SENTENCE = 250_000
+
+_MOST_BYTES_PER_CHARACTER = 4
+_BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
+_LINE_BREAK = re.compile("\n")
+# Any line that `_namespaces.line_breaks` may take for an item of a list. It has the last word.
+_POSSIBLE_ITEM = re.compile(
+    r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793]
+                   | [(\[]? (?:\d{1,3} | \w | [ivxIVX]{2,5}) [.)\]] )""",
+    re.MULTILINE | re.VERBOSE,
+)
+_BLANK_START = re.compile(r"\A\s*\n")
+_CLOSING = "[\"'”’»)」』）]{0,3}"
+# Where to cut a long paragraph, from the best place to the worst.
+_CUTS = [
+    re.compile(pattern)
+    for pattern in (
+        # An abbreviation is seldom a long word in lower case.
+        rf"(?:\s[a-zß-ÿа-яα-ω]{{4,30}}[.!?]{_CLOSING}\s{{1,9}}(?=[^\W\da-zß-ÿа-яα-ω])"
+        rf"|[。！？।؟]{_CLOSING}\s{{0,9}}(?=\w))",
+        rf"[.!?…]{_CLOSING}\s{{1,9}}(?=\S)",
+        r"\n(?=\S)",
+        r"\s(?=\S)",
+        r"[^\w\s](?=\w)",
+        r"(?s).(?=\w)",
+    )
+]
 
 
-def read_text(lines: Iterable[str], *, sentence_per_line: bool = False) -> Iterator[str]:
-    """Yield each paragraph with its lines joined by spaces, or else each line that has text."""
-    paragraph: list[str] = []
-    length = 0
-    for line in lines:
-        if line := line.strip():
-            paragraph.append(line)
-            length += len(line)
-        ends = (
-            sentence_per_line
-            or not line
-            or length > _LONGEST_PARAGRAPH
-            or (length > _LONG_PARAGRAPH and line.rstrip("\"'”’»)").endswith(_SENTENCE_ENDS))
-        )
-        if ends and paragraph:
-            yield " ".join(paragraph)
-            paragraph, length = [], 0
-    if paragraph:
-        yield " ".join(paragraph)
+class Piece(str):
+    """Part of a paragraph that is too long to be one Doc."""
+
+    cuts: tuple[bool, bool]
+    """Whether the paragraph goes on before it, and after it."""
+
+
+def read_text(
+    blocks: Iterable[str], *, sentence_per_line: bool = False, limit: int = LONGEST_PARAGRAPH
+) -> Iterator[str]:
+    """Yield each paragraph, or else each line that has text, in NFC.
+
+    `blocks` are the text cut anywhere, with LF for line ends. What has more than `limit` bytes
+    comes as Pieces.
+    """
+    separator = _LINE_BREAK if sentence_per_line else _BLANK_LINE
+    rest, is_begun = "", False
+    for block in _then_end(blocks):
+        *finished, rest = separator.split(unicodedata.normalize("NFC", rest + block))
+        for paragraph in finished:
+            *pieces, last = _cut(paragraph.rstrip(), limit)
+            for piece in filter(str.strip, pieces):
+                yield _as_piece(piece, is_begun, True)
+                is_begun = True
+            if last:
+                yield _as_piece(last, True, False) if is_begun else _unwrap(last)
+            is_begun = False
+        # Whitespace at the end may be the start of a separator, and is no reason to cut.
+        content = rest.rstrip()
+        ending = rest[len(content) :]
+        *pieces, rest = _cut(content, limit)
+        rest += ending if len(ending) < limit else "\n" if "\n" in ending else " "
+        for piece in filter(str.strip, pieces):
+            yield _as_piece(piece, is_begun, True)
+            is_begun = True
+
+
+def _then_end(blocks: Iterable[str]) -> Iterator[str]:
+    yield from blocks
+    yield "\n\n"
+
+
+def _cut(text: str, limit: int) -> list[str]:
+    """Pieces of at most `limit` bytes that add up to the text."""
+    pieces = []
+    start = 0
+    while (len(text) - start) * _MOST_BYTES_PER_CHARACTER > limit:
+        window = text[start : start + limit].encode()[:limit].decode(errors="ignore")
+        if start + len(window) == len(text):
+            break
+        end = _best_cut(window)
+        pieces.append(window[:end])
+        start += end
+    return [*pieces, text[start:]]
+
+
+def _best_cut(window: str) -> int:
+    for pattern in _CUTS:
+        for start in len(window) * 7 // 8, len(window) // 4:
+            if ends := [match.end() for match in pattern.finditer(window, start)]:
+                return ends[-1]
+    return len(window)
+
+
+def _as_piece(text: str, is_begun: bool, goes_on: bool) -> Piece:
+    piece = Piece(_unwrap(text) + (" " if text[-1].isspace() else ""))
+    piece.cuts = is_begun, goes_on
+    return piece
+
+
+def _unwrap(paragraph: str) -> str:
+    """Join the lines by spaces, unless they may be a list, whose items are sentences."""
+    text = paragraph.strip()
+    if "\n" not in text:
+        return text
+    if _POSSIBLE_ITEM.search(text):  # The first line's indentation tells which items are nested.
+        return _BLANK_START.sub("", paragraph).rstrip()
+    return " ".join(line.strip(" \t") for line in text.split("\n"))

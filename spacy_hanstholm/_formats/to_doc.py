@@ -1,9 +1,9 @@
 """From Sentences to a Doc."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import accumulate, chain
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any, TypeVar
 
 import numpy as np
@@ -37,6 +37,7 @@ from .._namespaces.stored import (
     set_file_constraints,
     set_file_namespaces,
 )
+from .arrays import add_arcs, fill_ids
 from .hanstholm import morphology_features, plain_features
 from .sentence import Sentence
 from .trees import check_tree
@@ -58,24 +59,20 @@ def make_reference(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     without a head is its own head and has no label. The sentence boundaries are those of the
     file, also where a sentence has several roots.
     """
-    doc = make_input(vocab, sentences, boundaries=False)
+    doc, columns = _annotated(vocab, sentences, tags=True)
     offsets: list[int] = []
     labels: list[str] = []
-    root_labels: Counter[str] = Counter()
+    root_labels: list[str] = []
     for sentence in sentences:
         check_tree(sentence)
-        for i, (head, label) in enumerate(zip(sentence.heads, sentence.labels)):
-            if head == ROOT_HEAD:
-                root_labels[label] += 1
-            offsets.append(0 if head is None or head == ROOT_HEAD else head - i)
-            labels.append("" if head is None else "ROOT" if head == ROOT_HEAD else label)
-    heads = np.array(offsets, dtype=np.int64)
-    _write(doc, {HEAD: heads, DEP: _hashes(vocab, labels)})
+        add_arcs(sentence.heads, sentence.labels, offsets, labels, root_labels)
+    columns[HEAD] = np.array(offsets, dtype=np.int64)
+    columns[DEP] = _ids(labels, vocab.strings.add)
+    _write(doc, columns)
     # After the tree, because setting that replaces the boundaries by its own.
-    set_boundaries(doc, [len(sentence) for sentence in sentences])
-    del root_labels[""]
+    set_boundaries(doc, [len(sentence.forms) for sentence in sentences])
     if root_labels:
-        user_data(doc)[ROOT_LABEL_KEY] = root_labels.most_common(1)[0][0]
+        user_data(doc)[ROOT_LABEL_KEY] = max(dict.fromkeys(root_labels), key=root_labels.count)
     return doc
 
 
@@ -87,20 +84,30 @@ def make_input(
     `tags` adds the tags, morphology and lemmas, and the namespaces `p`, `x` and `m`.
     `boundaries` presets `is_sent_start` on every token.
     """
-    spaces = [space for sentence in sentences for space in sentence.spaces]
+    doc, columns = _annotated(vocab, sentences, tags=tags)
+    _write(doc, columns)
+    if boundaries:
+        set_boundaries(doc, [len(sentence.forms) for sentence in sentences])
+    return doc
+
+
+def _annotated(
+    vocab: Vocab, sentences: Sequence[Sentence], *, tags: bool
+) -> tuple[Doc, dict[int, np.ndarray]]:
+    """A Doc with its words and user data, and the attributes that are still to be written."""
+    spaces = _column(sentences, "spaces")
     spaces[-1:] = [False] * bool(spaces)
     doc = Doc(vocab, words=_column(sentences, "forms"), spaces=spaces)
     namespaces = _join_namespaces(sentences)
     if tags:
-        namespaces = _set_tags(doc, sentences, from_namespaces=bool(namespaces)) | namespaces
+        columns, others = _tags(vocab, sentences, from_namespaces=bool(namespaces))
+        namespaces = others | namespaces
     else:
-        namespaces = _without_tags(namespaces)
+        columns, namespaces = {}, _without_tags(namespaces)
     if namespaces:
         set_file_namespaces(doc, namespaces)
     _set_constraints(doc, sentences)
-    if boundaries:
-        set_boundaries(doc, [len(sentence) for sentence in sentences])
-    return doc
+    return doc, columns
 
 
 def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True) -> Doc:
@@ -140,43 +147,57 @@ def user_data(doc: Doc) -> dict[Any, Any]:
 def _write(doc: Doc, columns: Mapping[int, np.ndarray]) -> None:
     """Set attributes of a new Doc, where each is still 0."""
     # HEAD and DEP only work together, also when one of them is all 0.
-    kept = [attr for attr, values in columns.items() if HEAD in columns or np.count_nonzero(values)]
+    kept = [attr for attr, ids in columns.items() if attr in (HEAD, DEP) or np.count_nonzero(ids)]
     if kept and len(doc):
-        array = np.empty((len(doc), len(kept)), dtype=np.uint64)
+        # spaCy reads it column by column, and so need not copy it.
+        array = np.empty((len(kept), len(doc)), dtype=np.uint64)
         for i, attr in enumerate(kept):
-            array[:, i] = columns[attr]
-        doc.from_array(kept, array)  # type: ignore[arg-type]
+            array[i] = columns[attr]
+        doc.from_array(kept, array.T)  # type: ignore[arg-type]
 
 
-def _column(sentences: Sequence[Sentence], name: str) -> list[str]:
-    return list(chain.from_iterable(getattr(sentence, name) for sentence in sentences))
+def _column(sentences: Sequence[Sentence], name: str) -> list[Any]:
+    column = []
+    for sentence in sentences:
+        column += getattr(sentence, name)
+    return column
 
 
-def _hashes(vocab: Vocab, values: list[str]) -> np.ndarray:
-    return np.array(list(map(vocab.strings.add, values)), dtype=np.uint64)
+def _ids(values: list[str], id_of: Callable[[str], int]) -> np.ndarray:
+    ids = np.empty(len(values), dtype=np.uint64)
+    fill_ids(ids, values, id_of)
+    return ids
 
 
-def _set_tags(
-    doc: Doc, sentences: Sequence[Sentence], *, from_namespaces: bool
-) -> dict[str, list[Row]]:
-    """Set what spaCy's attributes can hold, and return the rest as namespaces."""
+def _tags(
+    vocab: Vocab, sentences: Sequence[Sentence], *, from_namespaces: bool
+) -> tuple[dict[int, np.ndarray], dict[str, list[Row]]]:
+    """What spaCy's attributes can hold, and the rest as namespaces."""
     upos, feats = _column(sentences, "upos"), _column(sentences, "feats")
-    columns = {
-        TAG: _hashes(doc.vocab, _column(sentences, "xpos")),
-        LEMMA: _hashes(doc.vocab, _column(sentences, "lemmas")),
-        POS: np.array([POS_IDS.get(tag, 0) for tag in upos], dtype=np.uint64),
-    }
+    columns = {POS: _ids(upos, lambda tag: POS_IDS.get(tag, 0))}
+    for attr, name in (TAG, "xpos"), (LEMMA, "lemmas"):
+        if any(values := _column(sentences, name)):
+            columns[attr] = _ids(values, vocab.strings.add)
     namespaces = {}
     if not POS_IDS.keys() >= set(upos):
         namespaces["p"] = plain_features(upos)
-    if not all(_KEY_VALUE_PAIRS.fullmatch(bundle) for bundle in set(feats) if bundle):
+    if not all(map(_are_key_value_pairs, set(feats))):
         namespaces["m"] = morphology_features(feats)
     elif any(feats) or (any(upos) and not from_namespaces):
         # Beside a tag, an empty FEATS means no features, rather than unknown ones.
-        keys = {bundle: doc.vocab.morphology.add(bundle or "_") for bundle in set(feats)}
-        columns[MORPH] = np.array([keys[bundle] for bundle in feats], dtype=np.uint64)
-    _write(doc, columns)
-    return namespaces
+        columns[MORPH] = _ids(feats, lambda bundle: vocab.morphology.add(_in_order(bundle)))
+    return columns, namespaces
+
+
+@lru_cache(1 << 14)
+def _are_key_value_pairs(feats: str) -> bool:
+    return not feats or bool(_KEY_VALUE_PAIRS.fullmatch(feats))
+
+
+@lru_cache(1 << 14)
+def _in_order(feats: str) -> str:
+    """In spaCy's order, in which it finds a bundle without taking it apart."""
+    return "|".join(sorted(feats.split("|"))) or "_"
 
 
 def _join_namespaces(sentences: Sequence[Sentence]) -> dict[str, list[Row]]:
@@ -201,6 +222,6 @@ def _set_constraints(doc: Doc, sentences: Sequence[Sentence]) -> None:
         for head, word in sentence.required_arcs:
             arcs.append((start + (word if head == ROOT_HEAD else head), start + word))
         spans += [(start + first, start + last) for first, last in sentence.required_spans]
-        start += len(sentence)
+        start += len(sentence.forms)
     if arcs or spans:
         set_file_constraints(doc, arcs, spans)

@@ -2,10 +2,13 @@
 
 import io
 import re
+from pathlib import Path
 
 from udtools.validator import Validator
 
 from spacy_hanstholm._formats import WRITERS
+
+INPUTS = Path(__file__).parent / "inputs"
 
 
 def tabs(text):

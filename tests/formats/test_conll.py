@@ -78,13 +78,12 @@ def test_single_spaces_and_no_blank_lines_will_do(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("# newdoc id = d1", "My treebank", r"(?s)line 1: .*title.*\n    My treebank"),
+        ("# sent_id = 2", "Part two", r"(?s)line 12: .*put # before it.*\n    Part two"),
         ("\tnot\t", "\t", "line 7: expected 10 columns .* found 9"),
         ("\t4:advmod\t_", "", "line 7: found 8 columns"),
         ("\t4\taux", "\tfour\taux", "line 6: HEAD, column 7, is 'four'"),
         ("3\tn't", "7\tn't", "line 7: expected the ID 3 but found 7"),
         ("3\tn't", "3\t", "line 7: the FORM column is empty"),
-        ("3\tn't", '"3"\t"not"', "line 7: the cells are in quotes"),
         ("2-3", "3-4", "line 5: the multiword token 3-4 is out of place"),
         ("2-3", "2-9", "line 5: the sentence ends at word 5"),
         ("\t4\taux", "\t9\taux", "line 6: 'ca' has a head outside the sentence"),
@@ -101,5 +100,5 @@ def test_a_bad_line_is_reported_with_its_place_and_cause(read, old, new, message
 
 def test_a_quoted_line_cannot_control_the_terminal(read):
     with pytest.raises(HanstholmError, match=r"\\x1b\[2J") as error:
-        read("\x1b[2J\n" + CONLLU)
+        read(CONLLU + "\x1b[2J\n")
     assert "\x1b" not in str(error.value)

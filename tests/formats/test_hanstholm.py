@@ -47,7 +47,8 @@ def test_labels_and_identifiers_are_free_text_and_w_is_optional(read):
 
 def test_conll_becomes_four_namespaces(read):
     lines = written("hanstholm", read(CONLLU)).splitlines()
-    assert lines[0] == "3-nsubj '1-1|w Zoë |p PROPN |x NNP |m Number=Sing"
+    assert lines[:2] == ["# newdoc id = d1", "# sent_id = 1"]
+    assert lines[3] == "3-nsubj '1-1|w Zoë |p PROPN |x NNP |m Number=Sing"
     assert lines[-3:-1] == ["_-_ '2-2|w _ |p SYM |x NFP", "0-_ '2-3|w 10_000 |p NUM |x CD"]
 
 
@@ -60,7 +61,7 @@ def test_conll_becomes_four_namespaces(read):
         ("a:-1.5", "a:\u22121.5", "line 2: .* not a plain number"),
         ("b:20", "b:1e39", "line 2: .* too large"),
         ("b:20", "b " * 9000, "line 2: the token has more than 8,192 features"),
-        ("1-nsubj", "Title\n1-nsubj", "line 1: .* title"),
+        ("1-punct", "A note\n1-punct", "line 3: .* put # before it"),
         ("|w <colon> |p .:0.5 | bias", "", "line 3: expected HEAD-LABEL"),
         ("1-punct", "3-punct", "line 3: ':' has a head outside"),
         ("#arc 1-0", "#arc 3-0", "line 4: 3-0 is outside the sentence"),

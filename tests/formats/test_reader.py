@@ -92,7 +92,7 @@ def test_raw_text_comes_in_paragraphs_or_lines(nlp):
 def test_text_without_blank_lines_is_cut_between_sentences(nlp):
     docs = [doc for doc, _ in text_inputs("Dogs\nbark.\n" * 5000, nlp)]
     assert len(docs) == 3
-    assert all(doc.text.endswith("bark.") for doc in docs)
+    assert all(doc[-2:].text == "bark." for doc in docs)
     assert sum(map(len, docs)) == 15_000
 
 

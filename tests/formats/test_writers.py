@@ -1,7 +1,9 @@
 import gzip
 import io
 import os
+from collections import Counter
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import pytest
 
@@ -29,11 +31,20 @@ def test_the_prediction_file_writes_a_root_as_the_length(read, nlp):
 def test_a_tree_is_drawn_in_word_order(read):
     assert written("tree", read(conll(2, 3, 0, 3))).splitlines() == [
         "w1 w2 w3 w4",
-        "  ┌─ w1  dep  X",
-        "┌─┴─ w2  dep  X",
-        "┼─ w3  root  X",
-        "└─ w4  dep  X",
+        "  ┌─ w1  dep   X",
+        "┌─┴─ w2  dep   X",
+        "┼─── w3  root  X",
+        "└─── w4  dep   X",
         "",
+    ]
+
+
+def test_columns_are_aligned_by_their_width_on_a_terminal(read):
+    text = conll(0, 1, 1).replace("w1", "犬犬").replace("w2", "e\u0301")
+    assert written("tree", read(text)).splitlines()[1:4] == [
+        "┬─ 犬犬  root  X",
+        "├─ e\u0301     dep   X",
+        "└─ w3    dep   X",
     ]
 
 
@@ -68,6 +79,17 @@ def test_markup_in_a_word_tag_or_label_stays_text(read):
     assert "script" not in tags
     assert tags.count("svg") == 1
     assert {"<script>l", "<script>w&", "<script>p"} <= set(texts)
+
+
+@pytest.mark.parametrize("form", ["word", "x" * 500, "كلمة"], ids=len)
+def test_a_long_sentence_wraps_within_the_page(read, form):
+    page = written("html", read(conll(*range(200)).replace("\tw", f"\t{form}")))
+    svg = ElementTree.fromstring(page[page.index("<svg") : page.index("</figure>")])
+    width = int(svg.attrib["width"])
+    assert width <= 1000
+    assert all(0 < float(e.attrib["x"]) < width for e in svg.iter() if "x" in e.attrib)
+    classes = Counter(element.get("class") for element in svg.iter())
+    assert (classes["displacy-word"], classes["displacy-label"]) == (200, 199)
 
 
 def test_a_failure_leaves_the_old_output_whole(save, tmp_path):
