@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import HanstholmError, HanstholmWarning
 
 if TYPE_CHECKING:
+    from ._formats.api import to_conllu
     from ._parser.alternatives import Tree
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
@@ -28,6 +29,7 @@ __all__ = [
     "Tagger",
     "Tree",
     "__version__",
+    "to_conllu",
 ]
 __version__ = "0.1.0"
 
@@ -40,6 +42,7 @@ _MODULES = {
     "Step": "._parser.explain",
     "Tagger": "._pipeline.tagger",
     "Tree": "._parser.alternatives",
+    "to_conllu": "._formats.api",
 }
 
 if PathFinder.find_spec(f"{__name__}._shared", __path__) is None:

@@ -38,3 +38,9 @@ def check_strings(name: str, value: Any) -> list[str]:
     if not isinstance(value, list | tuple) or not all(isinstance(item, str) for item in value):
         raise HanstholmError(f"`{name}` must be a list of strings, not {str(value)[:80]}.")
     return list(value)
+
+
+def check_label(label: Any) -> str:
+    if not isinstance(label, str) or not label:
+        raise HanstholmError(f"A label must be a string that is not empty, not {label!r}.")
+    return label

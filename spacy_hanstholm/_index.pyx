@@ -67,3 +67,20 @@ cdef class RowIndex:
         if self.keys.empty():
             return numpy.zeros(0, dtype=numpy.uint64)
         return numpy.array(<uint64_t[:self.keys.size()]>self.keys.data())
+
+
+def extend_index(RowIndex index not None, const uint64_t[:] keys):
+    """Add keys that need not be well mixed, and that the index does not have."""
+    cdef Py_ssize_t i
+    for i in range(keys.shape[0]):
+        index.add(combine(0, keys[i]))
+
+
+def look_up(const uint64_t[:] keys, RowIndex index not None):
+    """The place of each such key in the index, counting from 1, or else 0."""
+    cdef Py_ssize_t i
+    found = numpy.empty(keys.shape[0], numpy.intp)
+    cdef Py_ssize_t[::1] view = found
+    for i in range(keys.shape[0]):
+        view[i] = index.find(combine(0, keys[i])) + 1
+    return found

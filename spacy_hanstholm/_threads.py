@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
+from weakref import WeakSet
 
 import numpy
 
@@ -67,3 +68,36 @@ def over_spans(job: Callable[[numpy.ndarray], None], spans: numpy.ndarray, n_thr
     shares = spans[0, 0] + numpy.arange(1, n_threads) * n_words // n_threads
     parts = numpy.split(spans, spans[:, 0].searchsorted(shares))
     run_all([partial(job, part) for part in parts], n_threads)
+
+
+class Background:
+    """One job at a time that goes on while its caller prepares the next."""
+
+    def __init__(self) -> None:
+        self._running: Future[float] | None = None
+        self._total = 0.0
+
+    def start(self, job: Callable[[], float]) -> float:
+        """Return the sum of the results that earlier jobs have given since the last start."""
+        self.wait()
+        pool = ThreadPoolExecutor(1)
+        self._running = pool.submit(job)
+        pool.shutdown(wait=False)
+        _backgrounds.add(self)
+        total, self._total = self._total, 0.0
+        return total
+
+    def wait(self) -> None:
+        running, self._running = self._running, None
+        if running is not None:
+            self._total += running.result()
+
+
+def _wait_for_all() -> None:
+    for background in list(_backgrounds):
+        background.wait()
+
+
+_backgrounds: WeakSet[Background] = WeakSet()
+if hasattr(os, "register_at_fork"):  # A child would wait for a thread that it does not have.
+    os.register_at_fork(before=_wait_for_all)

@@ -4,11 +4,12 @@ import json
 import os
 import warnings
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from spacy.language import DEFAULT_CONFIG
 from spacy.parts_of_speech import IDS as UPOS_IDS
-from spacy.util import is_package
+from spacy.util import get_package_path, is_package, load_config
 from thinc.api import Config
 from typer import BadParameter
 
@@ -24,6 +25,8 @@ from .loading import failing_as
 CORPUS = "spacy_hanstholm.Corpus.v1"
 # A namespace with more features to a token, such as an embedding, is not multiplied by itself.
 _MAX_PAIRED_FEATURES = 8
+_ENCODERS = ("transformer", "tok2vec")
+_OTHER_NAMES = {"epochs": "passes", "n-iter": "passes", "language": "lang", "model": "output"}
 _COMPONENT_LISTS = [
     ("nlp", "pipeline"),
     ("training", "annotating_components"),
@@ -41,6 +44,8 @@ def split_overrides(args: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
             plain.append(arg)
             continue
         key, equals, value = arg.removeprefix("--").partition("=")
+        if key in _OTHER_NAMES:
+            raise BadParameter(f"there is no option --{key}. Did you mean --{_OTHER_NAMES[key]}?")
         if "." not in key or key.startswith("-"):
             raise BadParameter(
                 f"there is no option {arg}. A setting of the config has a dot in its name, "
@@ -142,19 +147,61 @@ def require_trees(sentences: Sequence[Sentence]) -> None:
         )
 
 
-def require_source(config: Config) -> None:
-    """The pipeline in `paths.source` must exist, if a component is taken from it."""
+def fit_to_source(config: Config) -> None:
+    """If components are taken from `paths.source`, it must exist, and it says which they are."""
     if not any("${paths.source}" in str(b.get("source")) for b in config["components"].values()):
         return
     source = config.interpolate()["paths"]["source"]
     source = "" if source is None else str(source)
     if source and (os.path.exists(source) or is_package(source)):
+        with failing_as(f"Cannot read the pipeline {source}"):
+            _take_from(config, source)
         return
     cause = f"{source!r} is neither installed nor a folder" if source else "none is named"
     raise HanstholmError(
         f"The config takes components from another pipeline, but {cause}. Name one with "
         "--paths.source NAME|DIR. `spacy download en_core_web_sm` installs an English one."
     )
+
+
+def _take_from(config: Config, source: str) -> None:
+    folder = get_package_path(source) if is_package(source) else Path(source)
+    if not (folder / "config.cfg").is_file():  # A package keeps its pipeline in a subfolder.
+        folder = next(folder.glob("*/config.cfg"), folder / "config.cfg").parent
+    theirs, paths = load_config(folder / "config.cfg")["components"], config["paths"]
+    if "vectors" in paths and paths["vectors"] is None and _reads_vectors(theirs):
+        paths["vectors"] = source
+    if paths.get("encoder") is not None and paths["encoder"] not in theirs:
+        encoders = [n for n in theirs if theirs[n].get("factory", "").endswith(_ENCODERS)]
+        if not encoders:
+            raise HanstholmError(
+                f"{source} has no transformer or tok2vec to train on. Its components: "
+                f"{', '.join(theirs) or 'none'}."
+            )
+        paths["encoder"] = encoders[0]
+    if "morphologizer" in theirs and theirs["morphologizer"].get("factory") == "morphologizer":
+        _add_morphologizer(config, has_tagger="tagger" in theirs)
+
+
+def _reads_vectors(section: Any) -> bool:
+    if not isinstance(section, dict):
+        return False
+    flags = section.get("include_static_vectors") or section.get("pretrained_vectors")
+    return bool(flags) or any(map(_reads_vectors, section.values()))
+
+
+def _add_morphologizer(config: Config, has_tagger: bool) -> None:
+    """Beside a tagger from the source, or in its place: the UPOS and the features come from it."""
+    blocks = config["components"]
+    if "source" not in blocks.get("tagger", {}) or "morphologizer" in blocks:
+        return
+    blocks["morphologizer"] = {"source": blocks["tagger"]["source"]}
+    if not has_tagger:
+        del blocks["tagger"]
+    for section, key in _COMPONENT_LISTS:
+        if "tagger" in (names := config[section].get(key, [])):
+            place = names.index("tagger")
+            names[place + int(has_tagger) : place + 1] = ["morphologizer"]
 
 
 def has_own_features(sentences: Sequence[Sentence]) -> bool:
@@ -174,14 +221,23 @@ def drop_tagger(config: Config, *, frozen_too: bool) -> None:
     names = components(config, "hanstholm_tagger")
     if frozen_too and (readers := components(config, "hanstholm_tag_probs")):
         names += [*readers, *config["training"].get("frozen_components", ())]
+    _drop(config, names)
+    drop_lemmatizer(config)
+    for corpus in own_corpora(config):
+        corpus["tags"] = True
+
+
+def drop_lemmatizer(config: Config) -> None:
+    _drop(config, components(config, "hanstholm_lemmatizer"))
+
+
+def _drop(config: Config, names: Sequence[str]) -> None:
     for name in names:
         config["components"].pop(name, None)
         config.get("initialize", {}).get("components", {}).pop(name, None)
     for section, key in _COMPONENT_LISTS:
         if isinstance(config[section].get(key), list):
             config[section][key] = [name for name in config[section][key] if name not in names]
-    for corpus in own_corpora(config):
-        corpus["tags"] = True
 
 
 def fit_templates(config: Config, sentences: Sequence[Sentence]) -> list[str]:

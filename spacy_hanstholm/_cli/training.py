@@ -15,29 +15,46 @@ from spacy.util import registry
 from thinc.api import Config
 
 from .. import __version__
-from .._pipeline.corpus import Corpus
+from .._formats import Sentence
+from .._models.classifier import LARGE_CORPUS
+from .._pipeline.corpus import Corpus, estimate_words
+from .._pipeline.packing import pack, without_corpus
 from .._pipeline.parser import Parser
 from . import console, recipe
 from .loading import failing_as
 
 _READER, _LOGGER = "spacy_hanstholm.command_corpus", "spacy_hanstholm.command_logger"
+_CALLBACK = "spacy_hanstholm.command_callback"
+# Sentences by which to judge a corpus.
+_SAMPLE = 2000
 _SCORES = {"pos_acc": "UPOS", "tag_acc": "XPOS", "dep_uas": "UAS", "dep_las": "LAS"}
 
 Examples = Callable[[Language], Iterable[Example]]
 
 
-def train_pipeline(config: Config, *, keep_tags: bool, fit_templates: bool) -> Language:
+def train_pipeline(
+    config: Config,
+    *,
+    keep_tags: bool = False,
+    fit_templates: bool = True,
+    prepare: Callable[[Language], None] | None = None,
+    size: float | None = None,
+    calibrate: bool = False,
+) -> Language:
     """Train on `paths.train`, score each pass on `paths.dev` if it is set, and keep the last.
 
     keep_tags: train no tagger, even where the data has tags for one to learn.
     fit_templates: let shipped templates be fitted to the namespaces of a Hanstholm file.
+    prepare: is called on the pipeline before it reads the corpus.
+    size: the most megabytes that its folder may take.
+    calibrate: fit `head_prob`, even if the config leaves `confidence` off.
     """
     with failing_as("The config is not valid"):
         names = ["train", "dev"] if config["paths"].get("dev") else ["train"]
         blocks = config.interpolate()["corpora"]
         corpora = registry.resolve({name: blocks[name] for name in names})
     _fit_to_data(config, corpora, keep_tags, fit_templates)
-    recipe.require_source(config)
+    recipe.fit_to_source(config)
 
     # spaCy makes its corpora and its logger from the config, several times over. For this run,
     # the config names the objects that are here; the model is saved with the user's own.
@@ -45,45 +62,97 @@ def train_pipeline(config: Config, *, keep_tags: bool, fit_templates: bool) -> L
     registry.readers.register(_READER, func=lambda name: readers.get(name, lambda nlp: []))
     running = deepcopy(config)
     running["corpora"] |= {name: {"@readers": _READER, "name": name} for name in ("train", "dev")}
+    if prepare is not None:
+        registry.callbacks.register(_CALLBACK, func=lambda: prepare)
+        running.setdefault("initialize", {})["before_init"] = {"@callbacks": _CALLBACK}
     with failing_as("Cannot set up training from the config"):
         nlp = init_nlp(running)
+    parsers = [component for _, component in nlp.pipeline if isinstance(component, Parser)]
+    unasked = [parser for parser in parsers if calibrate and not parser.cfg["confidence"]]
+    for parser in unasked:
+        parser.configure(confidence=True)
+    _run(nlp, corpora["train"])
+    for parser in unasked:
+        parser.configure(confidence=False)
+    for parser in parsers:
+        parser.warn_if_unfinished()
+    readers.clear()
+    _restore_config(nlp, config, is_prepared=prepare is not None)
+    if "dev" not in corpora:
+        nlp.meta.pop("performance", None)
+    with failing_as("Cannot finish the trained pipeline"):
+        return without_corpus(nlp) if size is None else pack(nlp, size)
+
+
+def _run(nlp: Language, corpus: Examples) -> None:
     logger = nlp.config["training"]["logger"]
     nlp.config["training"]["logger"] = {"@loggers": _LOGGER}
-    with closing(_Progress(nlp.config.interpolate()["training"])) as progress:
+    training = nlp.config.interpolate()["training"]
+    passes = getattr(corpus, "passes", 0) if training["max_epochs"] < 0 else training["max_epochs"]
+    with closing(_Progress(training, passes)) as progress:
         registry.loggers.register(_LOGGER, func=lambda: progress.start)
         with failing_as("Training failed"):
             run_loop(nlp, stdout=io.StringIO())
-    for _, component in nlp.pipeline:
-        if isinstance(component, Parser):
-            component.warn_if_unfinished()
-    readers.clear()
     nlp.config["training"]["logger"] = logger
+
+
+def _restore_config(nlp: Language, config: Config, is_prepared: bool) -> None:
     nlp.config["corpora"] = config["corpora"]
+    if is_prepared:
+        nlp.config["initialize"]["before_init"] = None
+    if config["training"].get("max_epochs") == -1:  # The reader has worked these out.
+        for key in {"max_steps", "eval_frequency", "batcher"} & config["training"].keys():
+            nlp.config["training"][key] = config["training"][key]
     # Where the files lay is no part of a model that may be published.
     nlp.config["paths"] |= {"train": None, "dev": None}
+    if "gold" in nlp.config["corpora"]["train"]:
+        nlp.config["corpora"]["train"]["gold"] = None
     nlp.meta["requirements"] = [f"spacy-hanstholm>={__version__}"]  # For `spacy package`.
-    if "dev" not in corpora:
-        nlp.meta.pop("performance", None)
-    return nlp
 
 
 def _fit_to_data(
     config: Config, corpora: dict[str, Examples], keep_tags: bool, fit_templates: bool
-) -> None:
+) -> list[Sentence]:
+    """Return some of the sentences to train on, if this package reads them."""
     own = {name: corpus for name, corpus in corpora.items() if isinstance(corpus, Corpus)}
-    preloaded = {name: corpus.preload() for name, corpus in own.items()}
-    if "train" not in preloaded:
-        return
-    sentences = preloaded["train"]
+    if "dev" in own:
+        own["dev"].preload()
+    if "train" not in own:
+        return []
+    sentences = _read_or_stream(config, own["train"])
     recipe.require_trees(sentences)
-    console.say(f"Training on {len(sentences):,} sentences, {sum(map(len, sentences)):,} words.")
     has_own_features = recipe.has_own_features(sentences)
     if keep_tags or has_own_features or not recipe.can_train_tagger(sentences):
         recipe.drop_tagger(config, frozen_too=keep_tags or has_own_features)
         for corpus in own.values():
             corpus.tags = True
+    if not any(any(sentence.lemmas) for sentence in sentences):
+        recipe.drop_lemmatizer(config)
     if has_own_features and fit_templates and (added := recipe.fit_templates(config, sentences)):
         console.say(f"Added templates for the namespaces {', '.join(added)}.")
+    return sentences[:: len(sentences) // _SAMPLE + 1]
+
+
+def _read_or_stream(config: Config, corpus: Corpus) -> list[Sentence]:
+    """All sentences of a corpus that is to be held in memory, else some."""
+    n_words = estimate_words(corpus.path)
+    training = config["training"]
+    is_large = n_words >= LARGE_CORPUS and not corpus.limit
+    # Only this package's batcher lets a stream end after its passes.
+    if (is_large or corpus.is_streamed) and "steps" in training.get("batcher", {}):
+        corpus.is_streamed = True
+        if (passes := training.get("max_epochs", 0)) >= 0:
+            corpus.passes = config["corpora"]["train"]["passes"] = passes
+            training["max_epochs"] = -1
+    if not corpus.is_streamed or not n_words:
+        sentences = corpus.preload()
+        n_words = sum(map(len, sentences))
+        console.say(f"Training on {len(sentences):,} sentences, {n_words:,} words.")
+        return sentences
+    console.say(
+        f"Training on about {n_words:,} words, which are read from disk as they are needed."
+    )
+    return corpus.peek(_SAMPLE)
 
 
 def _read_once(corpus: Examples) -> Examples:
@@ -94,8 +163,8 @@ def _read_once(corpus: Examples) -> Examples:
 class _Progress:
     """A spaCy logger: a bar, and a line for each evaluation."""
 
-    def __init__(self, training: dict[str, Any]) -> None:
-        self.passes = max(training["max_epochs"], 0)
+    def __init__(self, training: dict[str, Any], passes: int) -> None:
+        self.passes = passes
         # Only this package's batcher says how many steps a pass has.
         limits = [self.passes * training["batcher"].get("steps", 0), training["max_steps"]]
         self.bar = console.progress_bar("Training", min(filter(None, limits), default=None))

@@ -18,6 +18,7 @@ cdef enum Operation:
     PREV
     NEXT
     SIBLING
+    NEAREST  # and the numbers after it: one for each Kind
 
 
 cdef enum Property:
@@ -33,6 +34,13 @@ cdef enum Property:
 cdef struct Address:
     int operation
     int argument  # a position, or the earlier address to step from
+
+
+cdef struct Kind:
+    int namespace
+    bint lies_ahead
+    int first  # of its keys
+    int end
 
 
 cdef struct Primitive:
@@ -51,6 +59,7 @@ cdef struct Block:
     int start
     int n
     int template
+    int source  # where the vector starts in `Tokens.dense`
 
 
 ctypedef const Cell* CellPointer
@@ -65,6 +74,8 @@ cdef class Extractor:
     cdef int first_buffer
     cdef int first_step
     cdef int first_between
+    cdef vector[Kind] kinds
+    cdef vector[uint64_t] kind_keys
     cdef vector[Primitive] primitives
     cdef vector[Primitive] properties  # each one that the templates read, once
     cdef vector[Template] products
@@ -88,7 +99,10 @@ cdef class Expansion:
     cdef int n_blocks
     cdef vector[Entry] scratch
     cdef vector[Cell] no_cells  # stand for those of the words between, and hold nothing
+    cdef vector[int] nearest  # [kind, word]: the next or previous word of the batch of that kind
 
+    cdef int find_kinds(self) except -1
+    cdef int to_nearest(self, const State* state, int word, int kind) noexcept nogil
     cdef void locate(self, const State* state) noexcept nogil
     cdef uint64_t fingerprint(self, const State* state, uint64_t seed) noexcept nogil
     cdef void read_properties(self, uint64_t* keys) noexcept nogil

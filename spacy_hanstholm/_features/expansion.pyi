@@ -16,6 +16,7 @@ class Extractor:
         products: Iterable[tuple[int, Iterable[tuple[int, int]]]],
         n_of_words: int,
         n_of_properties: int,
+        kinds: Iterable[tuple[int, bool, Iterable[int]]],
     ) -> None: ...
 
 class Expansion:

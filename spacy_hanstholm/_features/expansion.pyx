@@ -22,7 +22,8 @@ cdef class Extractor:
     """Templates as `program.compile_templates` numbers them. It never changes."""
 
     def __cinit__(
-        self, list templates, int n_namespaces, addresses, products, n_of_words, n_of_properties
+        self, list templates, int n_namespaces, addresses, products, n_of_words, n_of_properties,
+        kinds,
     ):
         self.templates = templates
         self.n_namespaces = n_namespaces
@@ -38,6 +39,11 @@ cdef class Extractor:
             self.products.push_back(Template(seed, first, self.primitives.size()))
         for address, field in {part for _, parts in products for part in parts if part[1] < 0}:
             self.properties.push_back(Primitive(address, field))
+        for namespace, lies_ahead, keys in kinds:
+            first = self.kind_keys.size()
+            for key in keys:
+                self.kind_keys.push_back(key)
+            self.kinds.push_back(Kind(namespace, lies_ahead, first, self.kind_keys.size()))
         self.first_property = n_of_words
         self.first_product = n_of_words + n_of_properties
 
@@ -81,12 +87,42 @@ cdef class Expansion:
         # With room for a feature that the caller adds.
         self.keys.resize(<size_t>total + 1)
         self.values.resize(<size_t>total + 1)
+        self.find_kinds()
+
+    cdef int find_kinds(self) except -1:
+        cdef int i, e, k, word, last, n = self.tokens.n_words
+        cdef size_t row = 0
+        cdef float share
+        cdef const Cell* cell
+        cdef Kind kind
+        self.nearest.resize(self.extractor.kinds.size() * n)
+        for kind in self.extractor.kinds:
+            last = -1
+            for i in range(n):
+                word = n - 1 - i if kind.lies_ahead else i
+                self.nearest[row + word] = last
+                cell, share = self.tokens.cell(word, kind.namespace), 0
+                for e in range(cell.start, cell.start + cell.n):
+                    for k in range(kind.first, kind.end):
+                        if self.tokens.entries[e].key == self.extractor.kind_keys[k]:
+                            share += self.tokens.entries[e].value
+                if share >= 0.5:
+                    last = word
+            row += n
+        return 0
+
+    cdef int to_nearest(self, const State* state, int word, int kind) noexcept nogil:
+        if word < 0:
+            return -1
+        word = self.nearest[<size_t>kind * self.tokens.n_words + state.offset + word] - state.offset
+        return word if 0 <= word < state.n else -1
 
     cdef void locate(self, const State* state) noexcept nogil:
         """Find the word at every address, and forget the last state's features."""
         # Local copies, here and below, since the compiler must assume that a store changes members.
         cdef State s = state[0]
         cdef Py_ssize_t i, n_namespaces = self.tokens.n_namespaces
+        cdef int origin, operation
         cdef int* words = self.words.data()
         cdef const Cell** cells = self.cells.data()
         cdef const Cell* absent = self.tokens.cells.data()
@@ -99,7 +135,11 @@ cdef class Expansion:
         for i in range(first_buffer, first_step):
             words[i] = N(&s, addresses[i].argument)
         for i in range(first_step, first_between):
-            words[i] = step(state, words[addresses[i].argument], addresses[i].operation)
+            origin, operation = words[addresses[i].argument], addresses[i].operation
+            if operation < NEAREST:
+                words[i] = step(state, origin, operation)
+            else:
+                words[i] = self.to_nearest(state, origin, operation - NEAREST)
         for i in range(first_between):
             cells[i] = absent + (in_batch(&s, words[i]) + 1) * n_namespaces
         self.state = state
@@ -177,7 +217,7 @@ cdef class Expansion:
         cdef int n
         if cell.n < 0 and whole.end - whole.first == 1:
             # The keys of a whole vector are made only if someone needs them.
-            self.blocks[self.n_blocks] = Block(start, -cell.n, template)
+            self.blocks[self.n_blocks] = Block(start, -cell.n, template, cell.start)
             self.n_blocks += 1
             memcpy(values, &self.tokens.dense[cell.start], -cell.n * sizeof(float))
             return -cell.n

@@ -3,9 +3,12 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
+from unicodedata import normalize
+
+from spacy.strings import get_string_id
 
 from .expansion import Extractor
-from .templates import PROPERTIES, STEPS, Address, Template
+from .templates import PROPERTIES, STEPS, Address, Template, kind_of
 
 # In the order of the enum `Operation` in expansion.pxd.
 _OPERATIONS = ("S", "N", "B", *STEPS)
@@ -19,30 +22,42 @@ def compile_templates(templates: Sequence[Template], namespaces: Sequence[str]) 
     used = [primitive.address for template in templates for primitive in template.primitives]
     with_origins = (replace(a, steps=a.steps[:n]) for a in used for n in range(len(a.steps) + 1))
     numbers = {a: n for n, a in enumerate(sorted(dict.fromkeys(with_origins), key=_rank))}
-    addresses = [
-        (_OPERATIONS.index(a.steps[-1]), numbers[replace(a, steps=a.steps[:-1])])
-        if a.steps
-        else (_OPERATIONS.index(_AREAS.get(a.area, a.area)), a.position)
-        for a in numbers
-    ]
+    kinds = list(dict.fromkeys(filter(None, (kind_of(a.steps[-1]) for a in numbers if a.steps))))
+
+    def operation(address: Address) -> tuple[int, int]:
+        if not address.steps:
+            return _OPERATIONS.index(_AREAS.get(address.area, address.area)), address.position
+        origin, step = numbers[replace(address, steps=address.steps[:-1])], address.steps[-1]
+        if kind := kind_of(step):
+            return len(_OPERATIONS) + kinds.index(kind), origin
+        return _OPERATIONS.index(step), origin
 
     def field(name: str) -> int:
         return -1 - PROPERTIES.index(name[1:]) if name[0] == "@" else namespaces.index(name)
 
-    def kind(template: Template) -> tuple[int, int]:
+    def group(template: Template) -> tuple[int, int]:
         first, *others = template.primitives
         if others or first.address.area == "B":
             return _PRODUCT, 0
         return (_PROPERTY, 0) if first.is_property else (_WORD, field(first.name))
 
-    ordered = sorted(templates, key=kind)
-    kinds = [kind(template)[0] for template in ordered]
+    ordered = sorted(templates, key=group)
+    groups = [group(template)[0] for template in ordered]
     compiled = [
         (_seed(template), [(numbers[p.address], field(p.name)) for p in template.primitives])
         for template in ordered
     ]
-    counts = kinds.count(_WORD), kinds.count(_PROPERTY)
-    return Extractor(ordered, len(namespaces), addresses, compiled, *counts)
+    counts = groups.count(_WORD), groups.count(_PROPERTY)
+    sought = [
+        (namespaces.index(kind.namespace), kind.lies_ahead, [*map(_key, kind.features)])
+        for kind in kinds
+    ]
+    addresses = list(map(operation, numbers))
+    return Extractor(ordered, len(namespaces), addresses, compiled, *counts, sought)
+
+
+def _key(feature: str) -> int:
+    return get_string_id(normalize("NFC", feature))
 
 
 def _rank(address: Address) -> tuple[bool, int, bool]:

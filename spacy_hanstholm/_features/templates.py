@@ -3,6 +3,7 @@
 line      = primitive { "++" primitive }
 primitive = address ":" ( namespace | "@" property )
 address   = ( ( "S" | "N" ) number | "H" | "D" ) { "_" step } | "B"
+step      = name | ( "next" | "prev" ) "[" namespace "=" feature { "|" feature } "]"
 """
 
 import re
@@ -22,7 +23,26 @@ MAX_POSITION = 99
 MAX_TEMPLATES = 2000
 
 _START = re.compile(r"([SN])([0-9]{1,9})")
+_KIND = re.compile(r"(next|prev)\[([^\s|@=\[\]]+)=([^\s|\[\]]+(?:\|[^\s|\[\]]+)*)\]")
+# An address, in whose brackets `:` and `_` are plain characters.
+_ADDRESS = re.compile(r"(?:\[[^\[\]]*\]|[^:])*")
+_STEP = re.compile(r"_((?:\[[^\[\]]*\]|[^_])*)")
 _NAMESPACE = re.compile(r"[^\s|()#@][^\s|()#]*")
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The words in which these features of a namespace add up to at least a half."""
+
+    namespace: str
+    features: tuple[str, ...]
+    lies_ahead: bool
+
+
+def kind_of(step: str) -> Kind | None:
+    """What a step such as `next[p=VERB|AUX]` looks for."""
+    match = _KIND.fullmatch(step)
+    return Kind(match[2], tuple(match[3].split("|")), match[1] == "next") if match else None
 
 
 @dataclass(frozen=True)
@@ -59,7 +79,9 @@ class Template:
 
     @property
     def namespaces(self) -> list[str]:
-        return [primitive.name for primitive in self.primitives if not primitive.is_property]
+        kinds = (kind_of(step) for part in self.primitives for step in part.address.steps)
+        read = [part.name for part in self.primitives if not part.is_property]
+        return read + [kind.namespace for kind in kinds if kind]
 
     def __str__(self) -> str:
         return " ++ ".join(map(str, self.primitives))
@@ -119,7 +141,7 @@ def require_no_tree(templates: Iterable[Template]) -> None:
     """For a model that scores arcs before there is a tree, in which these would be constants."""
     for template in templates:
         for primitive in template.primitives:
-            follows_arcs = not {"prev", "next"}.issuperset(primitive.address.steps)
+            follows_arcs = not all(s.startswith(("prev", "next")) for s in primitive.address.steps)
             if follows_arcs or primitive.is_property and primitive.name not in ("@dist", "@dir"):
                 raise HanstholmError(
                     f"{template.place}: '{primitive}' reads the tree, and mst has none while it "
@@ -143,7 +165,8 @@ def _parse_line(line: str) -> tuple[Primitive, ...]:
 
 
 def _parse_primitive(text: str) -> Primitive:
-    address, _, name = (part.strip() for part in text.partition(":"))
+    end = len(_ADDRESS.findall(text)[0])
+    address, name = text[:end].strip(), text[end + 1 :].strip()
     if not text:
         raise HanstholmError("'++' needs a primitive, such as 'S0:w', on each side.")
     if not name.isprintable() or not _NAMESPACE.fullmatch(name.removeprefix("@")):
@@ -162,7 +185,8 @@ def _parse_primitive(text: str) -> Primitive:
 
 
 def _parse_address(text: str) -> Address:
-    start, *steps = text.split("_")
+    start = text.partition("_")[0]
+    steps = _STEP.findall(text, len(start))
     match = _START.fullmatch(start)
     if start not in ARC_AREAS and (not match or int(match[2]) > MAX_POSITION):
         raise HanstholmError(
@@ -170,8 +194,11 @@ def _parse_address(text: str) -> Address:
             f"N0, N1, ... (the buffer), up to {MAX_POSITION}; or, in an arc, with H, D or B."
         )
     for step in steps:
-        if step not in STEPS:
-            raise HanstholmError(f"unknown step {step[:80]!r}. Steps: {', '.join(STEPS)}.")
+        if step not in STEPS and not (step.isprintable() and kind_of(step)):
+            raise HanstholmError(
+                f"unknown step {step[:80]!r}. Steps: {', '.join(STEPS)}, and to the nearest word "
+                "of a kind, as in next[p=VERB|AUX] or prev[p=PUNCT]."
+            )
     if len(steps) > MAX_STEPS:
         raise HanstholmError(f"{len(steps)} steps; an address has at most {MAX_STEPS}.")
     area, position = (match[1], int(match[2])) if match else (start, 0)

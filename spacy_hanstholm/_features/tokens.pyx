@@ -135,6 +135,21 @@ cdef class Tokens:
             self.widest[namespace] = max(self.widest[namespace], width)
             self.n_filled[namespace] += 1
 
+    @property
+    def n_dense(self):
+        """How many values all dense vectors have together."""
+        return self.dense.size()
+
+    def dense_starts(self, int namespace):
+        """For each token, where its vector starts among those values, or -1."""
+        cdef Cell* cell
+        self.check(namespace, 0, 0)
+        starts = []
+        for word in self.word_of:
+            cell = self.cell(word, namespace)
+            starts.append(cell.start if cell.n < 0 else -1)
+        return starts
+
     def fill_ranked(
         self, int namespace, const int32_t[:, :] labels, const float[:, :] probs,
         const uint64_t[::1] keys,

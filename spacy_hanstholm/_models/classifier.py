@@ -3,6 +3,9 @@
 Next to the model itself, one more learner per fold trains on all sentences outside that fold,
 and labels the sentences inside it. They all learn online, so this needs neither the whole corpus
 nor a phase of its own, and it sees whatever earlier components have put on the Docs.
+
+On a large corpus that is waste: a sentence that is met for the first time is held out anyway, and
+the few passes after that teach little about any one sentence.
 """
 
 from collections.abc import Callable, Sequence
@@ -24,6 +27,8 @@ from .weights import Learner, Weights
 N_FOLDS = 4
 # The learners of the folds have levelled off after this many passes over a sentence.
 FOLD_PASSES = 4
+# From this many words on, a classifier cannot learn its corpus by heart, and needs no folds.
+LARGE_CORPUS = 500_000
 
 
 class Ranking(NamedTuple):
@@ -72,7 +77,7 @@ class TokenClassifier:
 
     def resize(self, jackknife: bool) -> None:
         """Make room for the labels added since the last call."""
-        if jackknife and not self.folds:
+        if jackknife and self.weights.n_words < LARGE_CORPUS and not self.folds:
             self.folds = [self.weights.new_learner(averages=False) for _ in range(N_FOLDS)]
         self.weights.resize(sum(map(len, self.tasks.values())))
         for fold in self.folds:
@@ -108,6 +113,14 @@ class TokenClassifier:
         run_all(jobs, n_threads)
         return ranked
 
+    def label_and_learn(
+        self, tokens: Tokens, spans: numpy.ndarray, gold: numpy.ndarray, ranking: Ranking
+    ) -> tuple[float, Ranked]:
+        """In place of the jackknife: label each word just before learning from it."""
+        ranked = self._room(tokens, ranking)
+        walk = self._walk(self.weights.learner(), tokens)
+        return walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature), ranked
+
     def training_jobs(
         self,
         tokens: Tokens,
@@ -120,7 +133,7 @@ class TokenClassifier:
         the model itself and returns its loss. `visits` counts how often each word came before."""
         learns = [(folds != k) & (visits < FOLD_PASSES) for k in range(len(self.folds))]
         masked = [numpy.where(mask[:, None], gold, -1) for mask in learns if mask.any()]
-        learners = [fold for fold, mask in zip(self.folds, learns) if mask.any()]
+        learners = [self.weights.bounded(f) for f, mask in zip(self.folds, learns) if mask.any()]
         return [
             partial(self._walk(learner, tokens).learn, spans, labels)
             for learner, labels in zip([self.weights.learner(), *learners], [gold, *masked])

@@ -24,6 +24,7 @@ cdef class Evaluator:
     cdef void expect_rows(self) noexcept nogil
     cdef int find_rows(self) except -1 nogil
     cdef int find_block(self, const Block* block) except -1 nogil
+    cdef int learn(self, const int* ids, const float* gradient, int n) except -1 nogil
     cdef tuple blame(self, const State* state, const int* ids, const float* signs, int n)
 
     cdef inline void score(self, const int* ids, int n, float* scores) noexcept nogil:
@@ -31,6 +32,3 @@ cdef class Evaluator:
 
     cdef inline void score_panel(self, Panel panel, float* scores) noexcept nogil:
         self.network.output_panel(&self.step, panel, scores)
-
-    cdef inline int learn(self, const int* ids, const float* gradient, int n) except -1 nogil:
-        return self.network.learn(&self.step, ids, gradient, n)

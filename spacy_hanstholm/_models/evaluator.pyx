@@ -110,6 +110,16 @@ cdef class Evaluator:
         memcpy(&self.rows[block.start], rows.data(), block.n * sizeof(int))
         return 0
 
+    cdef int learn(self, const int* ids, const float* gradient, int n) except -1 nogil:
+        cdef int b
+        cdef const Block* block
+        self.network.learn(&self.step, ids, gradient, n)
+        for b in range(self.expansion.n_blocks):
+            block = &self.expansion.blocks[b]
+            if <size_t>(block.source + block.n) <= self.network.d_dense.size():
+                self.network.trace(&self.step, block.start, block.n, block.source)
+        return 0
+
     cdef tuple blame(self, const State* state, const int* ids, const float* signs, int n):
         """The signed sum of some outputs, and how much of it would go with each feature."""
         cdef int i, k, width = self.network.width

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport fabsf, isfinite, sqrtf
 from libc.stdint cimport int8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy, memmove, memset
 from libcpp.vector cimport vector
 
 from .._kernels.dispatch cimport kernels
@@ -163,6 +163,7 @@ cdef class HiddenLearner(Hidden):
     cdef float feature_dropout
     cdef float unit_dropout
     cdef bint averages
+    cdef bint has_learned  # from the last step, so that `d_total` is that step's
     cdef uint64_t random
     cdef uint64_t salt
     cdef double time
@@ -319,6 +320,7 @@ cdef class HiddenLearner(Hidden):
         cdef int i, n_notable = 0, n_serious = 0
         cdef float notable = NEGLIGIBLE, serious = SERIOUS
         self.time += 1
+        self.has_learned = False
         for i in range(step.n):
             if step.rows[i] >= 0:
                 self.uses[step.rows[i]] += min(fabsf(step.values[i]), 2)
@@ -334,7 +336,19 @@ cdef class HiddenLearner(Hidden):
         if self.learn_top(step, ids, gradient, n):
             self.backpropagate(step)
             self.learn_rows(step, n_serious > 0)
+            self.has_learned = True
         return 0
+
+    cdef void trace(self, const Activations* step, int first, int n, int source) noexcept nogil:
+        cdef int i
+        cdef float keep = 256.0 / (256 - <int>(self.feature_dropout * 256))
+        if not self.has_learned:
+            return
+        for i in range(n):
+            if step.rows[first + i] >= 0 and step.values[first + i] != 0:
+                self.d_dense[source + i] += keep * dot(
+                    self.weights(step.rows[first + i]), self.d_total.data(), self.width
+                )
 
     cdef inline float elapsed(self, double time) noexcept nogil:
         """The summed weight of the steps up to `time`, scaled to suit a float."""
@@ -418,41 +432,86 @@ cdef class HiddenLearner(Hidden):
                 self.steps[i] *= lag
             kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
 
+    @property
+    def n_rows(self):
+        return self.squares.size()
+
+    cdef void average(self, int row, float* out) noexcept nogil:
+        cdef void* parts[2]
+        cdef float[2] factors = [1, -self.lag_share()]
+        parts[0] = self.weights(row)
+        parts[1] = self.weights(row) + CHUNK * self.width
+        kernels.sum_floats(out, self.width, parts, factors, 1 + self.averages)
+
+    cdef inline float lag_share(self) noexcept nogil:
+        return 1 / self.elapsed(self.time) if self.time and self.averages else 0
+
+    def rank_rows(self):
+        """The rows, those that matter most first: by their size and their use."""
+        cdef size_t row
+        cdef vector[float] average = vector[float](self.width)
+        worth = numpy.empty(self.squares.size(), dtype=numpy.float32)
+        cdef float[::1] view = worth
+        for row in range(self.squares.size()):
+            self.average(row, average.data())
+            view[row] = mean_square(average.data(), self.width) ** 2 * self.uses[row]
+        return numpy.argsort(-worth, kind="stable")
+
+    def prune(self, Py_ssize_t n_rows):
+        """Forget all but the rows that matter most. The others must earn a row again."""
+        cdef const Py_ssize_t[::1] kept = numpy.sort(self.rank_rows()[:n_rows])
+        cdef vector[uint64_t] keys = self.index.keys
+        cdef Py_ssize_t row, part
+        self.index.clear()
+        for row in range(kept.shape[0]):
+            for part in range(1 + self.averages):
+                memmove(
+                    self.weights(row) + part * CHUNK * self.width,
+                    self.weights(kept[row]) + part * CHUNK * self.width,
+                    self.width * sizeof(float),
+                )
+            self.squares[row], self.uses[row] = self.squares[kept[row]], self.uses[kept[row]]
+            self.index.add(keys[kept[row]])
+        self.squares.resize(kept.shape[0])
+        self.uses.resize(kept.shape[0])
+        self.sightings.assign(self.sightings.size(), 0)
+
     def freeze(self, Py_ssize_t max_rows):
         """The averaged weights, rounded to bytes, of the `max_rows` rows that matter most."""
-        cdef Py_ssize_t row, n_rows = self.squares.size()
-        cdef float share = 1 / self.elapsed(self.time) if self.time and self.averages else 0
-        rows = numpy.empty((n_rows, self.width), dtype=numpy.int8)
-        scales, norms, uses = numpy.empty((3, n_rows), dtype=numpy.float32)
-        cdef int8_t[:, ::1] rows_view = rows
-        cdef float[::1] scales_view = scales, norms_view = norms, uses_view = uses
+        cdef Py_ssize_t i
         cdef vector[float] average = vector[float](self.width)
-        cdef void* parts[2]
-        cdef float[2] factors = [1, -share]
-        for row in range(n_rows):
-            parts[0] = self.weights(row)
-            parts[1] = self.weights(row) + CHUNK * self.width
-            kernels.sum_floats(average.data(), self.width, parts, factors, 1 + self.averages)
-            scales_view[row] = quantize(average.data(), self.width, &rows_view[row, 0])
-            norms_view[row] = mean_square(average.data(), self.width)
-            uses_view[row] = self.uses[row]
-        # A row matters by its size and its use. The busiest go first, to share pages and cache.
-        kept = numpy.argsort(-norms * norms * uses, kind="stable")[:max_rows or None]
-        kept = kept[numpy.argsort(-uses[kept], kind="stable")]
+        kept = self.rank_rows()[:max_rows or None]
+        if len(kept):
+            # The busiest go first, to share pages and cache.
+            uses = numpy.asarray(<float[:self.uses.size()]>self.uses.data())
+            kept = kept[numpy.argsort(-uses[kept], kind="stable")]
+        rows = numpy.empty((len(kept), self.width), dtype=numpy.int8)
+        scales = numpy.empty(len(kept), dtype=numpy.float32)
+        cdef const Py_ssize_t[::1] kept_view = kept
+        cdef int8_t[:, ::1] rows_view = rows
+        cdef float[::1] scales_view = scales
+        for i in range(kept_view.shape[0]):
+            self.average(kept_view[i], average.data())
+            scales_view[i] = quantize(average.data(), self.width, &rows_view[i, 0])
+        cdef float share = self.lag_share()
         return HiddenWeights(self.width, self.gated, self.reach, {
             "keys": self.index.to_array()[kept],
-            "rows": rows[kept],
-            "scales": scales[kept],
+            "rows": rows,
+            "scales": scales,
             "top": numpy.asarray(self.top) - numpy.asarray(self.top_lags) * share,
             "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
         })
 
 
-cdef inline float mean_square(const float* x, int width) noexcept nogil:
+cdef inline float dot(const float* x, const float* y, int width) noexcept nogil:
     cdef float total, zero = 0
     cdef int only = 0
-    kernels.dot_rows(&total, x, width, x, &zero, &only, 1)
-    return total / width
+    kernels.dot_rows(&total, x, width, y, &zero, &only, 1)
+    return total
+
+
+cdef inline float mean_square(const float* x, int width) noexcept nogil:
+    return dot(x, x, width) / width
 
 
 cdef float quantize(const float* row, int width, int8_t* out) noexcept nogil:

@@ -40,6 +40,8 @@ cdef class Network:
     cdef list spare_caches  # see `sums.borrow`
     cdef int loss
     cdef int min_count
+    cdef size_t most_rows  # no feature gets a row once there are this many
+    cdef vector[float] d_dense  # the gradient of a batch's `Tokens.dense`, if anyone wants it
     cdef vector[unsigned char] sightings
 
     cdef int gather(self, Activations* step, int first, int end, int n_gathered) noexcept nogil
@@ -56,6 +58,7 @@ cdef class Network:
     cdef int learn(
         self, Activations* step, const int* ids, const float* gradient, int n
     ) except -1 nogil
+    cdef void trace(self, const Activations* step, int first, int n, int source) noexcept nogil
     cdef bint admits(self, uint64_t key) noexcept nogil
 
 

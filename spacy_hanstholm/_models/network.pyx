@@ -5,6 +5,8 @@ Each kind comes as a learner, which trains, and as the frozen weights that it av
 
 cimport cython
 
+import numpy
+
 cdef enum:
     SIGHTINGS = 1 << 23
 
@@ -24,6 +26,7 @@ cdef class Network:
         self.index = RowIndex()
         self.spare_caches = []
         self.min_count = 1
+        self.most_rows = 2**31 - 1
 
     cdef int gather(self, Activations* step, int first, int end, int n_gathered) noexcept nogil:
         """Append the pointers and factors of some features. Return how many there are now."""
@@ -63,18 +66,35 @@ cdef class Network:
         """Descend the gradient of some outputs. Call it for every step, to keep time."""
         return 0
 
+    cdef void trace(self, const Activations* step, int first, int n, int source) noexcept nogil:
+        """After `learn`: add the gradient of n features' values to `d_dense`, from `source` on."""
+
+    def track_dense(self, size_t n_values):
+        """Collect the gradient of a batch's dense values while learning from it."""
+        self.d_dense.assign(n_values, 0)
+
+    def take_dense_gradient(self):
+        gradient = numpy.zeros(0, dtype=numpy.float32)
+        if self.d_dense.size():
+            gradient = numpy.array(<float[:self.d_dense.size()]>self.d_dense.data())
+        self.d_dense.clear()
+        return gradient
+
     cdef bint admits(self, uint64_t key) noexcept nogil:
         """Count a mistake that a feature without weights took part in; at `min_count` it gets some.
 
         Most features occur once and would only cost memory. Keys that share a counter get in early.
         """
+        if self.index.keys.size() >= self.most_rows:
+            return False
         if self.min_count <= 1:
             return True
         cdef unsigned char* count = &self.sightings[(key >> 8) % SIGHTINGS]
         count[0] += count[0] < 255
         return count[0] >= self.min_count
 
-    def require_count(self, int min_count):
+    def limit_rows(self, int min_count, size_t most_rows):
+        self.most_rows = most_rows
         self.min_count = min_count
         if min_count > 1:
             self.sightings.resize(SIGHTINGS)

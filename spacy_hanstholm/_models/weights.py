@@ -6,12 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._errors import HanstholmError
+from .._threads import Background
 from . import saved
 from .hidden import HiddenLearner, HiddenWeights
 from .linear import LinearLearner, LinearWeights
 
 Learner = HiddenLearner | LinearLearner
 Frozen = HiddenWeights | LinearWeights
+
+# A learner's rows stay within this much memory, whatever `max_rows` is.
+_MOST_BYTES = 500_000_000
+_MOST_LINEAR_ROWS = 8_000_000
+# It has room for more rows than it will keep, since a new row needs time to show its worth.
+_SLACK, _LEAST_ROOM = 1.25, 50_000
 
 
 @dataclass(frozen=True)
@@ -67,8 +74,11 @@ class Weights:
         self._learner: Learner | None = None
         self._frozen: Frozen | None = None
         self._lock = threading.RLock()
+        # A job that is training the learner. Whoever needs the weights waits for it.
+        self.background = Background()
 
     def reset(self, n_words: int = 0) -> None:
+        self.background.wait()
         self.settings, self.n_words = self.configured, n_words
         self.n_outputs, self._learner, self._frozen = 0, None, None
 
@@ -79,20 +89,39 @@ class Weights:
             )
         if n_outputs > self.n_outputs:
             self.n_outputs = n_outputs
-            self.learner()
+            self._current()
 
     def new_learner(self, averages: bool = True) -> Learner:
         """It starts from the loaded weights, if they have not been trained since."""
         learner = self.settings.new_learner(averages, self.n_words)
-        learner.require_count(self.settings.min_count)
+        learner.limit_rows(self.settings.min_count, 2 * self._room())
         if self._learner is None and self._frozen is not None:
             learner.resume(self._frozen)  # type: ignore[arg-type]
         learner.resize(self.n_outputs)
         return learner
 
+    def _room(self) -> int:
+        settings = self.settings
+        if isinstance(settings, LinearSettings):
+            return _MOST_LINEAR_ROWS // 2
+        if settings.max_rows:
+            return min(max(int(_SLACK * settings.max_rows), _LEAST_ROOM), 2**29)
+        return _MOST_BYTES // (8 * settings.width)
+
+    def bounded(self, learner: Learner) -> Learner:
+        """Before a batch: make a learner that has outgrown its room drop its least useful rows."""
+        if isinstance(learner, HiddenLearner) and learner.n_rows > self._room():
+            learner.prune(int(self._room() / _SLACK))
+        return learner
+
     def learner(self) -> Learner:
-        """The learner, for a caller that is about to change it."""
+        """The learner, for a caller that is about to train it."""
         with self._lock:
+            return self.bounded(self._current())
+
+    def _current(self) -> Learner:
+        with self._lock:
+            self.background.wait()
             if self._learner is None:
                 self._learner = self.new_learner()
             self._learner.resize(self.n_outputs)
@@ -105,13 +134,13 @@ class Weights:
             return frozen
         with self._lock:
             if self._frozen is None:
-                self._frozen = self.learner().freeze(self.settings.max_rows)
+                self._frozen = self._current().freeze(self.settings.max_rows)
             return self._frozen
 
     def compact(self, n_rows: int, n_fine: int) -> None:
         """Keep the rows that matter most, and round all but the busiest to -1, 0 and 1."""
         with self._lock:
-            pruned = self.learner().freeze(n_rows)
+            pruned = self._current().freeze(n_rows)
             assert isinstance(pruned, HiddenWeights)
             self._frozen = saved.coarsen(pruned, n_fine)
 
@@ -119,6 +148,7 @@ class Weights:
         return saved.to_data(self.frozen) if self.n_outputs else None
 
     def from_data(self, data: dict[str, Any] | None) -> "Weights":
+        self.background.wait()
         frozen = None if data is None else saved.from_data(data)
         if frozen is not None and self.takes_any_shape:
             self.settings = _settings_for(frozen, self.configured)

@@ -1,29 +1,22 @@
-"""Reads the gold annotation of an Example, for the words of its predicted Doc."""
+"""Reads the gold annotation of Examples, for the words of their predicted Docs."""
 
 import zlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy
-from spacy.attrs import DEP, HEAD, IS_SPACE, ORTH, SENT_START
+from spacy.attrs import IS_SPACE, ORTH, SENT_START
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from .._errors import HanstholmError
-from .._heads import ROOT_HEAD, ROOT_LABEL, find_fault, preorder
+from .stored import doc_key
 
-UNKNOWN = -2
-
-
-@dataclass
-class GoldSentence:
-    """`heads` is always one tree. Where the treebank gave no head, `known` is False."""
-
-    heads: list[int]
-    labels: list[str | None]
-    known: list[bool]
-    # Whether it is certain that a sentence starts here, and a hash of the words.
-    start_is_known: bool
-    digest: int
+# On a varied copy of a reference Doc: the digest of its original, whose fold it must share.
+ORIGIN_KEY = doc_key("origin")
+# On a reference Doc that is mixed with better ones: it is too unsure to calibrate on.
+SILVER_KEY = doc_key("silver")
+_SENTENCES_PER_PASSAGE = 20
+_HELD_OUT_SHARE = 32
 
 
 def align(example: Example) -> numpy.ndarray:
@@ -39,104 +32,79 @@ def align(example: Example) -> numpy.ndarray:
     return aligned
 
 
-def gold_starts(example: Example, aligned: numpy.ndarray) -> numpy.ndarray:
-    """For each predicted token 1, -1 or 0: its preset boundary, else the reference's."""
-    presets = example.predicted.to_array(SENT_START).view(numpy.int64)
-    reference = numpy.append(example.reference.to_array(SENT_START).view(numpy.int64), 0)
-    starts = numpy.where(presets != 0, presets, reference[aligned])
-    # A sentence also starts where its first gold token is only part of a predicted one.
-    if (aligned < 0).any():
-        for i in (reference == 1).nonzero()[0]:
-            for token in example.alignment.y2x[int(i)][:1]:
-                starts[token] = presets[token] or 1
-    return starts
+def digest(doc: Doc) -> int:
+    return zlib.crc32(doc.to_array(ORTH).tobytes())
 
 
-def digest(forms: numpy.ndarray) -> int:
-    return zlib.crc32(forms.tobytes())
+def origin(reference: Doc) -> int:
+    return reference.user_data.get(ORIGIN_KEY) or digest(reference)
 
 
-def read_sentences(example: Example) -> list[GoldSentence]:
-    """The sentences that together cover the words of the predicted Doc."""
-    array = example.predicted.to_array([ORTH, IS_SPACE])
-    words = (array[:, 1] == 0).nonzero()[0]
-    aligned = align(example)
-    heads, labels = _read_arcs(example.reference, aligned[words].tolist())
-    starts = gold_starts(example, aligned)
-    # A boundary on a whitespace token holds for the next word.
-    firsts = set(words.searchsorted((starts == 1).nonzero()[0]).tolist())
-    bounds = sorted({0, len(words), *firsts})
-    return [
-        _make_sentence(
-            heads[a:b], labels[a:b], a, a == 0 or heads[a - 1] != UNKNOWN, array[words[a:b], 0]
-        )
-        for a, b in zip(bounds, bounds[1:])
-    ]
+def is_held_out(reference: Doc) -> bool:
+    """Whether it is one of the Docs that a parser with `confidence` calibrates on."""
+    # The low bits choose the folds.
+    is_gold = SILVER_KEY not in reference.user_data
+    return is_gold and (origin(reference) >> 8) % _HELD_OUT_SHARE == 0
 
 
-def _read_arcs(reference: Doc, sources: list[int]) -> tuple[list[int], list[str | None]]:
-    """Each word's head (a word, -1 or UNKNOWN) and label, given its token in the reference."""
-    array = reference.to_array([HEAD, DEP])
-    deps = array[:, 1].tolist()
-    heads = (array[:, 0].view(numpy.int64) + numpy.arange(len(reference))).tolist()
-    _check_forest(reference, heads)
-    word_of = {source: word for word, source in enumerate(sources)}
-    word_heads: list[int] = []
-    labels: list[str | None] = []
-    for source in sources:
-        if source < 0 or heads[source] == source:
-            is_root = source >= 0 and deps[source] != 0
-            word_heads.append(-1 if is_root else UNKNOWN)
-            labels.append(reference.vocab.strings[deps[source]] if is_root else None)
-            continue
-        word_heads.append(word_of.get(heads[source], UNKNOWN))
-        label = reference.vocab.strings[deps[source]]
-        labels.append(label if label not in ("", "-", ROOT_LABEL) else None)
-    return word_heads, labels
+class GoldBatch:
+    """Some Examples end to end.
 
+    reference  [reference token, attribute], and a last row of zeros
+    sources    for each predicted word, the row of the token that has exactly its text, or -1
+    sentences  the (first, end) words of each sentence: by the presets, else by the reference
+    passages   for each word, a hash of its passage
+    origins    the same, but a varied copy has its original's
+    """
 
-def _check_forest(reference: Doc, heads: list[int]) -> None:
-    # A head before the first token must not be taken for a root's.
-    inside = [len(heads) if head < 0 else head for head in heads]
-    fault = find_fault([ROOT_HEAD if head == i else head for i, head in enumerate(inside)])
-    if fault is None:
-        return
-    i, cause = fault
-    context = " ".join(token.text for token in reference[max(0, i - 5) : i + 6])
-    raise HanstholmError(
-        f"In a gold Doc, token {i} ({reference[i].text!r}, in {context!r}) {cause}. "
-        "Correct the tree, or leave the example out."
-    )
+    def __init__(self, examples: Sequence[Example], attributes: list[int]) -> None:
+        self.examples = examples
+        tokens = [example.predicted.to_array([ORTH, SENT_START, IS_SPACE]) for example in examples]
+        truths = [ex.reference.to_array([ORTH, SENT_START, *attributes]) for ex in examples]
+        self.bounds = numpy.array([0, *accumulate(map(len, truths))])
+        doc_starts = numpy.array([0, *accumulate(map(len, tokens))])
+        predicted = numpy.concatenate(tokens)
+        reference = numpy.concatenate([*truths, numpy.zeros((1, truths[0].shape[1]), "u8")])
+        presets, is_start = predicted[:, 1], reference[:, 1] == 1
+        if numpy.array_equal(doc_starts, self.bounds) and numpy.array_equal(
+            predicted[:, 0], reference[:-1, 0]
+        ):
+            aligned, is_start = numpy.arange(len(predicted)), is_start[:-1]
+        else:
+            aligned, is_start = self._align(doc_starts, is_start)
+        is_start = numpy.where(presets != 0, presets == 1, is_start)
+        words = (predicted[:, 2] == 0).nonzero()[0]
+        # A boundary on a whitespace token holds for the next word.
+        self.doc_starts = words.searchsorted(doc_starts)
+        firsts = numpy.union1d(words.searchsorted(is_start.nonzero()[0]), self.doc_starts)
+        self.sentences = numpy.column_stack([firsts[:-1], firsts[1:]]).astype(numpy.int32)
+        self.reference, self.sources = reference[:, 2:], aligned[words]
+        self.passages, self.origins = self._find_passages(predicted[words, 0], firsts)
 
+    def _align(
+        self, doc_starts: numpy.ndarray, is_start: numpy.ndarray
+    ) -> tuple[numpy.ndarray, numpy.ndarray]:
+        """For each predicted token its row, and whether a gold sentence starts in it."""
+        rows = numpy.empty(doc_starts[-1], dtype=numpy.int64)
+        starts = numpy.zeros(doc_starts[-1], dtype=bool)
+        for example, first, (start, end) in zip(self.examples, doc_starts, pairwise(self.bounds)):
+            aligned = align(example)
+            rows[first : first + len(aligned)] = numpy.where(aligned < 0, -1, aligned + start)
+            if (aligned < 0).any():
+                for i in is_start[start:end].nonzero()[0].tolist():
+                    starts[first + example.alignment.y2x[i][:1].astype(int)] = True
+        return rows, starts | is_start[rows]
 
-def _make_sentence(
-    heads: list[int],
-    labels: list[str | None],
-    first: int,
-    start_is_known: bool,
-    forms: numpy.ndarray,
-) -> GoldSentence:
-    """Arcs that leave the sentence, and roots after the first, count as unknown."""
-    n = len(heads)
-    root = heads.index(-1) if -1 in heads else None
-    known = [first <= head < first + n or word == root for word, head in enumerate(heads)]
-    local = [head - first if is_known else UNKNOWN for head, is_known in zip(heads, known)]
-    local[known.index(False) if root is None else root] = -1
-    if not all(known):
-        _fill_in(local)
-    labels = [label if is_known else None for label, is_known in zip(labels, known)]
-    return GoldSentence(local, labels, known, start_is_known and known[0], digest(forms))
-
-
-def _fill_in(heads: list[int]) -> None:
-    """Hang each loose subtree on the word beside it, which makes no arc cross."""
-    n = len(heads)
-    top = list(range(n))
-    for word in preorder([max(head, -1) for head in heads]):
-        top[word] = top[heads[word]] if heads[word] >= 0 else word
-    root = heads.index(-1)
-    attached = {root}
-    for word in [*range(root + 1, n), *range(root - 1, -1, -1)]:
-        if top[word] not in attached:
-            attached.add(top[word])
-            heads[top[word]] = word - 1 if word > root else word + 1
+    def _find_passages(
+        self, forms: numpy.ndarray, firsts: numpy.ndarray
+    ) -> tuple[numpy.ndarray, numpy.ndarray]:
+        """Neighbouring sentences share rare words, so they go into the same fold."""
+        numbers, starts = firsts.searchsorted(self.doc_starts).tolist(), firsts.tolist()
+        rows = []
+        for example, (one, other) in zip(self.examples, pairwise(numbers)):
+            copied = example.reference.user_data.get(ORIGIN_KEY)
+            for first, end in pairwise([*starts[one:other:_SENTENCES_PER_PASSAGE], starts[other]]):
+                own = zlib.crc32(forms[first:end].tobytes())
+                rows.append((own, copied or own, end - first))
+        own_digests, origins, lengths = numpy.array(rows, dtype=numpy.int64).reshape(-1, 3).T
+        return own_digests.repeat(lengths), origins.repeat(lengths)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from spacy.tokens import Doc
@@ -9,7 +10,9 @@ from spacy.tokens import Doc
 from .._checks import check_strings
 from .._errors import HanstholmError, HanstholmWarning
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
+from .._models.weights import Weights
 from .batch import Batch
+from .encoding import ENCODER, Encoding
 from .reader import BatchReader
 from .sources import Dense, Extension, FileNamespace, Source
 from .stored import file_tables
@@ -63,14 +66,32 @@ class Inputs:
             require_namespaces(templates, [*self.namespaces, *supplied])
         self.reader.require_extensions(exempt=supplied)
 
-    def read_for_training(self, docs: Sequence[Doc], without: Collection[str] = ()) -> Batch:
+    def fill(
+        self, docs: Sequence[Doc], encoding: Encoding | None, without: Collection[str] = ()
+    ) -> Batch:
         batch = self.reader.read(docs, without)
+        if encoding is not None:
+            encoding.fill(batch, self.names.index(ENCODER))
+        return batch
+
+    def tracking(
+        self, batch: Batch, encoding: Encoding | None, networks: Sequence[Weights]
+    ) -> AbstractContextManager:
+        """See `Encoding.tracking`."""
+        if encoding is None or not encoding.learns:
+            return nullcontext()
+        return encoding.tracking(batch, self.names.index(ENCODER), networks)
+
+    def read_for_training(
+        self, docs: Sequence[Doc], encoding: Encoding | None, without: Collection[str] = ()
+    ) -> Batch:
+        batch = self.fill(docs, encoding, without)
         self.seen.update(name for i, name in enumerate(self.names) if batch.tokens.count(i))
         return batch
 
-    def read(self, docs: Sequence[Doc], component: str) -> Batch:
+    def read(self, docs: Sequence[Doc], component: str, encoding: Encoding | None = None) -> Batch:
         """Warns, once each, about what the model had in training and has none of now."""
-        batch = self.reader.read(docs)
+        batch = self.fill(docs, encoding)
         count = batch.tokens.count
         if not batch.tokens.n_words:
             return batch

@@ -7,7 +7,6 @@ A training sentence sees the counts of the other folds only. So it has unknown w
 the rate of new text, and never finds its own gold tags there.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 import numpy
 
 from .._errors import HanstholmError
+from .._index import extend_index, look_up
 from .batch import Batch
 from .layout import find_rows, index_keys
 from .sources import Lexical, Source, parse_source
@@ -22,6 +22,9 @@ from .stored import feature_key
 
 LEXICON_FOLDS = 12
 _TOP_K = 3
+# The different tags that are counted for one key, and the keys. Later ones are rare ones.
+_SLOTS = 8
+_MOST_ROWS = 300_000
 _UNKNOWN = feature_key("<unknown>")
 _MOST = numpy.iinfo(numpy.uint16).max
 
@@ -47,32 +50,58 @@ def parse_recalled(text: str) -> Recalled | None:
 class Lexicon:
     """Tag counts for the keys of one Lexical source. Row 0 is for unknown keys."""
 
-    def __init__(self) -> None:
-        self._rows: dict[int, int] = {}
-        self._index = index_keys(self._keys())
-        # [row, view, rank]: a tag and its count. View 0 has all folds; view k + 1 lacks fold k.
-        self._tags = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
-        self._counts = numpy.zeros((1, 1, _TOP_K), dtype=numpy.uint16)
-        # What `_weigh` makes of view 0.
+    def __init__(self, least: int = 1) -> None:
+        """A key that has been seen fewer than `least` times counts as unknown."""
+        self._least = least
+        self._keys = numpy.zeros(0, dtype=numpy.uint64)
+        self._index = index_keys(self._keys)
+        # [row, slot]: a tag, in the order of arrival, and its count.
+        self._tags = numpy.zeros((1, _TOP_K), dtype=numpy.uint16)
+        self._counts = numpy.zeros((1, _TOP_K), dtype=numpy.uint32)
+        # In training, [row, fold, slot]. The counts that came with a saved model are in no fold.
+        self._by_fold = numpy.zeros((1, LEXICON_FOLDS, 0), dtype=numpy.uint16)
+        # What `_weigh` makes of all folds.
         self._whole: tuple[numpy.ndarray, numpy.ndarray] | None = None
-        # In training, for each row that has changed: counts by (fold, tag).
-        self._tallies: dict[int, Counter[tuple[int, int]]] = {}
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
         self._whole = None
-        changed = set()
-        for (key, tag, fold), n in Counter(
-            zip(keys.tolist(), tags.tolist(), folds.tolist())
-        ).items():
-            row = self._rows.setdefault(key, len(self._rows) + 1)
-            if row not in self._tallies:
-                self._tallies[row] = self._loaded(row)
-            self._tallies[row][fold, tag] += n
-            changed.add(row)
-        self._index = index_keys(self._keys())
-        self._make_room()
-        for row in changed:
-            self._rank(row)
+        rows = self._rows_for(keys)
+        kept = rows > 0
+        rows, tags, folds = rows[kept], tags[kept], folds[kept]
+        while len(rows):
+            fits = (self._tags[rows] == tags[:, None]) | (self._counts[rows] == 0)
+            has_slot = fits.any(axis=1)
+            rows, tags, folds = rows[has_slot], tags[has_slot], folds[has_slot]
+            slots = fits[has_slot].argmax(axis=1)
+            # Of several new tags that want one free slot, the others wait for the next round.
+            self._tags[rows, slots] = tags
+            won = self._tags[rows, slots] == tags
+            _count(self._counts, rows[won], slots[won])
+            _count(self._by_fold, rows[won], folds[won], slots[won])
+            rows, tags, folds = rows[~won], tags[~won], folds[~won]
+
+    def _rows_for(self, keys: numpy.ndarray) -> numpy.ndarray:
+        """New keys get rows while there is room."""
+        new = numpy.unique(keys[look_up(keys, self._index) == 0])
+        new = new[: max(_MOST_ROWS - len(self._keys), 0)]
+        self._keys = numpy.concatenate([self._keys, new])
+        extend_index(self._index, new)
+        if len(self._keys) >= len(self._tags) or not self._by_fold.size:
+            n_rows = len(self._keys) * 5 // 4 + 1
+            self._tags = _enlarged(self._tags, n_rows, _SLOTS)
+            self._counts = _enlarged(self._counts, n_rows, _SLOTS)
+            self._by_fold = _enlarged(self._by_fold, n_rows, LEXICON_FOLDS, _SLOTS)
+        return look_up(keys, self._index)
+
+    def _commonest(
+        self, tags: numpy.ndarray, counts: numpy.ndarray
+    ) -> tuple[numpy.ndarray, numpy.ndarray]:
+        if counts.shape[1] == _TOP_K:  # As it was saved.
+            return tags, counts
+        best = numpy.argsort(-counts.astype(numpy.int64), axis=1, kind="stable")[:, :_TOP_K]
+        is_known = counts.sum(axis=1, keepdims=True) >= self._least
+        tags, counts = (numpy.take_along_axis(array, best, 1) for array in (tags, counts))
+        return tags, numpy.where(is_known, counts, 0)
 
     def fill(
         self, batch: Batch, sources: Sequence[tuple[int, Recalled]], folds: numpy.ndarray | None
@@ -80,66 +109,40 @@ class Lexicon:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         keys = batch.lexical(sources[0][1].form.name)
         rows = find_rows(batch.tokens, keys, self._index)
-        if folds is None or self._tags.shape[1] == 1:
+        if folds is None or not self._by_fold.size:
             if self._whole is None:
-                self._whole = _weigh(self._tags[:, 0], self._counts[:, 0])
+                self._whole = _weigh(*self._commonest(self._tags, self._counts))
             tags, values = self._whole[0].take(rows, 0), self._whole[1].take(rows, 0)
         else:
-            tags, values = _weigh(self._tags[rows, folds + 1], self._counts[rows, folds + 1])
+            others = self._counts[rows] - self._by_fold[rows, folds]
+            tags, values = _weigh(*self._commonest(self._tags[rows], others))
         for namespace, source in sources:
             if source.gives_tags:
                 batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
             else:
                 batch.tokens.fill_known(namespace, keys, tags, _UNKNOWN)
 
-    def _keys(self) -> numpy.ndarray:
-        return numpy.fromiter(self._rows, numpy.uint64, len(self._rows))
-
-    def _loaded(self, row: int) -> Counter[tuple[int, int]]:
-        """The counts that came with a saved model belong to no fold."""
-        if row >= len(self._tags):
-            return Counter()
-        pairs = zip(self._tags[row, 0].tolist(), self._counts[row, 0].tolist())
-        return Counter({(-1, tag): count for tag, count in pairs if count})
-
-    def _make_room(self) -> None:
-        missing = len(self._rows) + 1 - len(self._tags)
-        if missing > 0 or self._tags.shape[1] == 1:
-            repeats = (LEXICON_FOLDS + 1) // self._tags.shape[1]
-            room = (0, max(missing, len(self._tags) // 2)), (0, 0), (0, 0)
-            self._tags = numpy.pad(self._tags.repeat(repeats, axis=1), room)
-            self._counts = numpy.pad(self._counts.repeat(repeats, axis=1), room)
-
-    def _rank(self, row: int) -> None:
-        totals: Counter[int] = Counter()
-        by_fold: dict[int, dict[int, int]] = {}
-        for (fold, tag), n in self._tallies[row].items():
-            totals[tag] += n
-            by_fold.setdefault(fold, {})[tag] = n
-        self._tags[row], self._counts[row] = _commonest(totals, {})
-        for fold, own in by_fold.items():
-            if fold >= 0:
-                self._tags[row, fold + 1], self._counts[row, fold + 1] = _commonest(totals, own)
-
     def to_data(self) -> dict[str, bytes]:
-        n = len(self._rows) + 1
+        n = len(self._keys) + 1
+        tags, counts = self._commonest(self._tags[:n], self._counts[:n])
+        kept = numpy.append(True, counts[1:, 0] > 0)
+        counts = counts / numpy.maximum(1, counts[:, :1] / _MOST)
         return {
-            "keys": self._keys().astype("<u8").tobytes(),
-            "tags": self._tags[:n, 0].astype("<u2").tobytes(),
-            "counts": self._counts[:n, 0].astype("<u2").tobytes(),
+            "keys": self._keys[kept[1:]].astype("<u8").tobytes(),
+            "tags": tags[kept].astype("<u2").tobytes(),
+            "counts": counts[kept].astype("<u2").tobytes(),
         }
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Lexicon":
         lexicon = cls()
-        keys = numpy.frombuffer(data["keys"], dtype="<u8").tolist()
-        lexicon._rows = dict(zip(keys, range(1, len(keys) + 1)))
-        shape = len(lexicon._rows) + 1, 1, _TOP_K
+        lexicon._keys = keys = numpy.frombuffer(data["keys"], dtype="<u8")
+        shape = len(keys) + 1, _TOP_K
         lexicon._tags = numpy.frombuffer(data["tags"], dtype="<u2").reshape(shape)
         lexicon._counts = numpy.frombuffer(data["counts"], dtype="<u2").reshape(shape)
-        if len(lexicon._rows) != len(keys):
+        if not numpy.diff(numpy.sort(keys)).all():
             raise HanstholmError("its lexicon repeats a word")
-        lexicon._index = index_keys(lexicon._keys())
+        lexicon._index = index_keys(keys)
         return lexicon
 
 
@@ -151,11 +154,16 @@ def _weigh(tags: numpy.ndarray, counts: numpy.ndarray) -> tuple[numpy.ndarray, n
     """The square root keeps rare readings in sight, and the half doubts a single sighting."""
     shares = counts.astype(numpy.float32)
     values = numpy.sqrt(shares / (shares.sum(axis=1, keepdims=True) + 0.5))
-    return numpy.where(values > 0.17, tags, numpy.int32(-1)), values
+    return numpy.where(values > 0.17, tags.astype(numpy.int32), numpy.int32(-1)), values
 
 
-def _commonest(totals: dict[int, int], without: dict[int, int]) -> tuple[list[int], list[int]]:
-    ranked = sorted((without.get(tag, 0) - n, tag) for tag, n in totals.items())[:_TOP_K]
-    ranked += [(0, 0)] * (_TOP_K - len(ranked))
-    scale = max(1.0, -ranked[0][0] / _MOST)
-    return [tag for _, tag in ranked], [int(-n / scale) for n, _ in ranked]
+def _count(counts: numpy.ndarray, *places: numpy.ndarray) -> None:
+    """Add one at each place, up to the most that the array can hold."""
+    cells, n = numpy.unique(numpy.ravel_multi_index(places, counts.shape), return_counts=True)
+    counts.flat[cells] = numpy.minimum(counts.flat[cells] + n, numpy.iinfo(counts.dtype).max)
+
+
+def _enlarged(array: numpy.ndarray, *shape: int) -> numpy.ndarray:
+    larger = numpy.zeros(shape, numpy.uint32 if array.ndim == 2 else numpy.uint16)
+    larger[tuple(map(slice, array.shape))] = array
+    return larger

@@ -9,7 +9,6 @@ from .._checks import check_bool, check_float, check_strings
 from .._errors import HanstholmError
 from .._features.program import compile_templates
 from .._features.tokens import Tokens
-from .._models.architectures import build_hidden, weights_of
 from .._models.classifier import Ranked, Ranking, TokenClassifier
 from .._models.saved import MAX_OUTPUTS
 from .._models.weights import Weights
@@ -20,10 +19,10 @@ from .._search.graph import GraphSearch
 from .._search.search import Search
 from . import calibration
 from .labels import Labels
+from .splitter import Splitter
 
 SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.06)
 SUPERTAG_TASK = "supertag"
-BOUNDARY_TASK = "starts a sentence"
 
 Decoder = Search | GraphSearch
 
@@ -58,8 +57,7 @@ class BaseParser:
         self.pseudo_projective = False
         # Weights for `calibration.apply`, for "greedy" and for "beam".
         self.calibration: dict[str, list[float]] = {}
-        splitter = weights_of(build_hidden(width=32, learn_rate=0.18, max_rows=10_000))
-        self.splitter = TokenClassifier(splitter, inputs.templates["sentences"], inputs.names)
+        self.splitter = Splitter(inputs)
         self.supertagger = None
         if "supertags" in inputs.templates:
             templates = inputs.templates["supertags"]
@@ -86,6 +84,11 @@ class BaseParser:
         ranked = self.supertagger.predict(tokens, spans, SUPERTAG_RANKING, n_threads=n_threads)
         self.fill_supertags(tokens, ranked)
         return ranked
+
+    def networks(self) -> list[Weights]:
+        """Those that are learning from the namespaces."""
+        classifiers = [c.weights for c in (self.supertagger, self.splitter) if c and c.tasks]
+        return [self.weights, *classifiers]
 
     def count_outputs(self) -> int:
         raise NotImplementedError
@@ -134,7 +137,7 @@ class BaseParser:
                 raise HanstholmError("its calibration has the wrong size")
             self.calibration[search] = [check_float("calibration", n, -1e6, 1e6) for n in numbers]
         if data["splitter"] is not None:
-            self.splitter.from_data(data["splitter"], first_task=BOUNDARY_TASK)
+            self.splitter.from_data(data["splitter"])
         if self.supertagger is not None:
             self.supertagger.from_data(data["supertagger"], first_task=SUPERTAG_TASK)
 

@@ -1,39 +1,39 @@
 """`token._.head_prob`: calibrating it on held-out Docs, and setting it."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy
-from spacy.tokens import Doc
 
 from .._errors import HanstholmWarning
 from .._namespaces import probs
-from .._namespaces.gold import UNKNOWN
+from .._namespaces.encoding import Encoding
 from .._namespaces.stored import encode_names, feature_keys
 from . import calibration
 from .base import SUPERTAG_TASK, BaseParser, supertag
+from .gold_trees import GoldArcs
 from .parsing import ParsedBatch, find_trees
 from .sentences import Sentences
+from .training import HeldOut
 
 _MIN_WORDS = 200
 # A model trained greedily can be given a beam later, so it gets a calibration for one too.
 _USUAL_BEAM = 8
 
 
-def calibrate(
-    parser: BaseParser, held_out: Iterable[tuple[Doc, numpy.ndarray]], beam_width: int
-) -> None:
-    """Each Doc comes with one row per word: its true head (or UNKNOWN), and whether it
-    starts a sentence."""
-    pairs = list(held_out)
-    if sum((rows[:, 0] > UNKNOWN).sum() for _, rows in pairs) < _MIN_WORDS:
+def calibrate(parser: BaseParser, held_out: Collection[HeldOut], beam_width: int) -> None:
+    if not held_out:
         return
-    heads, starts = numpy.concatenate([rows for _, rows in pairs]).T
-    known = heads > UNKNOWN
+    gold, docs = GoldArcs([item.example for item in held_out]), [item.doc for item in held_out]
+    if gold.known.sum() < _MIN_WORDS:
+        return
+    vectors = [item.vectors for item in held_out if item.vectors is not None]
+    encoding = Encoding(docs, vectors) if vectors else None
+    heads, known = gold.heads, gold.known
     for name, width in (("greedy", 1), ("beam", beam_width if beam_width > 1 else _USUAL_BEAM)):
-        batch = parser.inputs.reader.read([doc for doc, _ in pairs])
+        batch = parser.inputs.fill(docs, encoding)
         is_start = numpy.zeros(len(batch.array), dtype=bool)
-        is_start[batch.words] = starts
+        is_start[batch.words[gold.sentences[:, 0]]] = True
         sentences = Sentences(batch, is_start, batch.spans(is_start), None, {})
         supertags = parser.add_supertags(batch.tokens, sentences.spans, 1)
         parsed = find_trees(parser, sentences, supertags, width, with_evidence=True)

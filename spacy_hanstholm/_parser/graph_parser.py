@@ -32,6 +32,9 @@ class GraphParser(BaseParser):
     def count_outputs(self) -> int:
         return 1
 
+    def networks(self) -> list[Weights]:
+        return [*super().networks(), self.labeller]
+
     def resize(self) -> None:
         super().resize()
         self.labeller.resize(len(self.labels))

@@ -4,35 +4,27 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 import numpy
-from spacy.attrs import DEP, HEAD, ORTH, SENT_START
 from spacy.tokens import Doc
 from spacy.training import Example
 
 from .._heads import ROOT_LABEL
-from .._models.classifier import N_FOLDS
+from .._models.classifier import LARGE_CORPUS, N_FOLDS
+from .._models.visits import Visits
 from .._namespaces.batch import Batch
-from .._namespaces.gold import UNKNOWN, GoldSentence, read_sentences
+from .._namespaces.encoding import Encoding
+from .._namespaces.gold import ORIGIN_KEY, digest, is_held_out
 from .._namespaces.inputs import TAG_SOURCES
 from .._namespaces.stored import ROOT_LABEL_KEY
-from .._systems.pseudo_projective import lift
 from .._threads import TRAINING_THREADS, run_all
-from .base import (
-    BOUNDARY_TASK,
-    SUPERTAG_RANKING,
-    SUPERTAG_TASK,
-    BaseParser,
-    GoldTrees,
-    supertag,
-)
+from .base import SUPERTAG_RANKING, SUPERTAG_TASK, BaseParser, GoldTrees, supertag
+from .gold_trees import GoldArcs
 from .labels import Label
 
 MIN_MARKS = 8
-# One Doc in this many is held out for calibration, up to a number that is plenty for it.
-HELD_OUT_SHARE = 32
+# A number of Docs that is plenty for calibration.
 MAX_HELD_OUT = 1000
 
 # What `tag_dropout` hides from a batch: the XPOS, the UPOS, or the doubt about both.
@@ -45,192 +37,193 @@ _HIDDEN_SOURCES = [
     *(tags | _DOUBT | _MORPH for tags in (_XPOS, _UPOS, set())),
 ]
 
-# The columns of an EncodedExample's rows. The first three are what `Search.learn` takes.
-_HEAD, _LABEL, _KNOWN, _TRUE_HEAD, _SUPERTAG, _BOUNDARY, _FOLD, _STARTS, _VISITS = range(9)
 
+class HeldOut(NamedTuple):
+    """An Example that is not learned from, with its encoder's vectors if it has any."""
 
-@dataclass
-class EncodedExample:
-    """One Example as numbers, one row per word."""
+    example: Example
+    vectors: numpy.ndarray | None
 
-    source: bytes
-    rows: numpy.ndarray
-    digest: int
+    @property
+    def doc(self) -> Doc:
+        return self.example.predicted
 
 
 class Trainer:
-    def __init__(self, parser: BaseParser) -> None:
+    def __init__(self, parser: BaseParser, words_per_pass: int | None = 0) -> None:
+        """`words_per_pass` is None for a stream of unknown size, and 0 for resumed training."""
         self.parser = parser
-        self.words_per_pass = 0
+        self.words_per_pass = words_per_pass
         self.words_seen = 0
-        # Held-out Docs with their true heads, as `confidence.calibrate` takes them.
-        self.held_out: dict[int, tuple[Doc, numpy.ndarray]] = {}
+        self.held_out: dict[int, HeldOut] = {}
+        self._visits = Visits()
+        self._marks_are_settled = False
         self._rare_marks: set[Label] = set()
         self._random = random.Random(random.getrandbits(64))
-        # `spacy train` copies the predicted Doc for each update, but keeps the reference.
-        self._encoded: WeakKeyDictionary[Doc, EncodedExample] = WeakKeyDictionary()
 
-    def survey(self, examples: Iterable[Example], labels: Iterable[str]) -> None:
+    def survey(self, examples: Sequence[Example], labels: Iterable[str]) -> None:
         """Find the labels, the commonest first, and make room for them."""
-        counts: Counter[Label] = Counter()
-        root_labels: Counter[str | None] = Counter()
-        supertags: Counter[str] = Counter()
-        for example in examples:
-            for sentence in read_sentences(example):
-                counts.update(filter(None, self._encode(sentence)[1]))
-                supertags.update(filter(None, _supertags(sentence)))
-                self.words_per_pass += len(sentence.heads)
-                root_label = sentence.labels[sentence.heads.index(-1)]
-                root_labels[example.reference.user_data.get(ROOT_LABEL_KEY, root_label)] += 1
+        gold = GoldArcs(examples)
+        counts = _count(*self._arcs(gold)[1:])
         # Each label costs time in every parse, and a rare mark is never predicted anyway.
-        least = min(MIN_MARKS, self.words_per_pass // 20_000)
+        least = min(MIN_MARKS, len(gold.heads) // 20_000)
         self._rare_marks = {label for label, n in counts.items() if label[1] and n < least}
+        # In a sample of a larger corpus, a mark that does not occur at all is rare too.
+        self._marks_are_settled = least > 1
         for label in sorted(self._rare_marks):
             counts[label[0], ""] += counts.pop(label)
         named = [(label, "") for label in labels if label != ROOT_LABEL]
         for label in [*(label for label, _ in counts.most_common()), *named] or [("dep", "")]:
             self.parser.labels.add(label)
-        # spaCy's own name for a root says nothing about the treebank's.
-        known = [label for label, _ in root_labels.most_common() if label]
-        from_file = any(ROOT_LABEL_KEY in example.reference.user_data for example in examples)
-        if known and (from_file or known[0] != ROOT_LABEL):
-            self.parser.root_label = known[0]
+        self._name_root(gold)
         if self.parser.supertagger is not None:
-            names = [name for name, _ in supertags.most_common()]
+            names = [name for name, _ in _count(*_supertags(gold)).most_common()]
             self.parser.supertagger.add_labels(SUPERTAG_TASK, [ROOT_LABEL, *names])
         self.parser.resize()
 
+    def _name_root(self, gold: GoldArcs) -> None:
+        """spaCy's own name for a root says nothing about the treebank's."""
+        in_files = Counter(ex.reference.user_data.get(ROOT_LABEL_KEY) for ex in gold.examples)
+        on_docs = Counter(gold.names[label] for label in gold.labels[gold.heads < 0].tolist())
+        del in_files[None], on_docs[""]
+        if in_files:
+            self.parser.root_label = str(in_files.most_common(1)[0][0])
+        elif on_docs and (label := on_docs.most_common(1)[0][0]) != ROOT_LABEL:
+            self.parser.root_label = label
+
     def learn(
-        self, examples: Sequence[Example], beam_width: int, tag_dropout: float, holds_out: bool
+        self,
+        examples: Sequence[Example],
+        encoding: Encoding | None,
+        beam_width: int,
+        tag_dropout: float,
+        holds_out: bool,
     ) -> float:
+        words_before = self.words_seen
+        self.words_seen += sum(len(example.predicted) for example in examples)
         # `spacy train` sorts a batch by length.
         examples = self._random.sample(examples, len(examples))
-        pairs = [(example.predicted, self._encode_example(example)) for example in examples]
-        pairs = [pair for pair in pairs if not (holds_out and self._hold_out(*pair))]
-        if not any(len(encoded.rows) for _, encoded in pairs):
+        examples = [ex for ex in examples if not (holds_out and self._hold_out(ex, encoding))]
+        if not examples or not len((gold := GoldArcs(examples)).heads):
             return 0.0
-        self.parser.resize()
-        hides = self._random.random() < tag_dropout
-        batch = self.parser.inputs.read_for_training(
-            [doc for doc, _ in pairs], self._random.choice(_HIDDEN_SOURCES) if hides else ()
-        )
-        rows = numpy.concatenate([encoded.rows for _, encoded in pairs])
-        for _, encoded in pairs:
-            encoded.rows[:, _VISITS] += 1
-        firsts = rows[:, _STARTS].nonzero()[0]
-        spans = numpy.column_stack([firsts, [*firsts[1:], len(rows)]]).astype(numpy.int32)
-        jobs = self._supertag_jobs(batch, spans, rows) + self._boundary_jobs(batch, spans, rows)
-        teaching = spans[numpy.add.reduceat(rows[:, _KNOWN], spans[:, 0]) > 0]
+        parser = self.parser
+        rows, supertags = self._encode(gold)
+        parser.resize()
+        hidden = self._random.choice(_HIDDEN_SOURCES) if self._random.random() < tag_dropout else ()
+        batch = parser.inputs.read_for_training([ex.predicted for ex in examples], encoding, hidden)
+        visits = self._visits.add(gold.passages)
+        spans = gold.sentences[numpy.add.reduceat(gold.known, gold.sentences[:, 0], dtype=int) > 0]
         trees = GoldTrees(
             batch.tokens,
-            teaching,
-            numpy.ascontiguousarray(rows[:, : _KNOWN + 1]),
-            rows[teaching[:, 0], _FOLD],
-            self.words_seen / self.words_per_pass if self.words_per_pass else math.inf,
+            spans,
+            rows,
+            gold.origins[spans[:, 0]] % N_FOLDS,
+            self._passes(words_before, visits),
             self._random.getrandbits(64),
         )
-        jobs = self.parser.training_jobs(trees, beam_width) + jobs
-        self.words_seen += len(rows)
-        return run_all(jobs, TRAINING_THREADS)[0]
+        with parser.inputs.tracking(batch, encoding, parser.networks()):
+            others = self._supertag_jobs(batch, gold, supertags, visits)
+            others += self._boundary_jobs(batch, gold, visits)
+            jobs = parser.training_jobs(trees, beam_width)
+            is_large = parser.weights.n_words >= LARGE_CORPUS
+            if not is_large or len(jobs + others) > 1 or encoding is not None:
+                return run_all(jobs + others, TRAINING_THREADS)[0]
+            # With nothing else to do beside it, it runs while the next batch is read and tagged.
+            return parser.weights.background.start(jobs[0])
 
-    def _hold_out(self, doc: Doc, encoded: EncodedExample) -> bool:
-        if encoded.digest // N_FOLDS % HELD_OUT_SHARE:
+    def _passes(self, words_seen: int, visits: numpy.ndarray) -> float:
+        if self.words_per_pass is None:
+            return float(numpy.median(visits))
+        return words_seen / self.words_per_pass if self.words_per_pass else math.inf
+
+    def _hold_out(self, example: Example, encoding: Encoding | None) -> bool:
+        if not is_held_out(example.reference):
             return False
-        if encoded.digest not in self.held_out and len(self.held_out) >= MAX_HELD_OUT:
-            return False
-        self.held_out[encoded.digest] = doc, encoded.rows[:, [_TRUE_HEAD, _STARTS]]
-        self.words_seen += len(encoded.rows)
-        return True
+        key = digest(example.reference)
+        has_room = key in self.held_out or len(self.held_out) < MAX_HELD_OUT
+        if has_room and ORIGIN_KEY not in example.reference.user_data:
+            vectors = None if encoding is None else encoding.vectors[id(example.predicted)]
+            self.held_out[key] = HeldOut(example, vectors)
+        return has_room
 
     def _supertag_jobs(
-        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
+        self, batch: Batch, gold: GoldArcs, labels: numpy.ndarray, visits: numpy.ndarray
     ) -> list[Callable[[], float]]:
-        supertagger = self.parser.supertagger
+        """Give the batch supertags such as new text would get, and return what is left to do."""
+        supertagger, tokens, spans = self.parser.supertagger, batch.tokens, gold.sentences
         if supertagger is None:
             return []
-        folds = rows[:, _FOLD]
-        ranked = supertagger.jackknife(
-            batch.tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS
-        )
-        self.parser.fill_supertags(batch.tokens, ranked)
-        return supertagger.training_jobs(
-            batch.tokens, spans, rows[:, [_SUPERTAG]].copy(), folds, rows[:, _VISITS]
-        )
+        if not supertagger.folds:
+            ranked = supertagger.label_and_learn(tokens, spans, labels, SUPERTAG_RANKING)[1]
+            self.parser.fill_supertags(tokens, ranked)
+            return []
+        folds = gold.origins % N_FOLDS
+        ranked = supertagger.jackknife(tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS)
+        self.parser.fill_supertags(tokens, ranked)
+        return supertagger.training_jobs(tokens, spans, labels, folds, visits)
 
     def _boundary_jobs(
-        self, batch: Batch, spans: numpy.ndarray, rows: numpy.ndarray
+        self, batch: Batch, gold: GoldArcs, visits: numpy.ndarray
     ) -> list[Callable[[], float]]:
         """A batch in which no Doc has two sentences is read as one running text."""
-        texts = batch.spans()
-        if len(texts) == len(spans):
-            texts = numpy.array([[0, len(rows)]], dtype=numpy.int32)
-        gold = rows[:, [_BOUNDARY]].copy()
-        gold[texts[:, 0]] = -1
+        texts, boundaries = batch.spans(), gold.boundaries()
+        if len(texts) == len(gold.sentences):
+            texts = numpy.array([[0, len(boundaries)]], dtype=numpy.int32)
+        boundaries[texts[:, 0]] = -1
         splitter = self.parser.splitter
-        if not splitter.tasks and not (gold == 1).any():
+        if not splitter.tasks and not (boundaries == 1).any():
             return []
-        splitter.add_labels(BOUNDARY_TASK, ["no", "yes"])
-        splitter.weights.n_words = self.words_per_pass
-        splitter.resize(jackknife=False)
-        return splitter.training_jobs(batch.tokens, texts, gold, rows[:, _FOLD], rows[:, _VISITS])
+        splitter.weights.n_words = self.parser.weights.n_words
+        jobs = splitter.boundary_jobs(batch, texts, boundaries, visits)
+        if splitter.weights.n_words < LARGE_CORPUS:
+            return jobs
+        run_all(jobs, 1)
+        return []
 
-    def _encode(self, sentence: GoldSentence) -> tuple[list[int], list[Label | None]]:
-        """The tree that the system is to build, and its labels."""
-        heads = lift(sentence.heads) if self.parser.projective else sentence.heads
-        labels: list[Label | None] = []
-        for label, head, true_head in zip(sentence.labels, heads, sentence.heads):
-            is_marked = head != true_head and self.parser.pseudo_projective
-            mark = sentence.labels[true_head] if is_marked else ""
-            mark = "" if not mark or (label, mark) in self._rare_marks else mark
-            labels.append((label, mark) if label and head >= 0 else None)
-        return heads, labels
+    def _arcs(self, gold: GoldArcs) -> tuple[numpy.ndarray, list[Label | None], numpy.ndarray]:
+        """The heads that the system is to build, their distinct labels, and each word's."""
+        heads = gold.lifted() if self.parser.projective else gold.heads
+        is_marked = (heads != gold.heads) & self.parser.pseudo_projective
+        marks = numpy.where(is_marked, gold.labels[gold.heads + gold.firsts], 0)
+        n = len(gold.names)
+        pairs, which = numpy.unique(numpy.where(heads < 0, 0, gold.labels * n + marks), False, True)
+        labels = [(gold.names[pair // n], gold.names[pair % n]) for pair in pairs.tolist()]
+        return heads, [label if label[0] else None for label in labels], which
 
-    def _encode_example(self, example: Example) -> EncodedExample:
-        source = (
-            example.predicted.to_array([ORTH, SENT_START]).tobytes()
-            + example.reference.to_array([ORTH, HEAD, DEP, SENT_START]).tobytes()
-        )
-        encoded = self._encoded.get(example.reference)
-        if encoded is None or encoded.source != source:
-            sentences = read_sentences(example)
-            rows = [row for sentence in sentences for row in self._rows(sentence)]
-            array = numpy.array(rows, dtype=numpy.int32).reshape(-1, _VISITS + 1)
-            encoded = EncodedExample(source, array, sentences[0].digest if sentences else 0)
-            self._encoded[example.reference] = encoded
-        return encoded
-
-    def _rows(self, sentence: GoldSentence) -> list[tuple[int, ...]]:
-        heads, labels = self._encode(sentence)
-        names = _supertags(sentence)
-        numbers = {}
+    def _encode(self, gold: GoldArcs) -> tuple[numpy.ndarray, numpy.ndarray]:
+        """Rows as `Search.learn` takes them, and the supertags as a column. Both add new labels."""
+        heads, labels, which = self._arcs(gold)
+        numbers = numpy.array([self._number(label) for label in labels])[which]
+        rows = numpy.column_stack([heads, numbers, gold.known]).astype(numpy.int32)
+        names, which = _supertags(gold)
+        known: dict[str | None, int] = {}
         if self.parser.supertagger is not None:
             present = [name for name in names if name]
-            numbers = dict(zip(present, self.parser.supertagger.add_labels(SUPERTAG_TASK, present)))
-        return [
-            (
-                heads[word],
-                -1 if label is None else self.parser.labels.add(label),
-                known,
-                sentence.heads[word] if known else UNKNOWN,
-                numbers.get(names[word] or "", -1),
-                _boundary(sentence, word),
-                sentence.digest % N_FOLDS,
-                word == 0,
-                0,
-            )
-            for word, (label, known) in enumerate(zip(labels, sentence.known))
-        ]
+            known = dict(zip(present, self.parser.supertagger.add_labels(SUPERTAG_TASK, present)))
+        supertags = numpy.array([known.get(name, -1) for name in names], dtype=numpy.int32)
+        return rows, supertags[which, None]
+
+    def _number(self, label: Label | None) -> int:
+        if label is None:
+            return -1
+        if label in self._rare_marks or self._marks_are_settled and label not in self.parser.labels:
+            label = label[0], ""
+        return self.parser.labels.add(label)
 
 
-def _supertags(sentence: GoldSentence) -> list[str | None]:
-    return [
-        supertag(label, word, head) if label else None
-        for word, (label, head) in enumerate(zip(sentence.labels, sentence.heads))
-    ]
+def _supertags(gold: GoldArcs) -> tuple[list[str | None], numpy.ndarray]:
+    """The distinct supertags, and each word's."""
+    words = numpy.arange(len(gold.heads)) - gold.firsts
+    # As the head of word 1: -1 for a root, 0 for a head on the left, and 2 on the right.
+    heads = numpy.where(gold.heads < 0, -1, numpy.where(gold.heads > words, 2, 0))
+    pairs, which = numpy.unique(gold.labels * 4 + heads + 1, return_inverse=True)
+    named = [(gold.names[pair // 4], pair % 4 - 1) for pair in pairs.tolist()]
+    return [supertag(label, 1, head) if label else None for label, head in named], which
 
 
-def _boundary(sentence: GoldSentence, word: int) -> int:
-    """Beside a word without a head, spaCy's boundaries are guesses."""
-    if word == 0:
-        return 1 if sentence.start_is_known else -1
-    return 0 if sentence.known[word] and sentence.known[word - 1] else -1
+def _count(distinct: list, which: numpy.ndarray) -> Counter:
+    counts: Counter = Counter()
+    for value, n in zip(distinct, numpy.bincount(which).tolist()):
+        if value is not None:
+            counts[value] += n
+    return counts

@@ -1,6 +1,7 @@
 """The batcher `spacy_hanstholm.batch_by_pass.v1`."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sized
+from itertools import islice
 from typing import Any
 
 from .._checks import check_int
@@ -24,12 +25,15 @@ class _PassBatcher:
         self.has_started = False
 
     def __call__(self, items: Iterable[Any]) -> Iterator[list[Any]]:
-        items = list(items)
+        # A stream knows its length, and must not be listed.
+        items = items if isinstance(items, Sized) else list(items)
+        left, rest = len(items), iter(items)
         if not self.has_started:
             # spaCy counts from step 0, evaluates after it, and needs its losses.
             self.has_started = True
-            yield items[:1]
-            items = items[1:]
-        size = max(self.SMALLEST, -(-len(items) // self.steps))
-        for step in range(self.steps):
-            yield items[step * size : (step + 1) * size]
+            yield list(islice(rest, 1))
+            left -= 1
+        for steps_left in range(self.steps, 0, -1):
+            size = max(self.SMALLEST, -(-left // steps_left))
+            left -= size
+            yield list(islice(rest, size))

@@ -6,6 +6,8 @@ NAMESPACES = {
     "w": "ORTH",
     "lower": "LOWER",
     "shape": "SHAPE",
+    "plain": "PLAIN",
+    "form_kind": "KIND",
     **{f"prefix{n}": f"prefix:{n}" for n in (1, 2, 3, 4)},
     **{f"suffix{n}": f"suffix:{n}" for n in (1, 2, 3, 4, 5)},
     "space": "SPACY",
@@ -17,6 +19,8 @@ TAGGER_NAMESPACES = {
     "known_lower": "KNOWN:LOWER",
     "tags": "TAGS:ORTH",
     "tags_lower": "TAGS:LOWER",
+    "known_plain": "KNOWN:PLAIN",
+    "tags_plain": "TAGS:PLAIN",
 }
 PARSER_NAMESPACES = {
     **NAMESPACES,

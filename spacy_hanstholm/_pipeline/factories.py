@@ -54,9 +54,11 @@ def make_parser(
     scorer: Callable | None,
 ) -> Any:
     settings = _settings(locals())
+    from . import noun_chunks
     from .parser import Parser
 
-    parser = Parser(nlp.vocab, **settings)
+    noun_chunks.prepare(nlp)
+    parser = Parser(nlp.vocab, **settings)._joining(nlp)
     return parser.with_weights()
 
 

@@ -1,6 +1,6 @@
 """The `hanstholm_parser` component."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
@@ -11,7 +11,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from .._checks import check_bool, check_choice, check_float, check_int, check_strings
+from .._checks import check_bool, check_choice, check_float, check_int, check_label, check_strings
 from .._errors import HanstholmError
 from .._features.program import compile_templates
 from .._features.templates import namespaces_of, require_addresses, require_no_tree
@@ -19,6 +19,7 @@ from .._heads import ROOT_LABEL
 from .._models.architectures import weights_of
 from .._models.weights import Weights
 from .._namespaces import probs
+from .._namespaces.encoding import Encoding
 from .._namespaces.inputs import Inputs
 from .._namespaces.lexicon import Recalled
 from .._namespaces.reader import resolve_sources
@@ -41,7 +42,9 @@ from . import noun_chunks
 from .batching import require_doc
 from .defaults import PARSER_DEFAULTS
 from .network_component import NetworkComponent
+from .placement import Placement
 from .settings import read_templates
+from .stream import UNKNOWN_SIZE, size_up
 
 MAX_BEAM_WIDTH = 256
 _HEAD_PROB_KEY = doc_key(probs.HEAD_PROB)
@@ -68,7 +71,13 @@ class Parser(NetworkComponent[BaseParser]):
         self._is_calibrated = True
         probs.register([probs.HEAD_PROB])
         requirements.register()
-        noun_chunks.install(vocab)
+        self._placement = Placement()
+        noun_chunks.install(vocab, parser=self)
+
+    def _joining(self, nlp: Language) -> "Parser":
+        """What only the factory can tell: the pipeline that the parser is made for."""
+        self._placement = Placement(nlp)
+        return self
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -88,9 +97,7 @@ class Parser(NetworkComponent[BaseParser]):
     def add_label(self, label: str) -> int:
         """Add a label before training on it, and return 1 if it is new. `update` also adds
         the labels that it meets."""
-        if not isinstance(label, str) or not label:
-            raise HanstholmError(f"A label must be a string that is not empty, not {label!r}.")
-        if label in (ROOT_LABEL, *self.labels, *self._added_labels):
+        if check_label(label) in (ROOT_LABEL, *self.labels, *self._added_labels):
             return 0
         with self._lock:
             self._added_labels.append(label)
@@ -101,15 +108,16 @@ class Parser(NetworkComponent[BaseParser]):
         return 1
 
     def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
-        inputs = Inputs(self._read_templates(), self.cfg["namespaces"])
+        examples, n_words = size_up(examples, nlp)
+        of_arcs = ("arcs", "labels") if self.cfg["system"] == MST else ()
+        inputs = self._new_inputs(self._read_templates(), examples, of_arcs)
         inputs.check((example.predicted for example in examples), foreign=Recalled)
         self._trained = None
-        n_words = sum(len(example.predicted) for example in examples)
         for weights in self._weights():
-            weights.reset(n_words)
+            weights.reset(n_words or UNKNOWN_SIZE)
         parser = self._new_parser(inputs, self.cfg["system"])
         parser.pseudo_projective = self.cfg["pseudo_projective"]
-        self._trainer = Trainer(parser)
+        self._trainer = Trainer(parser, n_words)
         named = [*check_strings("labels", labels or []), *self._added_labels]
         self._trainer.survey(examples, named)
         self._trained = parser
@@ -119,11 +127,12 @@ class Parser(NetworkComponent[BaseParser]):
         docs = list(docs)
         if not docs:
             return None
+        self._placement.check_once(self)
         parser, n_threads = self._require_trained(), self.cfg["n_threads"]
         beam_width, confidence = self.cfg["beam_width"], self.cfg["confidence"]
         if confidence:
             self._calibrate()
-        batch = parser.inputs.read(docs, self.name)
+        batch = parser.inputs.read(docs, self.name, self._encode(docs))
         sentences = find_sentences(parser, batch, self.cfg["subtrees"], n_threads)
         supertags = parser.add_supertags(batch.tokens, sentences.spans, n_threads)
         return find_trees(parser, sentences, supertags, beam_width, confidence, n_threads)
@@ -134,7 +143,7 @@ class Parser(NetworkComponent[BaseParser]):
         batch = parsed.sentences.batch
         batch.docs = list(docs)
         for vocab in self._adopt(batch.vocabs):
-            noun_chunks.install(vocab, batch.docs)
+            noun_chunks.install(vocab, batch.docs, self)
         write_trees(parsed)
         if parsed.evidence is not None:
             write_head_probs(parsed, self.cfg["beam_width"])
@@ -158,6 +167,8 @@ class Parser(NetworkComponent[BaseParser]):
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         weights_of(settings["supertag_model"])
+        if settings["supertag_model"].layers:
+            raise HanstholmError("Give the `tok2vec` to `model`: `supertag_model` reads that too.")
         system = check_choice("system", settings["system"], [*SYSTEMS, MST])
         width = check_int("beam_width", settings["beam_width"], 1, MAX_BEAM_WIDTH)
         for name in "pseudo_projective", "confidence":
@@ -205,7 +216,7 @@ class Parser(NetworkComponent[BaseParser]):
     def _supertagged(self, doc: Doc) -> tuple[BaseParser, Sentences]:
         """All of `predict` but the search, for those who run their own."""
         parser = self._require_trained()
-        batch = parser.inputs.read([require_doc(doc)], self.name)
+        batch = parser.inputs.read([require_doc(doc)], self.name, self._encode([doc]))
         sentences = find_sentences(parser, batch, self.cfg["subtrees"], 1)
         parser.add_supertags(batch.tokens, sentences.spans, 1)
         return parser, sentences
@@ -245,14 +256,17 @@ class Parser(NetworkComponent[BaseParser]):
             self._trainer = Trainer(self._require_trained())
         return self._trainer
 
-    def _learn(self, examples: Sequence[Example]) -> float:
+    def _learn_encoded(self, examples: list[Example], encoding: Encoding | None) -> float:
         n_labels = len(self._require_trained().labels)
         settings = self.cfg["beam_width"], self.cfg["tag_dropout"], self.cfg["confidence"]
-        loss = self._training().learn([e for e in examples if len(e.predicted)], *settings)
+        loss = self._training().learn(examples, encoding, *settings)
         self._is_calibrated = False
         if len(self._require_trained().labels) > n_labels:
             self._add_strings(self.vocab)
         return loss
+
+    def weights_changed(self) -> None:
+        self._is_calibrated = False
 
     def _calibrate(self) -> None:
         with self._lock:
@@ -263,6 +277,7 @@ class Parser(NetworkComponent[BaseParser]):
 
     def _restore(self, data: dict[str, Any]) -> BaseParser:
         self._trainer = None
+        self._restore_encoder(data)
         inputs = Inputs.from_data(data["inputs"], self.cfg["namespaces"])
         parser = self._new_parser(inputs, data["system"])
         parser.from_data(data)
@@ -271,3 +286,4 @@ class Parser(NetworkComponent[BaseParser]):
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)
         vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)  # type: ignore[call-arg]
+        noun_chunks.install(vocab, parser=self)

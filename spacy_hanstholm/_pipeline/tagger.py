@@ -1,6 +1,5 @@
 """The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
 
-import random
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,18 +9,20 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from .._checks import check_strings
+from .._checks import check_label, check_strings
 from .._errors import HanstholmError
 from .._models.architectures import weights_of
 from .._models.classifier import Ranked, Ranking
 from .._namespaces.batch import Batch
-from .._namespaces.inputs import Inputs
+from .._namespaces.encoding import Encoding
+from .._namespaces.line_breaks import mark_layout
 from .._namespaces.sources import Supertags
 from .._tagger.sequence_tagger import SequenceTagger
-from .._tagger.training import learn, read_examples
+from .._tagger.training import Trainer
 from .defaults import TAGGER_DEFAULTS
 from .network_component import NetworkComponent
 from .settings import check_ranking, read_templates
+from .stream import UNKNOWN_SIZE, size_up
 
 
 class Tagger(NetworkComponent[SequenceTagger]):
@@ -36,27 +37,44 @@ class Tagger(NetworkComponent[SequenceTagger]):
     def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
         super().__init__(vocab, model, name, **settings)
         self._jackknifed: dict[int, Doc] = {}
-        self._random: random.Random | None = None
+        self._trainer: Trainer | None = None
+        self._added_labels: list[str] = []
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The XPOS tags, then `POS=NOUN` and the like, then `Number=Sing` and the like."""
-        return tuple(self._trained.all_labels()) if self._trained else ()
+        return tuple(self._trained.all_labels() if self._trained else self._added_labels)
 
     @property
     def label_data(self) -> dict[str, list[str]] | None:
         tagger = self._trained and self._trained.classifier
         return {task: tagger.labels(task) for task in tagger.tasks} if tagger else None
 
+    def add_label(self, label: str) -> int:
+        """Add a label, written as in `labels`, and return 1 if it is new."""
+        if check_label(label) in self.labels:
+            return 0
+        with self._lock:
+            if self._trained is not None:
+                self._trained.add_label(label)
+                self._trained.classifier.resize(jackknife=False)
+                self._add_strings(self.vocab)
+            self._added_labels.append(label)
+        return 1
+
     def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
-        inputs = Inputs({"tags": read_templates(self.cfg["templates"])}, self.cfg["namespaces"])
+        examples, n_words = size_up(examples, nlp)
+        inputs = self._new_inputs({"tags": read_templates(self.cfg["templates"])}, examples, ())
         inputs.check((example.predicted for example in examples), foreign=Supertags)
-        self._trained, self._random = None, None
-        weights_of(self.model).reset(sum(len(example.predicted) for example in examples))
+        self._trained = None
+        weights_of(self.model).reset(n_words or UNKNOWN_SIZE)
         tagger = SequenceTagger(inputs, weights_of(self.model))
         for task, names in (labels or {}).items():
             tagger.classifier.add_labels(task, check_strings("labels", names))
-        read_examples(tagger, examples)
+        self._trainer = Trainer(tagger)
+        self._trainer.survey(examples)
+        for label in self._added_labels:
+            tagger.add_label(label)
         if not tagger.classifier.tasks:
             raise HanstholmError(
                 f"'{self.name}' has nothing to learn: the training data has no UPOS, XPOS or "
@@ -66,17 +84,25 @@ class Tagger(NetworkComponent[SequenceTagger]):
         self._trained = tagger
 
     def _pass_over(self, examples: Sequence[Example]) -> None:
-        self._annotate([example.predicted for example in examples])
+        with self._encoding_to_learn(examples) as encoding:
+            docs = [example.predicted for example in examples]
+            self.set_annotations(docs, self._tag(docs, encoding))
 
     def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
         """Tag without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
+        return self._tag(docs, self._encode(docs))
+
+    def _tag(self, docs: list[Doc], encoding: Encoding | None) -> tuple[Batch, Ranked] | None:
         if not docs:
             return None
         tagger = self._require_trained()
-        batch = tagger.inputs.read(docs, self.name)
+        batch = tagger.inputs.read(docs, self.name, encoding)
         tagger.recall(batch)
-        spans = batch.spans(batch.presets()[0])
+        is_start, is_open = batch.presets()
+        if is_open is not None:
+            mark_layout(batch, is_start, is_open)
+        spans = batch.spans(is_start)
         n_threads = self.cfg["n_threads"]
         return batch, tagger.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
 
@@ -96,13 +122,11 @@ class Tagger(NetworkComponent[SequenceTagger]):
             docs = [doc for doc in docs if self._jackknifed.pop(id(doc), None) is None]
         super()._annotate(docs)
 
-    def _learn(self, examples: Sequence[Example]) -> float:
+    def _learn_encoded(self, examples: list[Example], encoding: Encoding | None) -> float:
         tagger = self._require_trained()
-        self._random = self._random or random.Random(random.getrandbits(64))
+        self._trainer = self._trainer or Trainer(tagger)
         n_labels = tagger.classifier.weights.n_outputs
-        loss, batch, ranked = learn(
-            tagger, [e for e in examples if len(e.predicted)], self._ranking, self._random
-        )
+        loss, batch, ranked = self._trainer.learn(examples, encoding, self._ranking)
         if tagger.classifier.weights.n_outputs > n_labels:
             self._add_strings(self.vocab)
         self.set_annotations(batch.docs, (batch, ranked))
@@ -110,6 +134,8 @@ class Tagger(NetworkComponent[SequenceTagger]):
         return loss
 
     def _restore(self, data: dict[str, Any]) -> SequenceTagger:
+        self._trainer = None
+        self._restore_encoder(data)
         return SequenceTagger.from_data(data, self.cfg["namespaces"], weights_of(self.model))
 
     def _add_strings(self, vocab: Vocab) -> None:

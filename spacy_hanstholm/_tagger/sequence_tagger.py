@@ -1,7 +1,6 @@
 """All that a tagger has learned: its classifier, and its lexicons."""
 
 import re
-from collections import Counter
 from typing import Any
 
 import numpy
@@ -9,7 +8,7 @@ from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
-from .._models.classifier import Ranked, TokenClassifier
+from .._models.classifier import LARGE_CORPUS, Ranked, TokenClassifier
 from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
@@ -31,27 +30,32 @@ class SequenceTagger:
             for source in sources:
                 if isinstance(source, Recalled):
                     self._recalled.setdefault(source.form.name, []).append((namespace, source))
-        self._lexicons = {form: Lexicon() for form in self._recalled}
-        self._remembered: set[int] = set()
-        self._visits: Counter[int] = Counter()
+        # In a large corpus, half of the forms occur once, and say more of noise than of tags.
+        least = 2 if weights.n_words >= LARGE_CORPUS else 1
+        self._lexicons = {form: Lexicon(least) for form in self._recalled}
 
-    def remember(self, batch: Batch, labels: numpy.ndarray, digests: numpy.ndarray) -> None:
-        """Add the passages that are new to the lexicons. Each word has its passage's digest."""
+    def remember(
+        self, batch: Batch, labels: numpy.ndarray, digests: numpy.ndarray, is_new: numpy.ndarray
+    ) -> None:
+        """Add the new words to the lexicons. Each word has its passage's digest."""
         tasks = list(self.classifier.tasks)
         tags = labels[:, tasks.index(XPOS) if XPOS in tasks else 0]
-        if new := set(digests.tolist()) - self._remembered:
-            self._remembered |= new
-            words = (numpy.isin(digests, list(new)) & (tags >= 0)).nonzero()[0]
+        if len(words := (is_new & (tags >= 0)).nonzero()[0]):
             for form, lexicon in self._lexicons.items():
                 keys = batch.lexical(form)[batch.words[words]]
                 lexicon.add(keys, tags[words], digests[words] % LEXICON_FOLDS)
 
-    def visit(self, digests: numpy.ndarray) -> numpy.ndarray:
-        """How often training has met each word's passage before."""
-        passages, which = numpy.unique(digests, return_inverse=True)
-        visits = numpy.array([self._visits[passage] for passage in passages.tolist()])
-        self._visits.update(passages.tolist())
-        return visits[which]
+    def add_label(self, label: str) -> None:
+        """`label` is as `all_labels` gives it."""
+        key, equals, value = label.partition("=")
+        if key == "POS" and equals:
+            if value not in UPOS_IDS or not value:
+                raise HanstholmError(f"{value!r} is not a UPOS tag of Universal Dependencies.")
+            self.classifier.add_labels(UPOS, [value])
+        elif key and value and _FEATURE.fullmatch(label):
+            self.classifier.add_labels(f"{key}=", [NONE, value])
+        else:
+            self.classifier.add_labels(XPOS, [label])
 
     def recall(self, batch: Batch, digests: numpy.ndarray | None = None) -> None:
         """Fill the namespaces that come from the lexicons. `digests` are for training."""

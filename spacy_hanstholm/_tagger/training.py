@@ -1,70 +1,61 @@
 """Trains a SequenceTagger on batches of Examples."""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy
-from spacy.attrs import MORPH, ORTH, POS, TAG
+from spacy.attrs import MORPH, POS, TAG
 from spacy.training import Example
 
 from .._models.classifier import N_FOLDS, Ranked, Ranking
+from .._models.visits import Visits
 from .._namespaces.batch import Batch
-from .._namespaces.gold import align, digest, gold_starts
+from .._namespaces.encoding import Encoding
+from .._namespaces.gold import GoldBatch
 from .._threads import TRAINING_THREADS, run_all
 from .sequence_tagger import SequenceTagger
 
-_SENTENCES_PER_PASSAGE = 20
+_EXAMPLES_PER_SURVEY = 500
 
 
-def learn(
-    tagger: SequenceTagger, examples: Sequence[Example], ranking: Ranking, rng: random.Random
-) -> tuple[float, Batch, Ranked]:
-    """Return the loss, and the batch with its jackknifed tags."""
-    batch, sentences, labels, digests = read_examples(tagger, rng.sample(examples, len(examples)))
-    tagger.recall(batch, digests)
-    classifier = tagger.classifier
-    classifier.resize(jackknife=True)
-    folds = digests % N_FOLDS
-    # It will see both single sentences and running text, whose sentences come later.
-    spans = sentences if rng.random() < 0.5 else batch.spans()
-    ranked = classifier.jackknife(batch.tokens, spans, ranking, folds, TRAINING_THREADS)
-    jobs = classifier.training_jobs(batch.tokens, spans, labels, folds, tagger.visit(digests))
-    return run_all(jobs, TRAINING_THREADS)[0], batch, ranked
+class Trainer:
+    def __init__(self, tagger: SequenceTagger) -> None:
+        self.tagger = tagger
+        self._random = random.Random(random.getrandbits(64))
+        self._visits, self._in_lexicon = Visits(), Visits()
 
+    def survey(self, examples: Sequence[Example]) -> None:
+        """Take in the tags and the words, so that the first batch has a whole lexicon."""
+        for first in range(0, len(examples), _EXAMPLES_PER_SURVEY):
+            self._read(examples[first : first + _EXAMPLES_PER_SURVEY], None)
 
-def read_examples(
-    tagger: SequenceTagger, examples: Sequence[Example]
-) -> tuple[Batch, numpy.ndarray, numpy.ndarray, numpy.ndarray]:
-    """Take in new tags and words. Return the batch and its gold sentences, and for each word its
-    labels and its passage's digest."""
-    batch = tagger.inputs.read_for_training([example.predicted for example in examples])
-    gold, is_start = _read_gold(examples)
-    sentences = batch.spans(is_start | batch.presets()[0])
-    labels = tagger.encode(gold[batch.words], examples[0].reference.vocab)
-    forms = batch.column(ORTH)[batch.words]
-    by_word = numpy.empty(len(forms), dtype=numpy.int64)
-    for first, end in _passages(batch.spans(), sentences):
-        by_word[first:end] = digest(forms[first:end])
-    if tagger.classifier.tasks:
-        tagger.remember(batch, labels, by_word)
-    return batch, sentences, labels, by_word
+    def learn(
+        self, examples: Sequence[Example], encoding: Encoding | None, ranking: Ranking
+    ) -> tuple[float, Batch, Ranked]:
+        """Return the loss, and the batch with tags such as new text would get."""
+        batch, gold, labels = self._read(self._random.sample(examples, len(examples)), encoding)
+        tagger, classifier, tokens = self.tagger, self.tagger.classifier, batch.tokens
+        tagger.recall(batch, gold.origins)
+        classifier.resize(jackknife=True)
+        # It will see both single sentences and running text, whose sentences come later.
+        spans = gold.sentences if self._random.random() < 0.5 else batch.spans()
+        with tagger.inputs.tracking(batch, encoding, [classifier.weights]):
+            if not classifier.folds:
+                loss, ranked = classifier.label_and_learn(tokens, spans, labels, ranking)
+                return loss, batch, ranked
+            folds, visits = gold.origins % N_FOLDS, self._visits.add(gold.passages)
+            ranked = classifier.jackknife(tokens, spans, ranking, folds, TRAINING_THREADS)
+            jobs = classifier.training_jobs(tokens, spans, labels, folds, visits)
+            return run_all(jobs, TRAINING_THREADS)[0], batch, ranked
 
-
-def _passages(docs: numpy.ndarray, sentences: numpy.ndarray) -> Iterator[tuple[int, int]]:
-    """Neighbouring sentences share rare words, so they go into the same fold."""
-    for first, end in docs.tolist():
-        one, other = sentences[:, 0].searchsorted([first, end])
-        starts = sentences[one:other:_SENTENCES_PER_PASSAGE, 0].tolist()
-        yield from zip(starts, [*starts[1:], end])
-
-
-def _read_gold(examples: Sequence[Example]) -> tuple[numpy.ndarray, numpy.ndarray]:
-    """For each predicted token its gold POS, TAG and MORPH, and whether it starts a sentence."""
-    rows, starts = [], []
-    for example in examples:
-        aligned = align(example)
-        gold = numpy.zeros((len(example.reference) + 1, 3), dtype=numpy.uint64)
-        gold[:-1] = example.reference.to_array([POS, TAG, MORPH])
-        rows.append(gold[aligned])
-        starts.append(gold_starts(example, aligned) == 1)
-    return numpy.concatenate(rows), numpy.concatenate(starts)
+    def _read(
+        self, examples: Sequence[Example], encoding: Encoding | None
+    ) -> tuple[Batch, GoldBatch, numpy.ndarray]:
+        """Take in new tags and words. The array has each word's labels."""
+        tagger = self.tagger
+        batch = tagger.inputs.read_for_training([ex.predicted for ex in examples], encoding)
+        gold = GoldBatch(examples, [POS, TAG, MORPH])
+        labels = tagger.encode(gold.reference[gold.sources], examples[0].reference.vocab)
+        if tagger.classifier.tasks:
+            tagger.remember(batch, labels, gold.origins, self._in_lexicon.add(gold.passages) == 0)
+        return batch, gold, labels

@@ -19,7 +19,7 @@ def weights(folder):
 
 def test_the_model_opens_with_spacy_and_parses(model):
     nlp = spacy.load(model)
-    assert (nlp.lang, nlp.pipe_names) == ("xx", ["tagger", "parser"])
+    assert (nlp.lang, nlp.pipe_names) == ("xx", ["tagger", "lemmatizer", "parser"])
     assert [token.dep_ for token in nlp("The dog barked.")] == ["det", "nsubj", "ROOT", "punct"]
     assert "command_" not in nlp.config.to_str()
     assert "performance" not in nlp.meta
@@ -86,7 +86,7 @@ def test_each_file_is_read_once(run, toy, monkeypatch):
     monkeypatch.setattr(reader, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
     train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
     run("train", train, "--dev", dev, "-o", "m", "--passes", 2)
-    assert opened == [train, dev]
+    assert sorted(opened) == [dev, train]
 
 
 def test_a_model_is_replaced_only_when_asked_and_only_whole(run, toy, model, monkeypatch):
@@ -130,7 +130,7 @@ def test_a_cycle_stops_it_unless_skipped(run, toy):
         (["--lang", "zz"], 1, "zz"),
         (["--dev", "nope"], 1, "Cannot read nope"),
         (["--components.parser.beam", "2"], 1, "beam"),
-        (["--components.ner.x", "2"], 1, "components are tagger, parser"),
+        (["--components.ner.x", "2"], 1, "components are tagger, lemmatizer, parser"),
         (["--training.epochs", "2"], 1, "max_epochs"),
         (["--pases", "2"], 2, "no option --pases"),
     ],

@@ -221,7 +221,7 @@ def test_a_bad_setting_is_named(name, value):
 
 
 def test_a_model_of_another_kind_is_refused():
-    with pytest.raises(HanstholmError, match="Hidden.v1 or"):
+    with pytest.raises(HanstholmError, match="Hidden.v2 or"):
         blank(model={"@layers": "Linear.v1"})
 
 

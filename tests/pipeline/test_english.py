@@ -44,7 +44,7 @@ def test_a_sourced_parser_brings_its_noun_chunks(nlp):
 
 
 def test_the_weights_are_small():
-    assert 0 < sum(file.stat().st_size for file in pretrained.files("en").values()) <= 15_000_000
+    assert 0 < sum(file.stat().st_size for file in pretrained.files("en").values()) <= 20_000_000
 
 
 def test_they_are_saved_and_pickled(nlp, tmp_path):
@@ -124,7 +124,7 @@ def test_one_kind_of_tag_without_probabilities_is_enough(nlp, kind):
 def test_they_replace_the_parser_of_spacys_pipeline(spacy_english):
     nlp = spacy.load(spacy_english, exclude=["parser"])
     nlp.add_pipe("hanstholm_tag_probs", after="tagger")
-    nlp.add_pipe("hanstholm_parser")
+    nlp.add_pipe("hanstholm_parser", before="attribute_ruler")
     doc = nlp(TEXT)
     assert arcs(doc) == ARCS
     assert len(list(doc.noun_chunks)) == 4

@@ -99,9 +99,10 @@ def test_whitespace_does_not_change_the_tree_of_the_words(parser):
     rng = random.Random(0)
     for n in range(1, 30, 3):
         words = [(rng.choice(WORDS), rng.choice(TAGS)) for _ in range(n)]
-        spaced = list(words)
+        spaced, gaps = list(words), ["\n"]  # A second line break could make a blank line.
         for _ in range(4):
-            spaced.insert(rng.randint(0, len(spaced)), (rng.choice(SPACES), "SPACE"))
+            spaced.insert(rng.randint(0, len(spaced)), (rng.choice(gaps), "SPACE"))
+            gaps = [" ", "\t", "\u00a0"]
         plain, doc = (
             parser(Doc(parser.vocab, [word for word, _ in pairs], pos=[tag for _, tag in pairs]))
             for pairs in (words, spaced)

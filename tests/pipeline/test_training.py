@@ -6,8 +6,8 @@ from spacy.tokens import Doc, Token
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._namespaces.gold import read_sentences
 from spacy_hanstholm._namespaces.stored import set_file_namespaces
+from spacy_hanstholm._parser.gold_trees import GoldArcs
 from spacy_hanstholm._pipeline.batcher import create_batcher
 from spacy_hanstholm._systems.registry import SYSTEMS
 
@@ -135,9 +135,9 @@ def test_only_tokens_that_align_with_the_gold_ones_teach():
         heads=[3, 3, 3, 3, 3],
         deps=["nsubj", "aux", "advmod", "ROOT", "punct"],
     )
-    (gold,) = read_sentences(Example(predicted, reference))
-    assert gold.known == [True, False, True, True]
-    assert gold.labels == ["nsubj", None, "ROOT", "punct"]
+    gold = GoldArcs([Example(predicted, reference)])
+    assert gold.known.tolist() == [True, False, True, True]
+    assert [gold.names[label] for label in gold.labels] == ["nsubj", "", "ROOT", "punct"]
 
 
 def test_training_goes_on_where_the_tokenizer_disagrees_with_the_treebank():

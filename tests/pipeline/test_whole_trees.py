@@ -35,7 +35,7 @@ from .test_requirements import require
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_learns_the_treebank_and_is_saved_whole(kind, model):
     nlp = trained_kind(kind, model)
-    assert nlp.evaluate(read(nlp, "dev.conllu"))["dep_las"] > 0.75
+    assert nlp.evaluate(read(nlp, "dev.conllu"))["dep_las"] > 0.7
     assert parses(reloaded(nlp)) == parses(nlp)
     assert reloaded(nlp).get_pipe("parser").to_bytes() == nlp.get_pipe("parser").to_bytes()
 

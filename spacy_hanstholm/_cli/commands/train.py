@@ -6,8 +6,10 @@ from typing import Annotated
 from typer import Argument, BadParameter, Context, Option
 
 from .. import console, options, recipe
-from ..loading import import_code
+from ..loading import check_language, import_code
 from ..saving import check_destination, save_pipeline
+from ..schemes import check_gold, sample_labels
+from ..student import fit_to_size
 from ..training import train_pipeline
 
 
@@ -21,6 +23,13 @@ def train(
     ],
     dev: Annotated[
         str | None, Option(metavar="FILE", help="A treebank to score each pass on.")
+    ] = None,
+    gold: Annotated[
+        str | None,
+        Option(metavar="FILE", help="A treebank to mix in, when TRAIN is model-labelled text."),
+    ] = None,
+    size: Annotated[
+        float | None, Option(min=0.01, max=1e6, metavar="MB", help="Pack the model to this size.")
     ] = None,
     config: Annotated[
         str, Option(metavar="NAME|PATH", help="`hanstholm config` lists the names.")
@@ -48,12 +57,14 @@ def train(
 ) -> None:
     """Train a pipeline on a treebank.
 
-    From CoNLL it trains a tagger and a parser; from a Hanstholm file, a parser on the file's
-    namespaces. Any setting of the config can be given as in `spacy train`.
+    From CoNLL it trains a tagger, a lemmatizer and a parser; from a Hanstholm file, a parser on
+    the file's namespaces. Any setting of the config can be given as in `spacy train`. With --gold,
+    the widths, the dropout and the passes follow from the amount of data.
 
     \b
     Examples:
       hanstholm train train.conllu --dev dev.conllu --lang da --output model
+      hanstholm train labelled/ --gold train.conllu --lang en --size 20 --output model
       hanstholm train train.conllu --output model --components.parser.beam_width 8
     """
     # An override that comes before TRAIN has been taken for it.
@@ -62,11 +73,23 @@ def train(
         raise BadParameter(f"give one treebank, or a folder of them, not {len(plain)}.")
     check_destination(output, overwrite)
     import_code(code)
+    if lang is not None:
+        check_language(lang)
     settings = recipe.read_config(config)
     given = {"nlp.lang": lang, "training.max_epochs": passes, "training.seed": seed}
-    recipe.override(settings, {key: value for key, value in given.items() if value is not None})
     recipe.set_files(settings, plain[0], dev, template, encoding, skip_invalid)
+    if gold is not None:
+        check_gold(gold, sample_labels(plain[0], None), encoding, skip_invalid)
+        fit_to_size(settings, plain[0], gold)
+    recipe.override(settings, {key: value for key, value in given.items() if value is not None})
     recipe.override(settings, overrides)
-    nlp = train_pipeline(settings, keep_tags=keep_tags, fit_templates=template is None)
+    nlp = train_pipeline(
+        settings,
+        keep_tags=keep_tags,
+        fit_templates=template is None,
+        size=size,
+        calibrate=gold is not None,
+    )
     save_pipeline(nlp, output)
-    console.say(f"Saved the {' and '.join(nlp.pipe_names)} in {output}.")
+    *first, last = nlp.pipe_names
+    console.say(f"Saved the {' and '.join(filter(None, [', '.join(first), last]))} in {output}.")
