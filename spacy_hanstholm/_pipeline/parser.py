@@ -15,11 +15,13 @@ from .._checks import check_bool, check_choice, check_float, check_int, check_la
 from .._errors import HanstholmError
 from .._features.program import compile_templates
 from .._features.templates import namespaces_of, require_addresses, require_no_tree
+from .._formats.contractions import Contractions
 from .._heads import ROOT_LABEL
 from .._models.architectures import weights_of
 from .._models.weights import Weights
 from .._namespaces import probs
 from .._namespaces.encoding import Encoding
+from .._namespaces.gold import SILVER_KEY
 from .._namespaces.inputs import Inputs
 from .._namespaces.lexicon import Recalled
 from .._namespaces.reader import resolve_sources
@@ -68,6 +70,7 @@ class Parser(NetworkComponent[BaseParser]):
         super().__init__(vocab, model, name, **settings)
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
+        self._contractions = Contractions()
         self._is_calibrated = True
         probs.register([probs.HEAD_PROB])
         requirements.register()
@@ -120,6 +123,8 @@ class Parser(NetworkComponent[BaseParser]):
         self._trainer = Trainer(parser, n_words)
         named = [*check_strings("labels", labels or []), *self._added_labels]
         self._trainer.survey(examples, named)
+        self._contractions = Contractions()
+        self._learn_contractions(examples)
         self._trained = parser
 
     def predict(self, docs: Iterable[Doc]) -> ParsedBatch | None:
@@ -144,6 +149,9 @@ class Parser(NetworkComponent[BaseParser]):
         batch.docs = list(docs)
         for vocab in self._adopt(batch.vocabs):
             noun_chunks.install(vocab, batch.docs, self)
+        if self._trainer is not None:
+            with self._lock:
+                self._contractions.install(self.vocab)
         write_trees(parsed)
         if parsed.evidence is not None:
             write_head_probs(parsed, self.cfg["beam_width"])
@@ -260,10 +268,15 @@ class Parser(NetworkComponent[BaseParser]):
         n_labels = len(self._require_trained().labels)
         settings = self.cfg["beam_width"], self.cfg["tag_dropout"], self.cfg["confidence"]
         loss = self._training().learn(examples, encoding, *settings)
+        self._learn_contractions(examples)
         self._is_calibrated = False
         if len(self._require_trained().labels) > n_labels:
             self._add_strings(self.vocab)
         return loss
+
+    def _learn_contractions(self, examples: list[Example]) -> None:
+        references = (example.reference for example in examples)
+        self._contractions.learn(doc for doc in references if SILVER_KEY not in doc.user_data)
 
     def weights_changed(self) -> None:
         self._is_calibrated = False
@@ -275,8 +288,16 @@ class Parser(NetworkComponent[BaseParser]):
                 calibrate(self._trainer.parser, held_out, self.cfg["beam_width"])
             self._is_calibrated = True
 
+    def _to_data(self) -> dict[str, Any] | None:
+        data = super()._to_data()
+        if data is not None and (contractions := self._contractions.to_data()):
+            data["contractions"] = contractions
+            self._contractions.install(self.vocab)
+        return data
+
     def _restore(self, data: dict[str, Any]) -> BaseParser:
         self._trainer = None
+        self._contractions = Contractions.from_data(data.get("contractions"))
         self._restore_encoder(data)
         inputs = Inputs.from_data(data["inputs"], self.cfg["namespaces"])
         parser = self._new_parser(inputs, data["system"])
@@ -285,5 +306,6 @@ class Parser(NetworkComponent[BaseParser]):
 
     def _add_strings(self, vocab: Vocab) -> None:
         super()._add_strings(vocab)
+        self._contractions.install(vocab)
         vocab.strings.add(WHITESPACE_LABEL, allow_transient=False)  # type: ignore[call-arg]
         noun_chunks.install(vocab, parser=self)
