@@ -39,4 +39,6 @@ def _sentences(
                 f"to_conllu takes Docs, not {type(doc).__name__}. "
                 "Give it nlp(text) or nlp.pipe(texts)."
             )
-        yield from doc_to_sentences(doc, root_label=root_label, confidence=confidence)
+        yield from doc_to_sentences(
+            doc, root_label=root_label, confidence=confidence, contractions=True
+        )

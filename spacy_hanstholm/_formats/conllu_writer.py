@@ -10,6 +10,7 @@ from typing import TextIO
 
 from .._errors import HanstholmWarning
 from .columns import CONLLU, DECLARATION, STANDARD, Layout
+from .contractions import expand
 from .rows import clean_column, format_rows, join_words
 from .sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
 
@@ -31,7 +32,8 @@ def write_conllu(
     """Write CoNLL-U, in the columns that the first sentence's file declared, if it did.
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
-    `# sent_id` and `# text`, and its cells are put in NFC and cleared of control codes.
+    `# sent_id` and `# text`, its `contractions` are expanded, and its cells are put in NFC and
+    cleared of control codes.
 
     To write a later part of an output, give `follows`: the `layout_of` the output's first sentence.
     """
@@ -47,7 +49,7 @@ def write_conllu(
             if sentence.original and any(sentence.original.enhanced):
                 _warn_once(_CLEARED, said)
         else:
-            comments, rows = _made_valid(sentence, number)
+            comments, rows = _made_valid(expand(sentence), number)
         if sentence.layout or layout is not CONLLU:
             rows = _rearrange(rows, sentence, layout, said)
         if sentence.rank is not None:

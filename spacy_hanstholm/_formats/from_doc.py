@@ -14,6 +14,7 @@ from .._heads import ROOT_HEAD
 from .._namespaces.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
 from .arrays import ATTRIBUTES, DocColumns
 from .conllu_writer import sort_features
+from .contractions import find_contractions
 from .hanstholm import as_feats, best_feature
 from .messages import shorten
 from .sentence import Sentence, without_head_prob
@@ -31,13 +32,15 @@ def doc_to_sentences(
     root_label: str | None = None,
     namespaces: Mapping[str, list[Row]] | None = None,
     confidence: bool = False,
+    contractions: bool = False,
 ) -> list[Sentence]:
     """The sentences of a Doc, without its whitespace tokens. The first starts a paragraph.
 
     Roots get `root_label`, else the label that the Doc has from a file or a parser, else "root".
     `namespaces` has a row for each token of the Doc, such as a tagger's distributions, and
     adds to or replaces the namespaces that the Doc has from a file. `confidence` fills in
-    `head_probs`.
+    `head_probs`. `contractions` fills in the field of that name, by which CoNLL-U gets the
+    treebank's words in place of the tokenizer's tokens.
     """
     columns = _columns(doc)
     if (token := columns.leave_out_whitespace()) is not None:
@@ -62,6 +65,9 @@ def doc_to_sentences(
         probs = _head_probs(doc)
         for sentence, members in zip(sentences, groups):
             sentence.head_probs = [probs[i] for i in members]
+    if contractions and (changes := find_contractions(doc)):
+        for sentence, members in zip(sentences, groups):
+            sentence.contractions = {k: changes[i] for k, i in enumerate(members) if i in changes}
     return sentences
 
 
@@ -73,17 +79,22 @@ def parsed_sentences(
     columns: Collection[str] = (),
     namespaces: Mapping[str, list[Row]] | None = None,
     confidence: bool = False,
+    contractions: bool = False,
     tree: bool = True,
 ) -> list[Sentence]:
     """The sentences that a Doc was made from, with the tree that the Doc has now, if `tree`.
 
     `columns` names what else was predicted, among "lemmas", "upos", "xpos" and "feats"; the
     rest stays as it was read, unless it describes the old tree. With no `originals`, as for raw
-    text, this is `doc_to_sentences`.
+    text, this is `doc_to_sentences`, and only then do `contractions` count.
     """
     if not originals:
         return doc_to_sentences(
-            doc, root_label=root_label, namespaces=namespaces, confidence=confidence
+            doc,
+            root_label=root_label,
+            namespaces=namespaces,
+            confidence=confidence,
+            contractions=contractions,
         )
     if len(doc) != sum(map(len, originals)):
         raise _changed(originals[0], "split or merged its words")

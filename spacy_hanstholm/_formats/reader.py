@@ -28,7 +28,7 @@ from .lines import (
 )
 from .sentence import Sentence, group_paragraphs
 from .spelling import respell
-from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, read_text
+from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, cut_text, read_text
 from .to_doc import CUT_KEY, copy_as_input, make_input, make_reference, set_boundaries, user_data
 from .trees import WAY_OUT, check_tree
 
@@ -132,7 +132,7 @@ class Reader:
             file = self._open(name)
             self.formats_seen.add(file.format)
             if file.format == "text":
-                yield from _text_passages(file.text, vocab, sentence_per_line, pretokenized)
+                yield from _text_passages(file.text, sentence_per_line, pretokenized)
             elif file.format == "spacy":
                 yield from self._docs(file, vocab)
             else:
@@ -225,18 +225,17 @@ def text_inputs(
         raise HanstholmError(
             "The text is not valid Unicode. Put it in a file, and name its --encoding."
         ) from None
-    passages = _text_passages([unify_line_ends(text)], nlp.vocab, sentence_per_line, pretokenized)
+    passages = _text_passages([unify_line_ends(text)], sentence_per_line, pretokenized)
     return passage_inputs(
         passages, nlp, sentence_per_line=sentence_per_line, pretokenized=pretokenized
     )
 
 
 def _text_passages(
-    text: Iterable[str], vocab: Vocab, sentence_per_line: bool, pretokenized: bool
+    text: Iterable[str], sentence_per_line: bool, pretokenized: bool
 ) -> Iterator[str]:
-    # A cut ends a sentence, so a line that is said to be one is spared if the tokenizer allows.
-    is_spared = sentence_per_line and (pretokenized or vocab.lang != "ja")
-    limit = LONGEST_SENTENCE if is_spared else LONGEST_PARAGRAPH
+    # A cut ends a sentence, so a line that is said to be one is spared for longer.
+    limit = LONGEST_SENTENCE if sentence_per_line else LONGEST_PARAGRAPH
     return read_text(text, sentence_per_line=sentence_per_line or pretokenized, limit=limit)
 
 
@@ -262,6 +261,9 @@ def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: b
     if pretokenized:
         # Not str.split(), which would also split "10 000" at its no-break space.
         doc = Doc(nlp.vocab, words=list(filter(None, text.replace("\t", " ").split(" "))))
+    elif nlp.lang == "ja" and len(parts := cut_text(text)) > 1:  # Its tokenizer takes no more.
+        docs = [nlp.tokenizer(part) for part in parts]
+        doc = Doc.from_docs(docs, ensure_whitespace=False, exclude=["user_data"])
     else:
         # Not make_doc, whose limit on length is there for spaCy's own parser.
         doc = nlp.tokenizer(str(text))

@@ -55,7 +55,7 @@ def read_text(
     for block in _then_end(blocks):
         *finished, rest = separator.split(unicodedata.normalize("NFC", rest + block))
         for paragraph in finished:
-            *pieces, last = _cut(paragraph.rstrip(), limit)
+            *pieces, last = cut_text(paragraph.rstrip(), limit)
             for piece in filter(str.strip, pieces):
                 yield _as_piece(piece, is_begun, True)
                 is_begun = True
@@ -65,7 +65,7 @@ def read_text(
         # Whitespace at the end may be the start of a separator, and is no reason to cut.
         content = rest.rstrip()
         ending = rest[len(content) :]
-        *pieces, rest = _cut(content, limit)
+        *pieces, rest = cut_text(content, limit)
         rest += ending if len(ending) < limit else "\n" if "\n" in ending else " "
         for piece in filter(str.strip, pieces):
             yield _as_piece(piece, is_begun, True)
@@ -77,7 +77,7 @@ def _then_end(blocks: Iterable[str]) -> Iterator[str]:
     yield "\n\n"
 
 
-def _cut(text: str, limit: int) -> list[str]:
+def cut_text(text: str, limit: int = LONGEST_PARAGRAPH) -> list[str]:
     """Pieces of at most `limit` bytes that add up to the text."""
     pieces = []
     start = 0

@@ -1,8 +1,18 @@
 import pytest
+import spacy
 from spacy.tokens import Doc
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._formats import doc_to_sentences, make_input, make_reference, parsed_sentences
+from spacy_hanstholm._formats import (
+    Reader,
+    doc_to_sentences,
+    make_input,
+    make_reference,
+    parsed_sentences,
+)
+from spacy_hanstholm._formats.api import to_conllu
+from spacy_hanstholm._formats.contractions import Contractions
+from spacy_hanstholm._formats.tokenized import Tokenized
 from spacy_hanstholm._heads import ROOT_HEAD
 from spacy_hanstholm._namespaces.stored import (
     ROOT_LABEL_KEY,
@@ -11,6 +21,8 @@ from spacy_hanstholm._namespaces.stored import (
 )
 
 from .samples import BASIC, CONLLU, CONLLX, HANSTHOLM, assert_valid, conll, written
+from .words import sentence as parse_words
+from .words import show
 
 
 def test_a_reference_has_all_the_annotation(read, nlp):
@@ -85,6 +97,28 @@ def test_whitespace_tokens_are_not_words(nlp):
     assert (sentence.text, sentence.heads) == ("a bc", [ROOT_HEAD, 0, 1])
     assert sentence.labels == ["root", "obj", "flat"]
     assert doc_to_sentences(nlp("")) == doc_to_sentences(nlp(" \n")) == []
+
+
+def test_a_contraction_in_raw_text_is_written_as_a_range_and_its_words(save):
+    nlp = spacy.blank("xx")
+    gold = [parse_words("Vem/VERB/0/root do=2 de/ADP/4/case o/DET/4/det mar/NOUN/1/obl")]
+    Tokenized(nlp.tokenizer)(gold, reference := make_reference(nlp.vocab, gold))
+    contractions = Contractions()
+    contractions.learn([reference])
+    contractions.install(nlp.vocab)
+    doc = Doc(
+        nlp.vocab,
+        words=[" ", "Vem", "do", "mar"],
+        spaces=[False, True, True, False],
+        pos=["SPACE", "VERB", "ADP", "NOUN"],
+        heads=[1, 1, 3, 1],
+        deps=["dep", "ROOT", "case", "obl"],
+    )
+    path = save(to_conllu(doc))
+    assert_valid(path)
+    assert list(map(show, Reader().sentences(path))) == [show(gold[0])]
+    assert "\n2-3\tdo\t" in written("conllu", parsed_sentences(doc, [], contractions=True))
+    assert "2-3" not in written("conllu", parsed_sentences(doc, []))
 
 
 def test_conllu_from_any_text_passes_the_validator(nlp, save):

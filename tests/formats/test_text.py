@@ -4,6 +4,8 @@ from itertools import islice, repeat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from spacy.lang.ja import Japanese
+from spacy.tokens import Doc
 
 from spacy_hanstholm._formats import Reader, doc_to_sentences, text_inputs
 from spacy_hanstholm._formats.text import LONGEST_PARAGRAPH, read_text
@@ -59,6 +61,16 @@ def test_a_long_paragraph_is_cut_between_sentences_and_stays_one_paragraph(nlp, 
     assert all(len(doc.text.encode()) <= JAPANESE_LIMIT for doc in docs)
     conllu = written("conllu", [s for doc in docs for s in doc_to_sentences(doc)])
     assert conllu.count("# newpar") == 1
+
+
+def test_a_long_japanese_line_is_one_sentence_within_its_tokenizers_limit():
+    def tokenize(text):
+        assert len(text.encode()) <= JAPANESE_LIMIT
+        return Doc(japanese.vocab, words=list(text), spaces=[False] * len(text))
+
+    japanese = Japanese(create_tokenizer=lambda nlp: tokenize)
+    ((doc, _),) = text_inputs("犬が吠える。" * 3000, japanese, sentence_per_line=True)
+    assert [sentence.text for sentence in doc.sents] == ["犬が吠える。" * 3000]
 
 
 @given(
