@@ -1,6 +1,7 @@
 """Runs spaCy's training loop on corpora that are read once, and reports its progress."""
 
 import io
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from copy import deepcopy
@@ -91,7 +92,9 @@ def _run(nlp: Language, corpus: Examples) -> None:
     passes = getattr(corpus, "passes", 0) if training["max_epochs"] < 0 else training["max_epochs"]
     with closing(_Progress(training, passes)) as progress:
         registry.loggers.register(_LOGGER, func=lambda: progress.start)
-        with failing_as("Training failed"):
+        with failing_as("Training failed"), warnings.catch_warnings():
+            # The first evaluations come too early for it. The end of training checks again.
+            warnings.filterwarnings("ignore", "token._.head_prob is not calibrated")
             run_loop(nlp, stdout=io.StringIO())
     nlp.config["training"]["logger"] = logger
 

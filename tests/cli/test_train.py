@@ -10,6 +10,7 @@ from spacy.language import Language
 
 from spacy_hanstholm._formats import reader
 
+from ..helpers import read
 from .conftest import rows
 
 
@@ -160,3 +161,58 @@ def test_it_says_what_training_was_too_short_for(run, toy, options, warning):
 def test_mst_refuses_a_beam_from_the_command_line(run, toy):
     run("train", toy / "train.conllu", "-o", "m", "--passes", 1, "--config", "mst")
     assert "no beam" in run("parse", "-m", "m", "--text", "Hi", "--beam-width", 4, code=1).err
+
+
+def test_gold_is_mixed_in_and_the_model_is_packed_to_size(run, toy, tmp_path):
+    def size(name):
+        return sum(file.stat().st_size for file in (tmp_path / name).rglob("*") if file.is_file())
+
+    args = "train", toy / "train.conllu", "--gold", toy / "dev.conllu"
+    run(*args, "-o", "whole")
+    limit = 0.6 * size("whole")
+    run(*args, "-o", "packed", "--size", limit / 1e6)
+    assert 0.8 * limit < size("packed") <= limit
+    nlp = spacy.load("packed")
+    assert [token.dep_ for token in nlp("The dog chased a cat.")][1:3] == ["nsubj", "ROOT"]
+    assert "telescope" not in nlp.vocab.strings and str(toy) not in nlp.config.to_str()
+
+
+def test_a_size_that_is_too_small_keeps_the_model_and_says_so(run, toy):
+    result = run("train", toy / "train.conllu", "-o", "m", "--passes", 1, "--size", 0.01)
+    assert "not packed: it needs" in result.err
+    assert spacy.load("m")("Dogs bark.").has_annotation("DEP")
+
+
+def test_data_without_lemmas_gets_no_lemmatizer(run, toy, tmp_path):
+    cells = [line.split("\t") for line in (toy / "train.conllu").read_text("utf-8").split("\n")]
+    lines = ["\t".join([*row[:2], "_", *row[3:]] if row[1:] else row) for row in cells]
+    (tmp_path / "bare.conllu").write_text("\n".join(lines), "utf-8")
+    run("train", "bare.conllu", "-o", "m", "--passes", 1)
+    assert spacy.load("m").pipe_names == ["tagger", "parser"]
+
+
+def test_epochs_suggests_passes(run, toy):
+    assert "--passes" in run("train", toy / "train.conllu", "-o", "m", "--epochs", 3, code=2).err
+
+
+def test_the_encoder_config_finds_the_encoder_and_can_teach(run, toy, spacy_english):
+    args = "train", toy / "train.conllu", "--config", "encoder", "--lang", "en", "--passes", 2
+    assert "--paths.source" in run(*args, "-o", "m", code=1).err
+    run(*args, "-o", "m", "--paths.source", spacy_english)
+    assert spacy.load("m").pipe_names == ["encoder", "tagger", "lemmatizer", "parser"]
+    assert "nsubj" in run("parse", "--model", "m", "--text", "The dog barks.").out
+
+
+def test_spacy_tagger_keeps_the_morphologizer_of_its_source(run, toy):
+    source = spacy.blank("en")
+    for name in "tok2vec", "tagger", "morphologizer":
+        source.add_pipe(name)
+    examples = read(source, tags=False)
+    optimizer = source.initialize(lambda: examples)
+    for _ in range(8):
+        source.update(examples, sgd=optimizer)
+    source.to_disk("source")
+    args = "--config", "spacy_tagger", "--paths.source", "source", "--passes", 1
+    run("train", toy / "train.conllu", "-o", "m", *args)
+    text = "The dog chased a cat."
+    assert [t.pos_ for t in spacy.load("m")(text)] == [t.pos_ for t in source(text)] != [""] * 6

@@ -6,6 +6,7 @@ from math import prod
 
 import numpy
 
+from spacy_hanstholm._features.templates import kind_of
 from spacy_hanstholm._features.tokens import ABSENT
 from spacy_hanstholm._namespaces.stored import feature_key
 
@@ -26,7 +27,7 @@ def dependents(state, word, side):
     return [w for w in found if w < word] if side == "l" else [w for w in found[::-1] if w > word]
 
 
-def locate(state, address):
+def locate(state, address, namespaces):
     def nth(words, n):
         return words[n] if 0 <= n < len(words) else -1
 
@@ -34,7 +35,12 @@ def locate(state, address):
     for step in address.steps:
         if word < 0:
             break
-        if step == "head":
+        if kind := kind_of(step):
+            rows = namespaces[kind.namespace]
+            shares = [sum(value for name, value in row if name in kind.features) for row in rows]
+            others = range(word + 1, len(rows)) if kind.lies_ahead else range(word - 1, -1, -1)
+            word = nth([other for other in others if shares[other] >= 0.5], 0)
+        elif step == "head":
             word = probe.heads(state)[word]
         elif step == "sibling":
             head = probe.heads(state)[word]
@@ -65,7 +71,7 @@ def features(templates, namespaces, state):
     for template in templates:
         factors = []
         for primitive in template.primitives:
-            word = locate(state, primitive.address)
+            word = locate(state, primitive.address, namespaces)
             if word < 0:
                 row = []
             elif primitive.is_property:

@@ -20,6 +20,7 @@ from spacy_hanstholm._systems.system import ARC_MOVES, Configuration
 
 from . import reference
 
+KINDS = "next[w=a|z]", "prev[w=b|z]", "next[p=N|V]"
 N_LABELS = 3
 N_MOVES = count_outputs(0)
 
@@ -92,7 +93,7 @@ class Case:
 
     def primitive(self):
         rng = self.rng
-        steps = rng.choices(STEPS, k=rng.choice([0, 0, 1, 1, 2]))
+        steps = rng.choices([*STEPS, *KINDS], k=rng.choice([0, 0, 1, 1, 2]))
         name = rng.choice(["w", "p", "v", "@label"] * 2 + [f"@{name}" for name in PROPERTIES])
         return (
             "_".join([rng.choice(["S0", "S0", "S1", "S2", "N0", "N0", "N1"]), *steps]) + f":{name}"
