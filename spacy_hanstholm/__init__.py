@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._parser.alternatives import Tree
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
+    from ._pipeline.accelerate import accelerate
     from ._pipeline.lemmatizer import Lemmatizer
     from ._pipeline.parser import Parser
     from ._pipeline.tagger import Tagger
@@ -29,6 +30,7 @@ __all__ = [
     "Tagger",
     "Tree",
     "__version__",
+    "accelerate",
     "to_conllu",
 ]
 __version__ = "0.1.0"
@@ -42,6 +44,7 @@ _MODULES = {
     "Step": "._parser.explain",
     "Tagger": "._pipeline.tagger",
     "Tree": "._parser.alternatives",
+    "accelerate": "._pipeline.accelerate",
     "to_conllu": "._formats.api",
 }
 
