@@ -26,7 +26,11 @@ def abbreviate(words: Draft, stop: Word | None, rng: Random) -> None:
         after = words[i + 1] if i + 1 < len(words) else _NOTHING
         if not before.space or not (word.space or after.form in ("", ".", ",", ")")):
             continue
-        stem = _own_stem(word, after) or _substitute(before, word, after, rng)
+        stem = _own_stem(word, after)
+        if stem is None and after.form == "." and after is words[-1]:
+            stem = _substitute_last(before, word, rng)
+        elif stem is None:
+            stem = _substitute(before, word, after, rng)
         if stem:
             _write(words, i, stem, stop, rng)
 
@@ -43,20 +47,40 @@ def _own_stem(word: Word, after: Word) -> str | None:
 def _substitute(before: Word, word: Word, after: Word, rng: Random) -> str | None:
     """Perhaps an abbreviation that could stand where the word does."""
     draw = rng.random()
-    if after.form[:1].isdigit() and word.upos in _NOUNS and draw < 0.7:
-        stem = rng.choice(typography.NUMBERED) if draw < 0.5 else _shorten(word.form, rng)
+    if after.form[:1].isdigit() and word.upos in _NOUNS and draw < 0.9:
+        stem = rng.choice(typography.NUMBERED) if draw < 0.55 else _shorten(word.form, rng)
         return stem if word.form[0].isupper() else stem.lower()
     if after.form[:1].isdigit() and word.upos == "ADV" and draw < 0.6:
         return _in_case_of(word, rng.choice(typography.ESTIMATES))
     if before.form[:1].isdigit() and word.upos == "NOUN":
-        return rng.choice(typography.UNITS) if draw < (0.8 if after.form == "." else 0.3) else None
+        return rng.choice(typography.UNITS) if draw < 0.3 else None
     if word.upos == "PROPN" and word.form[0].isupper():
         return _substitute_name(before, word, after, rng)
-    if word.upos == "NOUN" and len(word.form) > 5 and draw < 0.03:
-        return rng.choice(typography.OTHERS) if draw < 0.015 else _shorten(word.form, rng)
+    if word.upos == "NOUN" and len(word.form) > 5 and draw < 0.05:
+        return rng.choice(typography.OTHERS) if draw < 0.02 else _shorten(word.form, rng)
+    if word.upos == "ADJ" and len(word.form) > 6 and draw < 0.04:
+        return _shorten(word.form, rng)
     if word.upos == "CCONJ" and after.upos in _NOUNS and before.upos in _NOUNS and draw < 0.05:
         return rng.choice(typography.LINKS)
     return None
+
+
+def _substitute_last(before: Word, word: Word, rng: Random) -> str | None:
+    """Few sentences end in an abbreviation, and those are the hard case, so any noun will do."""
+    if word.upos not in _NOUNS or rng.random() < 0.25:
+        return None
+    if word.upos == "PROPN":
+        return _shorten_name(before, word, True, rng)
+    if before.form[:1].isdigit():
+        return rng.choice(typography.UNITS)
+    draw = rng.random()
+    if draw < 0.25:
+        return rng.choice(typography.OTHERS + typography.UNITS)
+    # Initials may or may not be a name.
+    word.upos = word.xpos = word.feats = ""
+    if before.upos == "NOUN" and draw < 0.7:
+        return word.form[0].upper()
+    return _initials(word, rng) if draw < 0.85 else _initials(word, rng).lower()
 
 
 def _substitute_name(before: Word, word: Word, after: Word, rng: Random) -> str | None:
@@ -66,14 +90,24 @@ def _substitute_name(before: Word, word: Word, after: Word, rng: Random) -> str 
         # Schemes differ on what a title is to its name.
         word.label = ""
         return rng.choice(typography.TITLES) if draw < 0.26 else _shorten(word.form, rng)
-    if rng.random() > (0.5 if after.form in (".", "(") else 0.1):
+    if rng.random() > (0.5 if after.form == "(" else 0.1 if closes else 0.2):
         return None
+    return _shorten_name(before, word, closes, rng)
+
+
+def _shorten_name(before: Word, word: Word, closes: bool, rng: Random) -> str:
+    """`closes` says that the word is the last of its name."""
     draw = rng.random()
-    if not opens and draw < (0.7 if closes else 0.3):
+    if before.upos == "PROPN" and draw < (0.7 if closes else 0.3):
         return rng.choice(typography.AFTER_NAMES)
     if draw > (0.7 if closes and before.upos != "NOUN" else 0.4):
         return word.form[0]
-    return ".".join([word.form[0], *rng.choices(ascii_uppercase, k=rng.choice((1, 1, 2)))])
+    return _initials(word, rng)
+
+
+def _initials(word: Word, rng: Random) -> str:
+    others = rng.choices(ascii_uppercase, k=rng.choice((1, 1, 2)))
+    return ".".join([word.form[0].upper(), *others])
 
 
 def _shorten(form: str, rng: Random) -> str:

@@ -63,7 +63,7 @@ def _vary_words(drafts: list[Draft], rng: Random) -> None:
     """The changes that add or remove words."""
     stops = [words[-1] for words in drafts if words[-1].form in _ENDINGS]
     stop = next((replace(word) for word in stops if word.head not in (None, word)), None)
-    has_emoji, has_abbreviations = rng.random() < 0.12, rng.random() < 0.7
+    has_emoji, has_abbreviations = rng.random() < 0.2, rng.random() < 0.7
     for words in drafts:
         if stop and rng.random() < 0.6:
             _exclaim_speech(words, stop, rng)
@@ -111,23 +111,27 @@ def _add_address(words: Draft, rng: Random) -> None:
 
 
 def _add_emoji(words: Draft, rng: Random) -> None:
-    """In the place of the last mark or after it, or now and then in the place of a comma."""
-    commas = [i for i, word in enumerate(words[:-1]) if word.form == ","]
-    i = rng.choice(commas) if commas and rng.random() < 0.25 else len(words) - 1
-    mark = words[i]
-    if not i or mark.form not in (".", "!", "?", ",") or not is_leaf(mark, words):
+    """In the place of the last mark or after it, or now and then before a word in lower case."""
+    last = words[-1]
+    if len(words) == 1 or last.form not in _ENDINGS or not is_leaf(last, words):
         return
     # Tokenizers cut emoji into characters.
     forms = list("".join(rng.choices(_EMOJI, k=rng.choice((1, 1, 1, 2, 3)))))
-    if rng.random() < 0.15:
+    if rng.random() < 0.25:
         forms = [rng.choice(_EMOTICONS)]
-    upos = "SYM" if mark.upos == "PUNCT" else ""
-    emoji = [Word(form, upos=upos, space=False, head=mark.head) for form in forms]
+    upos = "SYM" if last.upos == "PUNCT" else ""
+    emoji = [Word(form, upos=upos, space=False, head=last.head) for form in forms]
     emoji[-1].space = True
-    if mark.form != "," and rng.random() < 0.35:
-        i += 1
-    words[i : i + 1] = emoji
-    words[i - 1].space = rng.random() < 0.85
+    draw, place = rng.random(), rng.randrange(1, len(words))
+    if draw < 0.25 and words[place].form.islower() and words[place - 1].space:
+        for word in emoji:
+            word.head = words[place - 1]
+    else:
+        if draw < 0.75:
+            words.pop()
+        place = len(words)
+    words[place - 1].space = rng.random() < 0.85
+    words[place:place] = emoji
 
 
 def _make_list(drafts: list[Draft], stop: Word, rng: Random) -> None:
