@@ -1,18 +1,17 @@
-"""Finds the sentences of a batch: the preset boundaries, and predicted ones where none is set."""
+"""Finds the sentences of a batch: preset boundaries first, then the layout, then predictions."""
 
 import numpy
 
-from .._models.classifier import Ranking, TokenClassifier
 from .._namespaces.batch import Batch
 from .._namespaces.layout import mark_starts
+from .._namespaces.line_breaks import mark_layout
 from .._search.constraints import lacks_root
 from .requirements import Requirements
-
-_BEST = Ranking(top_k=1, min_prob=0.5)
+from .splitter import Splitter
 
 
 def find_starts(
-    batch: Batch, splitter: TokenClassifier, requirements: Requirements | None, n_threads: int
+    batch: Batch, splitter: Splitter, requirements: Requirements | None, n_threads: int
 ) -> numpy.ndarray:
     """Marks the tokens that start a sentence."""
     is_start, is_open = batch.presets()
@@ -20,14 +19,22 @@ def find_starts(
         return is_start
     if requirements is not None:
         is_open &= ~requirements.joined()
+    undecided = mark_layout(batch, is_start, is_open)
     if splitter.tasks:
-        labels, probs = splitter.predict(batch.tokens, batch.spans(), _BEST, is_open, n_threads)
+        # As on the command line, the splitter does not look across a blank line.
+        texts = batch.spans(None if undecided is is_open else is_start)
+        labels, probs = splitter.find(batch, texts, undecided, n_threads)
         mark_starts(batch.tokens, labels, is_start)
     if requirements is not None:
-        odds = numpy.where(labels == 1, probs, -probs)[:, 0, 0] if splitter.tasks else 0
+        odds = _odds(labels[:, 0, 0], probs[:, 0, 0]) if splitter.tasks else 0
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))
         _join_rootless(requirements, is_start, is_open)
     return is_start
+
+
+def _odds(labels: numpy.ndarray, probs: numpy.ndarray) -> numpy.ndarray:
+    """Higher for a likelier boundary, and lowest where the splitter was not asked."""
+    return numpy.select([labels == 1, labels == 0], [probs, -probs], -2)
 
 
 def _part_roots(requirements: Requirements, is_start: numpy.ndarray, odds: numpy.ndarray) -> None:
