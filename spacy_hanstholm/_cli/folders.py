@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from .._errors import HanstholmError
-from .._formats import list_files
+from .._formats import list_inputs
 from .._formats.output import remove_leftovers
 from . import console, parts
 from .job import Job
@@ -170,7 +170,7 @@ def _plan(source: Path, target: Path, job: Job) -> list[FileTask]:
         raise HanstholmError(f"{target} is a file. Give --output a folder for the results.")
     suffix = SUFFIXES[job.format]
     sources: dict[Path, Path] = {}
-    for file in map(Path, list_files(source)):
+    for file in map(Path, list_inputs(source)):
         if not file.is_relative_to(target):
             result = target / (str(file.relative_to(source)).removesuffix(suffix) + suffix)
             if sources.setdefault(result, file) != file:

@@ -28,7 +28,8 @@ SUFFIXES = {
 }
 _OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html"}
 _NOT_WRITTEN = re.compile(
-    r"\.(jsonl?|ndjson|xml|csv|ya?ml|xlsx?|docx?|pdf|svg|png|jpe?g|parquet|pkl|pickle|zip|bz2|xz|zst)$"
+    r"\.(jsonl?|ndjson|xml|xmi|tei|csv|ya?ml|toml|xlsx?|ods|docx?|odt|rtf|pdf|tex|dot|svg|png|jpe?g"
+    r"|gif|conll09|mrg|ptb|parquet|arrow|msgpack|pkl|pickle|sqlite|zip|tar|tgz|7z|bz2|xz|zst)$"
 )
 
 Model = Annotated[
@@ -96,11 +97,12 @@ def choose_format(given: str | None, output: str | None, choices: Collection[str
     return given
 
 
-def warn_of_other_format(output: str | None, choices: Collection[str]) -> None:
+def warn_of_other_format(output: str | None, choices: Collection[str], is_folder: bool) -> None:
     """For CoNLL-U that is written by default, under a name that promises something else."""
     if match := _NOT_WRITTEN.search(_plain_name(output)):
+        what = "be a folder of CoNLL-U files" if is_folder else "hold CoNLL-U"
         message = (
-            f"{output} will hold CoNLL-U, because {match[0]} is not a format that is written. "
+            f"{output} will {what}, because {match[0]} is not a format that is written. "
             f"--format has {', '.join(choices)}."
         )
         warnings.warn(message, HanstholmWarning, stacklevel=2)

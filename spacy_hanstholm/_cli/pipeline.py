@@ -1,7 +1,7 @@
 """A loaded pipeline, run over a stream in bounded memory."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -16,7 +16,7 @@ from .._formats import (
     Passage,
     Reader,
     Sentence,
-    list_files,
+    list_inputs,
     parsed_sentences,
     passage_inputs,
     text_inputs,
@@ -123,6 +123,8 @@ class Pipeline:
                 lemmatizer.configure(overwrite=True)  # type: ignore[attr-defined]
         self.keeps_lemmas = any(not pipe.cfg["overwrite"] for pipe in lemmatizers)  # type: ignore[attr-defined]
         """Whether a treebank's own lemmas belong in the output, rather than the predicted ones."""
+        # A zone stays open from one call to the next, since a file or a piece may be short.
+        self._zone = ExitStack()
         self._vocab_limit = len(nlp.vocab) + LASTING_WORDS
 
     def require_parser(self, purpose: str) -> Parser:
@@ -141,7 +143,7 @@ class Pipeline:
         encoding: str | None = None,
         **layout: bool,
     ) -> Iterator[Input]:
-        for name in list_files(path):
+        for name in list_inputs(path):
             yield from self._parse_file(name, Reading(input_format, encoding, **layout))
 
     def _parse_file(self, name: str, reading: Reading) -> Iterator[Input]:
@@ -195,19 +197,20 @@ class Pipeline:
         vocab = self.nlp.vocab
         batch_size = min(self.nlp.batch_size, _DOCS_PER_BATCH)
 
-        def until(limit: int) -> Iterator[Input]:
-            while len(vocab) <= limit or not may_stop():
+        def until_full() -> Iterator[Input]:
+            while len(vocab) <= self._vocab_limit or not may_stop():
                 if (item := next(inputs, None)) is None:
                     return
                 yield item
 
         while True:
-            # A vocab's length also counts the words that earlier zones have dropped.
-            is_full = len(vocab) > self._vocab_limit
-            limit = len(vocab) + WORDS_PER_ZONE if is_full else self._vocab_limit
-            with self.nlp.memory_zone() if is_full else nullcontext():
-                first = next(inputs, None)
-                if first is None:
-                    return
-                some = chain([first], until(limit))
-                yield from self.nlp.pipe(some, as_tuples=True, batch_size=batch_size)
+            if len(vocab) > self._vocab_limit:
+                self._zone.close()
+                self._zone.enter_context(self.nlp.memory_zone())
+                # A vocab's length also counts the words that earlier zones have dropped.
+                self._vocab_limit = len(vocab) + WORDS_PER_ZONE
+            first = next(inputs, None)
+            if first is None:
+                return
+            some = chain([first], until_full())
+            yield from self.nlp.pipe(some, as_tuples=True, batch_size=batch_size)

@@ -68,7 +68,7 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
     ]
     if not paragraphs:
         return "The text is too short to hold any out and measure agreement.\n\n" + table(costs)
-    pairs = list(Pipeline(student).pairs(paragraphs))
+    pairs = list(Pipeline(student, replace_lemmas=True).pairs(paragraphs))
     scores = Tally(pairs, subtypes=True).scores()
     rows = [["  heads (UAS)", percent(scores["uas"])]]
     rows.append(["  heads and labels (LAS)", percent(scores["las"])])

@@ -1,5 +1,6 @@
 """Runs tasks that need a pipeline: in this process, in several, or on a Dask cluster."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -23,6 +24,8 @@ _CONNECT_SECONDS = 15
 _TASKS_PER_WORKER = 8
 # A Dask worker has several threads, and the memory zones of one vocabulary must not overlap.
 _LOCK = threading.Lock()
+# In a forked worker: the parent's pipeline, whose weights all processes then share.
+_inherited: Pipeline | None = None
 
 
 class Task(Protocol):
@@ -60,12 +63,12 @@ class Workers:
     ) -> Generator[tuple[T, Outcome], None, None]:
         """Each task with its outcome, in order. Only a few tasks are taken ahead.
 
-        Each warning is passed on once. `pipeline` saves loading one for work in this process.
+        Each warning is passed on once. `pipeline`, from the same settings, saves loading one.
         """
         if self.scheduler is not None:
             results = _run_on_cluster(self.settings, self.scheduler, tasks)
         elif self.jobs > 1:
-            results = _run_in_processes(self.settings, self.jobs, tasks)
+            results = _run_in_processes(self.settings, pipeline, tasks, self.jobs)
         else:
             results = _run_here(self.settings, pipeline, tasks)
         warned = set()
@@ -89,11 +92,15 @@ def _run_here(
 
 
 def _run_in_processes(
-    settings: Settings, n_jobs: int, tasks: Iterable[T]
+    settings: Settings, pipeline: Pipeline | None, tasks: Iterable[T], n_jobs: int
 ) -> Generator[tuple[T, Outcome], None, None]:
-    context = multiprocessing.get_context("fork" if _can_fork() else "spawn")
+    if pipeline is None and _can_fork():
+        pipeline = settings.load()
+    if not _can_fork():  # Loading may have imported torch.
+        pipeline = None
+    context = multiprocessing.get_context("spawn" if pipeline is None else "fork")
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(n_jobs, context, _follow_parent)
+    pool = ProcessPoolExecutor(n_jobs, context, _start_worker, (pipeline,))
     try:
         started = _ahead(tasks, lambda task: pool.submit(_work, task, settings), lambda: n_jobs)
         for task, future in started:
@@ -191,8 +198,11 @@ def _with_absolute_paths(settings: Settings) -> Settings:
     return replace(settings, model=model, code=settings.code and settings.code.resolve())
 
 
-def _follow_parent() -> None:
+def _start_worker(pipeline: Pipeline | None) -> None:
     """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    global _inherited
+    _inherited = pipeline
+    gc.freeze()  # A collection writes to every object, and so would copy the parent's pages.
 
     def wait() -> None:
         if parent := multiprocessing.parent_process():
@@ -206,7 +216,7 @@ def _follow_parent() -> None:
 
 def _work(task: Task, settings: Settings, run_id: str | None = None) -> Outcome:
     with _LOCK:
-        return _attempt(task, _load_once(settings, run_id))
+        return _attempt(task, _inherited or _load_once(settings, run_id))
 
 
 @lru_cache(maxsize=1)

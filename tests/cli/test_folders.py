@@ -7,8 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+import spacy
 
 from spacy_hanstholm._cli import workers
+
+from .conftest import rows
 
 # For --code. It notes each process that loads a model, and holds up the first to write "4.txt".
 SPY = """
@@ -34,6 +37,17 @@ def held_fsync(descriptor):
     fsync(descriptor)
 
 spacy.load, os.fsync = noted_load, held_fsync
+"""
+MARK = """
+from spacy.language import Language
+from spacy.tokens import Token
+
+Token.set_extension("test_folders_mark", default="WORD")
+
+@Language.component("test_folders_mark")
+def mark(doc):
+    doc[0].lemma_ = doc[0]._.test_folders_mark
+    return doc
 """
 
 
@@ -99,6 +113,23 @@ def test_results_never_replace_inputs_or_each_other(run, model, expected):
     assert "would both be written" in run("parse", "in", "-m", model, "-o", "out", code=1).err
 
 
+@pytest.mark.parametrize("output", ["out", "all.conllu"])
+def test_links_are_followed_and_stray_files_left_out(run, model, output):
+    for folder in "in", "elsewhere":
+        Path(folder).mkdir()
+        Path(folder, "a.txt").write_text("Dogs bark.")
+    Path("in/linked").symlink_to("../elsewhere")
+    Path("elsewhere/back").symlink_to("../in")
+    Path("in/Thumbs.db").write_bytes(b"\xd0\xcf\x11\xe0\0\0")
+    Path("in/paper.pdf").write_bytes(b"%PDF-1.7\n")
+    err = run("parse", "in", "-m", model, "-o", output).err
+    assert err.count("Warning") == 1 and "Thumbs.db" in err and "paper.pdf" in err
+    if output == "out":
+        assert set(contents("out")) == {"a.txt.conllu", "linked/a.txt.conllu"}
+    else:
+        assert Path(output).read_text().count("# text") == 2
+
+
 def test_without_dask_it_says_what_to_install(run, model, expected, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     result = run("parse", "in", "-m", model, "-o", "out", "--scheduler", "unused", code=1)
@@ -152,6 +183,20 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_dies(run, model, ex
     assert sum(process.poll() is None for process in processes.values()) == 1
     assert contents("out") == expected
     assert sorted(map(int, Path("loads").read_text().split())) == sorted(processes)
+
+
+def test_a_cluster_runs_the_code_that_is_on_disk_now(run, model, cluster):
+    Path("in").write_text("Dogs bark.")
+    Path("mark.py").write_text(MARK)
+    run("parse", "in", "-m", model, "--code", "mark.py")
+    nlp = spacy.load(model)
+    nlp.add_pipe("test_folders_mark")
+    nlp.to_disk("marked")
+    # More runs than workers, so that one of them has imported an earlier version.
+    for word in "one", "two", "six":
+        Path("mark.py").write_text(MARK.replace("WORD", word))
+        out = run("parse", "in", "-m", "marked", "--code", "mark.py", "--scheduler", cluster[0]).out
+        assert rows(out)[0][2] == word
 
 
 def test_a_scheduler_that_has_stopped_is_an_error(run, model, expected, monkeypatch):

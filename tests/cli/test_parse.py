@@ -1,5 +1,6 @@
 import io
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
+from spacy_hanstholm import pretrained
 from spacy_hanstholm._cli import pipeline
 
 from .conftest import rows
@@ -150,3 +152,47 @@ def test_a_file_name_with_spaces_is_not_taken_for_a_sentence(run, model):
         assert "--text" not in run("parse", missing, "-m", model, code=1).err
     Path("my notes").write_text("Dogs bark.")
     assert len(rows(run("parse", "my notes", "-m", model).out)) == 3
+
+
+def test_the_english_weights_give_lemmas(run):
+    out = run("parse", "--text", "The mice were running.", "-m", "en").out
+    assert [row[2] for row in rows(out)] == ["the", "mouse", "be", "run", "."]
+
+
+@pytest.mark.parametrize("name", pretrained.NAMES)
+def test_each_set_of_weights_has_its_own_labels(run, name):
+    out = run("parse", "--text", "She wrote two letters.", "-m", name).out
+    assert rows(out)[3][2] == "letter"
+    assert rows(out)[3][7] == {"en": "obj", "en_spacy": "dobj"}[name]
+
+
+@pytest.mark.parametrize("name", ["de", "German", "pt_BR"])
+def test_a_language_as_the_model_says_what_ships_and_how_to_get_others(run, name):
+    err = run("parse", "--text", TEXT, "-m", name, code=1).err
+    assert "ship are for English: en" in err and "hanstholm distill" in err
+
+
+def test_pretokenized_text_keeps_its_tokens_and_needs_no_tokenizer(run, model, monkeypatch):
+    shutil.copytree(model, "ja")
+    config = spacy.util.load_config("ja/config.cfg")
+    config["nlp"] |= {"lang": "ja", "tokenizer": {"@tokenizers": "spacy.ja.JapaneseTokenizer"}}
+    config.to_disk("ja/config.cfg")
+    monkeypatch.setitem(sys.modules, "sudachipy", None)
+    Path("in").write_text("Don't go, (dog)\nA cat .\n")
+    err = run("parse", "in", "-m", "ja", code=1).err
+    assert "pip install sudachipy" in err and "--pretokenized" in err
+    out = run("parse", "in", "-m", "ja", "--pretokenized").out
+    assert [row[1] for row in rows(out)] == ["Don't", "go,", "(dog)", "A", "cat", "."]
+
+
+def test_a_name_that_promises_another_format_gets_a_warning(run, model):
+    Path("in").mkdir()
+    Path("in/a").write_text(TEXT)
+    assert (
+        "out.JSON.gz will hold CoNLL-U"
+        in run("parse", "in/a", "-m", model, "-o", "out.JSON.gz").err
+    )
+    assert "out.xml will be a folder" in run("parse", "in", "-m", model, "-o", "out.xml").err
+    for options in ["out.parsed"], ["out.json", "-f", "conllu"], ["out.hanstholm"]:
+        assert run("parse", "in/a", "-m", model, "-o", *options).err == ""
+    assert re.search(r"^2-nsubj .*\|w dog", Path("out.hanstholm").read_text(), re.MULTILINE)

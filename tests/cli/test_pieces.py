@@ -1,6 +1,7 @@
 import gzip
 import os
 import pickle
+import re
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,7 @@ def small_pieces(run, monkeypatch):
 def in_turn(monkeypatch):
     """Takes the way of --jobs, without the cost of processes."""
 
-    def run_here(settings, n_jobs, tasks):
+    def run_here(settings, pipeline, tasks, n_jobs):
         copies = (pickle.loads(pickle.dumps(task)) for task in tasks)
         return workers._run_here(settings, None, copies)
 
@@ -120,3 +121,32 @@ def test_a_damaged_piece_is_done_again(run, model, interrupted):
     assert "was damaged" in run("parse", "in", "-m", model, "-o", "out", code=1).err
     run("parse", "in", "-m", model, "-o", "out")
     assert Path("out/text.gz.conllu").read_text() == run("parse", "in", "-m", model).out
+
+
+@pytest.mark.parametrize("options", [[], ["--jobs", 2], ["-o", "out"]], ids=str)
+def test_the_loss_of_enhanced_dependencies_is_said_once(run, model, in_turn, options):
+    for name in "ab":
+        Path("in", name).write_text("1\tBark\t_\t_\t_\t_\t0\troot\t0:root\t_\n\n" * 200)
+    result = run("parse", "in", "-m", model, *options)
+    assert result.err.count("DEPS") == 1
+    assert "0:root" not in (result.out or Path("out/a.conllu").read_text())
+
+
+def test_files_with_different_columns_join_under_one_header(run, model, in_turn):
+    plus = "# global.columns = ID FORM HEAD DEPREL NE\n" + "1\tBark\t0\troot\tO\n\n" * 200
+    for name in "a", "u":
+        Path("in", name).write_text(plus)
+        out = run("parse", "in", "-m", model).out
+        assert run("parse", "in", "-m", model, "--jobs", 2).out == out
+        assert out.count("global.columns") == (name == "a")
+        Path("in", name).unlink()
+
+
+@pytest.mark.parametrize("options", [[], ["--sentence-per-line"]], ids=str)
+def test_a_very_long_line_is_shared_out_and_loses_nothing(run, model, in_turn, options):
+    text = " ".join(f"The dog saw {i} cats." for i in range(1500))
+    Path("line").write_text(text)
+    out = run("parse", "line", "-m", model, "--jobs", 2, *options).out
+    assert out == run("parse", "line", "-m", model, *options).out
+    assert " ".join(re.findall("# text = (.*)", out)) == text
+    assert out.count("# newpar") == 1

@@ -17,7 +17,7 @@ from spacy.vocab import Vocab
 from typer import Argument, BadParameter, Option
 
 from ..._errors import HanstholmError, HanstholmWarning
-from ..._formats import Reader, list_files, open_output
+from ..._formats import Reader, list_inputs, open_output
 from ..._formats.lines import STDIN
 from .. import console, options, recipe, report
 from ..labelling import Labelled, Text
@@ -99,7 +99,7 @@ def distill(
         own_folders = [folder.resolve() for folder in (output, store.path)]
         if is_pipeline(Path(teacher)) and not _lies_in(Path(path), [Path(teacher).resolve()]):
             own_folders.append(Path(teacher).resolve())
-        files = [name for name in list_files(path) if not _lies_in(Path(name), own_folders)]
+        files = [name for name in list_inputs(path) if not _lies_in(Path(name), own_folders)]
         lesson = _label(teacher, Text(files, reading), source, store, workers, gold, skip_invalid)
     gc.collect()  # The teacher's memory is free for the training.
 

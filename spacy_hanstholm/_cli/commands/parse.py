@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from ..._formats import Reader, list_files
+from ..._formats import Reader, list_inputs
 from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
 from .. import options
@@ -78,8 +78,8 @@ def parse(
     to_folder = source != "-" and os.path.isdir(source) and _names_folder(output)
     default = "tree" if options.is_terminal(output) else "conllu"
     chosen = options.choose_format(output_format, output, FORMATS)
-    if chosen is None and not to_folder:
-        options.warn_of_other_format(output, FORMATS)
+    if chosen is None:
+        options.warn_of_other_format(output, FORMATS, to_folder)
     output_format = chosen or default
     options.refuse_binary_on_terminal(output_format, output)
     _check_extras(output_format, nbest, confidence)
@@ -100,7 +100,7 @@ def parse(
     elif text is not None:
         job.parse_text(settings.load(), text, output)
     elif workers.are_elsewhere:
-        parse_in_pieces(job, workers, list_files(source), output)
+        parse_in_pieces(job, workers, list_inputs(source), output)
     else:
         job.parse_files(settings.load(), source, output)
 
