@@ -15,7 +15,6 @@ from . import console, parts
 from .job import Job
 from .options import SUFFIXES
 from .parts import PieceTask
-from .pieces import cut_evenly
 from .pipeline import Pipeline
 from .workers import Workers
 
@@ -123,15 +122,15 @@ class _Run:
             same_results = replace(job, settings=replace(job.settings, threads=None))
             version = same_results, parts.CHARACTERS_PER_PIECE, status.st_size, status.st_mtime_ns
             prefix = hashlib.sha256(ascii(version).encode()).hexdigest()[:16]
-            for piece in cut_evenly([source], job.reading, parts.CHARACTERS_PER_PIECE):
+            for task in parts.piece_tasks(job, [source]):
                 if file.errors:
                     return
                 folder.mkdir(parents=True, exist_ok=True)
                 file.parts.append(folder / f"{prefix}-{len(file.parts)}")
                 if file.parts[-1].exists():
-                    self._advance(file, piece.n_characters)
+                    self._advance(file, task.piece.n_characters)
                 else:
-                    yield PieceTask(job, piece, file.parts[-1])
+                    yield replace(task, target=file.parts[-1])
         except (HanstholmError, OSError) as error:
             file.errors.append(str(error))
 

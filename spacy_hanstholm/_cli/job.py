@@ -49,7 +49,12 @@ class Job:
             write_sentences(self.sentences(pipeline, parsed), self.format, output)
 
     def _sentences(self, pipeline: Pipeline, doc: Doc, originals: list[Sentence]) -> list[Sentence]:
-        sentences = pipeline.sentences(doc, originals, confidence=self.settings.confidence)
+        sentences = pipeline.sentences(
+            doc,
+            originals,
+            confidence=self.settings.confidence,
+            contractions=self.format == "conllu",
+        )
         if pipeline.keeps_lemmas:
             for sentence, original in zip(sentences, originals):
                 sentence.lemmas = [old or new for old, new in zip(original.lemmas, sentence.lemmas)]

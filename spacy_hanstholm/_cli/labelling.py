@@ -63,7 +63,9 @@ class LabelTask:
         parsed = pipeline.parse_passages(self.piece.passages(pipeline.nlp.vocab), self.reading)
         root_label = pipeline.parser.root_label if pipeline.parser else None
         # From the Doc alone, so that nothing of a treebank's own annotation is taken over.
-        paragraphs = [doc_to_sentences(doc, root_label=root_label) for doc, _ in parsed]
+        paragraphs = [
+            doc_to_sentences(doc, root_label=root_label, contractions=True) for doc, _ in parsed
+        ]
         kept, held_out = _hold_out(paragraphs, self.held_out_share)
         if held_out:
             _write(held_out, self.target.parent / _HELD_OUT / self.target.name)

@@ -12,7 +12,8 @@ from typing import Any
 from spacy.tokens import DocBin
 
 from .._errors import HanstholmError
-from .._formats import Sentence, open_binary_output, write_conllu, write_docbin
+from .._formats import Layout, Sentence, layout_of, open_binary_output, write_conllu, write_docbin
+from .._formats.columns import CONLLU
 from .job import Job, write_sentences
 from .pieces import Piece, cut_evenly
 from .pipeline import Pipeline
@@ -32,6 +33,8 @@ Part = tuple[int, bytes] | list[Sentence]
 class PieceTask:
     job: Job
     piece: Piece
+    follows: Layout | None
+    """The columns of the output, unless this piece begins it."""
     target: Path | None = None
     """Where to save the part, instead of returning it."""
 
@@ -57,13 +60,22 @@ class PieceTask:
         if self.job.format != "conllu":
             return sentences
         text = io.StringIO()
-        write_conllu(sentences, text, first_id=_FIRST_ID)
+        write_conllu(sentences, text, first_id=_FIRST_ID, follows=self.follows)
         return len(sentences), text.getvalue().encode()
+
+
+def piece_tasks(job: Job, files: list[str]) -> Iterator[PieceTask]:
+    """Those whose parts make up one output."""
+    follows = None
+    for piece in cut_evenly(files, job.reading, CHARACTERS_PER_PIECE):
+        yield PieceTask(job, piece, follows)
+        if follows is None:
+            first = piece.packed[0]
+            follows = layout_of(first[0]) if isinstance(first, list) else CONLLU
 
 
 def parse_in_pieces(job: Job, workers: Workers, files: list[str], output: str | None) -> None:
     """Share files out, and write one output."""
-    pieces = cut_evenly(files, job.reading, CHARACTERS_PER_PIECE)
 
     def parts() -> Iterator[Part]:
         is_empty = True
@@ -75,7 +87,7 @@ def parse_in_pieces(job: Job, workers: Workers, files: list[str], output: str | 
         if is_empty:  # No worker has said whether the model loads.
             workers.settings.load()
 
-    with closing(workers.run(PieceTask(job, piece) for piece in pieces)) as results:
+    with closing(workers.run(piece_tasks(job, files))) as results:
         join(parts(), job.format, output)
 
 
@@ -113,9 +125,10 @@ def read_part(path: Path) -> Part:
 
 
 class _PartReader(pickle.Unpickler):
-    """Makes Sentences and plain values alone, so that a file cannot run code."""
+    """Makes Sentences, Layouts and plain values alone, so that a file cannot run code."""
 
     def find_class(self, module: str, name: str) -> Any:
-        if module == Sentence.__module__ and name == Sentence.__name__:
-            return Sentence
+        for allowed in Sentence, Layout:
+            if (module, name) == (allowed.__module__, allowed.__name__):
+                return allowed
         raise pickle.UnpicklingError(f"it names {module}.{name}")

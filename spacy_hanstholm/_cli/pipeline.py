@@ -164,7 +164,12 @@ class Pipeline:
             yield from zip(originals, self.sentences(doc, originals))
 
     def sentences(
-        self, doc: Doc, originals: list[Sentence], *, confidence: bool = False
+        self,
+        doc: Doc,
+        originals: list[Sentence],
+        *,
+        confidence: bool = False,
+        contractions: bool = True,
     ) -> list[Sentence]:
         """A parsed Doc as Sentences, in which only what was predicted has changed."""
         columns = []
@@ -174,7 +179,12 @@ class Pipeline:
             columns = ["lemmas"]
         root_label = self.parser.root_label if self.parser else None
         return parsed_sentences(
-            doc, originals, root_label=root_label, columns=columns, confidence=confidence
+            doc,
+            originals,
+            root_label=root_label,
+            columns=columns,
+            confidence=confidence,
+            contractions=contractions,
         )
 
     def _require_tagger(self) -> None:

@@ -27,15 +27,18 @@ def train_student(
     gold: str | None = None,
     *,
     lang: str,
+    tokenizer: dict[str, Any] | None = None,
     prepare: Callable[[Language], None] | None = None,
     size: float | None = None,
     seed: int | None = None,
     encoding: str | None = None,
     skip_invalid: bool = False,
 ) -> Language:
-    """`prepare` is called on the new pipeline before it is trained."""
+    """`tokenizer` is the config's section for one. `prepare` is called on the new pipeline."""
     config = recipe.read_config("default")
     recipe.override(config, {"nlp.lang": lang} | ({} if seed is None else {"training.seed": seed}))
+    if tokenizer is not None:
+        config["nlp"]["tokenizer"] = tokenizer
     recipe.set_files(config, labelled, None, None, encoding, skip_invalid)
     fit_to_size(config, labelled, gold)
     return train_pipeline(config, prepare=prepare, size=size, calibrate=True)

@@ -2,8 +2,8 @@
 
 import hashlib
 import warnings
-from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -82,11 +82,29 @@ def fingerprint(nlp: Language, name: str) -> str:
     return digest.hexdigest()
 
 
-def tokenizer_copier(teacher: Language) -> Callable[[Language], None]:
-    """A function that gives a pipeline the teacher's tokenizer, and holds no teacher in memory.
+@dataclass(frozen=True)
+class TokenizerCopy:
+    """A teacher's tokenizer, without the teacher in memory."""
 
-    It is tried at once, so that a tokenizer that cannot be saved shows before the labelling.
-    """
+    section: dict[str, Any]
+    """For `[nlp.tokenizer]` in the student's config."""
+    data: bytes | None
+
+    def restore(self, student: Language) -> None:
+        """Give the teacher's rules or model to a pipeline that was made with `section`."""
+        tokenizer: Any = student.tokenizer
+        if self.data:
+            tokenizer.from_bytes(self.data, exclude=["vocab"])
+        if hasattr(tokenizer, "initialize"):  # Training calls it, and pkuseg's drops its model.
+            tokenizer.initialize = _keep_as_it_is
+
+
+def _keep_as_it_is(get_examples: Any = None, *, nlp: Any = None, **settings: Any) -> None:
+    pass
+
+
+def copy_tokenizer(teacher: Language) -> TokenizerCopy:
+    """It is tried at once, so that a tokenizer that cannot be saved shows before the labelling."""
     section = deepcopy(teacher.config.interpolate()["nlp"]["tokenizer"])
     if type(teacher.tokenizer) is Tokenizer:  # Whatever made it, its rules are all that it is.
         section = {"@tokenizers": "spacy.Tokenizer.v1"}
@@ -103,14 +121,6 @@ def tokenizer_copier(teacher: Language) -> Callable[[Language], None]:
             warnings.warn(message, HanstholmWarning, stacklevel=2)
     with failing_as("Cannot copy the teacher's tokenizer"):
         save = getattr(teacher.tokenizer, "to_bytes", None)
-        data = save and save(exclude=["vocab"])
-
-        def copy(student: Language) -> None:
-            student.config["nlp"]["tokenizer"] = deepcopy(section)
-            tokenizer = registry.resolve({"tokenizer": section})["tokenizer"](student)
-            if data:
-                tokenizer.from_bytes(data, exclude=["vocab"])
-            student.tokenizer = tokenizer
-
-        copy(spacy.blank(str(teacher.lang), config={"nlp": {"tokenizer": section}}))
+        copy = TokenizerCopy(section, save and save(exclude=["vocab"]))
+        copy.restore(spacy.blank(str(teacher.lang), config={"nlp": {"tokenizer": section}}))
     return copy

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import spacy
 from spacy.language import Language
+from spacy.tokens import Doc
 
 from spacy_hanstholm._cli import labelling
 from spacy_hanstholm._cli.commands import distill
@@ -109,7 +110,56 @@ def test_a_student_of_spacys_english_pipeline(run, spacy_english, toy):
     doc = student("The dog saw 3 cats. A cat barked.")
     assert [token.dep_ for token in doc[:5]] == ["det", "nsubj", "ROOT", "nummod", "dobj"]
     assert [doc[4].tag_, doc[4].pos_, str(doc[4].morph)] == ["NNS", "NOUN", "Number=Plur"]
+    assert doc[4].lemma_ == "cat" and re.search(r"lemmas +[\d.]+", result.out)
     assert len(list(doc.sents)) == 2
+
+
+class Stateful:
+    """A tokenizer that, like pkuseg's, loses what it has loaded when it is initialized."""
+
+    def __init__(self, vocab):
+        self.vocab, self.separator = vocab, " "
+
+    def __call__(self, text):
+        return Doc(self.vocab, words=text.replace(self.separator, " ").split())
+
+    def initialize(self, get_examples=None, *, nlp=None):
+        self.separator = " "
+
+    def to_bytes(self, **kwargs):
+        return self.separator.encode()
+
+    def from_bytes(self, data, **kwargs):
+        self.separator = data.decode()
+
+    def to_disk(self, path, **kwargs):
+        path.write_bytes(self.to_bytes())
+
+    def from_disk(self, path, **kwargs):
+        self.from_bytes(path.read_bytes())
+
+
+spacy.registry.tokenizers.register(
+    "test_distill_stateful", func=lambda: lambda nlp: Stateful(nlp.vocab)
+)
+
+
+def test_a_student_with_gold_a_size_and_a_tokenizer_that_is_not_its_languages(run, model, toy):
+    config = {"nlp": {"tokenizer": {"@tokenizers": "test_distill_stateful"}}}
+    teacher = spacy.blank("ko", config=config)  # Its own tokenizer needs MeCab.
+    teacher.tokenizer.separator = "+"
+    for name in "tagger", "parser":
+        teacher.add_pipe(name, source=spacy.load(model))
+    teacher.to_disk("teacher")
+    Path("text").write_bytes("The café+barked .\n\nA dog+ran .".encode("cp1252"))
+    gold = (toy / "dev.conllu").read_text() + "1\tZoë\t_\tPROPN\tZZ\t_\t0\troot\t_\t_\n\n"
+    Path("gold").write_bytes(gold.encode("cp1252"))
+    options = "--gold", "gold", "--size", 0.15, "--encoding", "cp1252"
+    assert "not part of spaCy" in run("distill", "teacher", "text", "-o", "student", *options).err
+    assert sum(f.stat().st_size for f in Path("student").rglob("*") if f.is_file()) <= 150_000
+    student = spacy.load("student")
+    assert (student.lang, len(student("A dog+barked"))) == ("ko", 3)
+    assert "ZZ" in student.get_pipe("tagger").labels
 
 
 def test_only_the_components_that_a_student_needs_are_run(spacy_english):

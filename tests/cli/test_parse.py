@@ -66,7 +66,7 @@ def test_the_format_follows_the_outputs_name(run, model):
 def test_a_terminal_gets_a_tree(run, model, monkeypatch):
     monkeypatch.setenv("NO_COLOR", "1")
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    assert "┼─ barked  root  VERB" in run("parse", "--text", TEXT, "-m", model).out
+    assert "┼─── barked  root   VERB" in run("parse", "--text", TEXT, "-m", model).out
 
 
 def test_nbest_gives_distinct_trees_best_first(run, model):
@@ -95,6 +95,8 @@ def test_confidence_is_that_of_the_component(run, model):
 @pytest.mark.parametrize(("gap", "n", "kind"), [("\n\n", 900, "batches"), (" ", 9000, "sentences")])
 def test_threads_do_not_change_the_output(run, model, shared_out, gap, n, kind):
     Path("in").write_text(gap.join(f"The dog saw cat{i % 50}." for i in range(n)))
+    if kind == "sentences":  # Raw text is cut into Docs that are too short to share out.
+        DocBin(docs=[spacy.blank("xx")(Path("in").read_text())]).to_disk("in")
     expected = run("parse", "in", "-m", model).out
     assert not shared_out
     assert run("parse", "in", "-m", model, "--threads", 2).out == expected

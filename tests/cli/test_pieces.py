@@ -9,6 +9,8 @@ import pytest
 from spacy_hanstholm._cli import folders, parts, workers
 from spacy_hanstholm._cli.pipeline import Pipeline
 
+from ..formats.samples import INPUTS
+
 TEXT = "".join(f"The dog saw {i} cats. A cat barked.\n\n" for i in range(100))
 
 
@@ -150,3 +152,12 @@ def test_a_very_long_line_is_shared_out_and_loses_nothing(run, model, in_turn, o
     assert out == run("parse", "line", "-m", model, *options).out
     assert " ".join(re.findall("# text = (.*)", out)) == text
     assert out.count("# newpar") == 1
+
+
+@pytest.mark.parametrize("options", [["--confidence"], ["-f", "tsv"]], ids=str)
+def test_a_file_with_its_own_columns_is_the_same_in_pieces(run, model, options):
+    header, _, rest = (INPUTS / "plus-10-columns.conllup").read_text("utf-8").partition("\n")
+    Path("in/plus").write_text(header + "\n" + (rest.strip() + "\n\n") * 60, "utf-8")
+    run("parse", "in", "-m", model, "-o", "out", *options)
+    (result,) = Path("out").glob("plus.*")
+    assert result.read_text("utf-8") == run("parse", "in/plus", "-m", model, *options).out

@@ -6,28 +6,27 @@ import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from spacy.language import Language
 from spacy.vocab import Vocab
 from typer import Argument, BadParameter, Option
 
 from ..._errors import HanstholmError, HanstholmWarning
 from ..._formats import Reader, list_inputs, open_output
 from ..._formats.lines import STDIN
-from .. import console, options, recipe, report
+from .. import console, options, report
 from ..labelling import Labelled, Text
 from ..loading import is_pipeline, load_pipeline
 from ..pieces import text_of
 from ..pipeline import Reading, Settings
 from ..saving import check_destination, save_pipeline
 from ..schemes import check_gold
-from ..teacher import dependency_labels, fingerprint, tokenizer_copier
-from ..training import train_pipeline
+from ..student import train_student
+from ..teacher import TokenizerCopy, copy_tokenizer, dependency_labels, fingerprint
 from ..workers import Workers
 
 ENOUGH_WORDS = 500_000
@@ -107,10 +106,11 @@ def distill(
         str(store.path),
         gold,
         lang=lesson.lang,
-        prepare=lesson.copy_tokenizer,
+        tokenizer=lesson.tokenizer.section,
+        prepare=lesson.tokenizer.restore,
         size=size,
         seed=seed,
-        encoding=encoding,
+        encoding=encoding if gold else None,  # Labelled files are in UTF-8.
         skip_invalid=skip_invalid,
     )
     save_pipeline(student, output)
@@ -120,33 +120,12 @@ def distill(
         out.write(report.describe(load_pipeline(str(output)), lesson.cost, held_out))
 
 
-def train_student(
-    labelled: str,
-    gold: str | None,
-    *,
-    lang: str,
-    prepare: Callable[[Language], None],
-    size: float | None,
-    seed: int | None,
-    encoding: str | None,
-    skip_invalid: bool,
-) -> Language:
-    if gold is not None or size is not None:
-        raise HanstholmError("Training does not take --gold or --size yet.")
-    config = recipe.read_config("default")
-    recipe.override(config, {"nlp.lang": lang, "training.seed": seed or 0})
-    recipe.set_files(config, labelled, None, None, None, False)
-    student = train_pipeline(config, keep_tags=False, fit_templates=False)
-    prepare(student)
-    return student
-
-
 @dataclass(frozen=True)
 class _Lesson:
     """What is needed of the teacher once it has labelled the text."""
 
     lang: str
-    copy_tokenizer: Callable[[Language], None]
+    tokenizer: TokenizerCopy
     cost: report.Cost
 
 
@@ -163,7 +142,7 @@ def _label(
     teacher = workers.settings.load()
     identity = fingerprint(teacher.nlp, name)
     store.check(name, identity)
-    copy_tokenizer = tokenizer_copier(teacher.nlp)
+    tokenizer = copy_tokenizer(teacher.nlp)
     n_gold = 0
     if gold is not None:
         n_gold = check_gold(
@@ -182,7 +161,7 @@ def _label(
     store.claim(name, identity)
     store.fill(text, words, workers, teacher)
     cost = report.measure(teacher.nlp, report.read_held_out(store.held_out))
-    return _Lesson(str(teacher.nlp.lang), copy_tokenizer, cost)
+    return _Lesson(str(teacher.nlp.lang), tokenizer, cost)
 
 
 def _count_words(text: Text) -> dict[str, int]:
