@@ -64,7 +64,8 @@ class LabelTask:
         root_label = pipeline.parser.root_label if pipeline.parser else None
         # From the Doc alone, so that nothing of a treebank's own annotation is taken over.
         paragraphs = [
-            doc_to_sentences(doc, root_label=root_label, contractions=True) for doc, _ in parsed
+            doc_to_sentences(doc, root_label=root_label, contractions=pipeline.is_from_text(doc))
+            for doc, _ in parsed
         ]
         kept, held_out = _hold_out(paragraphs, self.held_out_share)
         if held_out:

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from weakref import WeakSet
 
 from spacy.language import Language
 from spacy.tokens import Doc
@@ -123,6 +124,7 @@ class Pipeline:
                 lemmatizer.configure(overwrite=True)  # type: ignore[attr-defined]
         self.keeps_lemmas = any(not pipe.cfg["overwrite"] for pipe in lemmatizers)  # type: ignore[attr-defined]
         """Whether a treebank's own lemmas belong in the output, rather than the predicted ones."""
+        self._with_given_words: WeakSet[Doc] = WeakSet()
         # A zone stays open from one call to the next, since a file or a piece may be short.
         self._zone = ExitStack()
         self._vocab_limit = len(nlp.vocab) + LASTING_WORDS
@@ -184,21 +186,26 @@ class Pipeline:
             root_label=root_label,
             columns=columns,
             confidence=confidence,
-            contractions=contractions,
+            contractions=contractions and self.is_from_text(doc),
         )
+
+    def is_from_text(self, doc: Doc) -> bool:
+        """If not, its words are a file's, and must be written as they are."""
+        return doc not in self._with_given_words
 
     def _require_tagger(self) -> None:
         if self._has_idle_tagger:
             raise HanstholmError("Raw text has no tags to keep. Leave out --keep-tags.")
 
     def _inputs(self, passages: Iterable[Passage], reading: Reading) -> Iterator[Input]:
-        def checked() -> Iterator[Passage]:
-            for passage in passages:
-                if isinstance(passage, str):
-                    self._require_tagger()
-                yield passage
-
-        return passage_inputs(checked(), self.nlp, tags=not self.predicts_tags, **reading.layout)
+        tags, layout = not self.predicts_tags, reading.layout
+        for passage in passages:
+            if is_text := isinstance(passage, str):
+                self._require_tagger()
+            for doc, originals in passage_inputs([passage], self.nlp, tags=tags, **layout):
+                if not is_text:
+                    self._with_given_words.add(doc)
+                yield doc, originals
 
     def _run(
         self, inputs: Iterator[Input], may_stop: Callable[[], bool] = lambda: True

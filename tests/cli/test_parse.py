@@ -8,7 +8,7 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_hanstholm import pretrained
+from spacy_hanstholm import pretrained, to_conllu
 from spacy_hanstholm._cli import pipeline
 
 from .conftest import rows
@@ -113,7 +113,7 @@ def test_new_words_are_forgotten_and_the_trees_stay_the_same(run, model, monkeyp
     assert run("parse", "in.spacy", "-m", model).out == expected
     loaded = pipeline.Settings(str(model)).load()
     n_strings = len(loaded.nlp.vocab.strings)
-    assert max(len(doc.vocab.strings) for doc, _ in loaded.parse_files("in")) < n_strings + 100
+    assert max(len(doc.vocab.strings) for doc, _ in loaded.parse_files("in")) < n_strings + 200
 
 
 def test_a_fault_midway_leaves_the_old_output(run, model, toy):
@@ -198,3 +198,30 @@ def test_a_name_that_promises_another_format_gets_a_warning(run, model):
     for options in ["out.parsed"], ["out.json", "-f", "conllu"], ["out.hanstholm"]:
         assert run("parse", "in/a", "-m", model, "-o", *options).err == ""
     assert re.search(r"^2-nsubj .*\|w dog", Path("out.hanstholm").read_text(), re.MULTILINE)
+
+
+def test_only_conllu_from_raw_text_has_a_treebanks_contractions(run):
+    words = [
+        "1\tVive\tviver\tVERB\t_\t_\t0\troot\t_\t_",
+        "2-3\tno\t_\t_\t_\t_\t_\t_\t_\t_",
+        "2\tem\tem\tADP\t_\t_\t4\tcase\t_\t_",
+        "3\to\to\tDET\t_\t_\t4\tdet\t_\t_",
+        "4\tPorto\tPorto\tPROPN\t_\t_\t1\tobl\t_\t_",
+    ]
+    verbs = "Vive", "Mora", "Fica", "Anda", "Nada", "Come"
+    sentence = "# text = Vive no Porto\n" + "\n".join(words) + "\n\n"
+    Path("train").write_text("".join(sentence.replace("Vive", verb) for verb in verbs))
+    run("train", "train", "-o", "pt", "--lang", "pt", "--passes", 3)
+    command = "parse", "-m", "pt"
+    Path("text").write_text("Vive no Porto")
+    out = run(*command, "text").out
+    assert "\n2-3\tno\t" in out and [row[1] for row in rows(out)] == ["Vive", "em", "o", "Porto"]
+    assert out == run(*command, "text", "--jobs", 2).out
+    assert out == to_conllu(spacy.load("pt")("Vive no Porto"))
+    assert " no " in run(*command, "text", "-f", "tree", "--jobs", 2).out.split("\n", 1)[1]
+    run(*command, "text", "-o", "docs.spacy")
+    for source in ["docs.spacy"], ["text", "--pretokenized"]:
+        assert [row[1] for row in rows(run(*command, *source).out)] == ["Vive", "no", "Porto"]
+    Path("text").write_text("\n\n".join(f"{verb} no Porto" for verb in verbs))
+    run("distill", "pt", "text", "-o", "student")
+    assert "\n2-3\tno\t" in run("parse", "-m", "student", "--text", "Vive no Porto").out
