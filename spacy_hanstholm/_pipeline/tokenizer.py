@@ -1,0 +1,57 @@
+"""spaCy's tokenizer, with the same tokens in less time."""
+
+from collections.abc import Callable
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokenizer import Tokenizer
+from spacy.util import registry
+
+from .guard import guarded
+
+_STOCK, _OURS = "spacy.Tokenizer.v1", "spacy_hanstholm.Tokenizer.v1"
+_PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match"
+# Ten times spaCy's, and about 25 MB when it is full.
+_CACHE_SIZE = 100_000
+
+
+class GuardedTokenizer(Tokenizer):
+    """Guards each pattern that it is given, whether by a user or by `from_bytes`."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, guarded(value) if name in _PATTERNS else value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """spaCy's own leaves out the last two settings."""
+        return type(self), _arguments(self)
+
+
+def speed_up_tokenizer(nlp: Language) -> None:
+    """Replace a plain `Tokenizer` by its faster equal, and leave any other kind alone."""
+    # The special cases of a tokenizer made in a memory zone would be freed with the zone.
+    if type(nlp.tokenizer) is not Tokenizer or nlp.vocab.in_memory_zone:
+        return
+    nlp.tokenizer = _faster(nlp.tokenizer)
+    if nlp.config["nlp"]["tokenizer"] == {"@tokenizers": _STOCK}:
+        nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _OURS}
+
+
+def create_tokenizer() -> Callable[[Language], Tokenizer]:
+    """`spacy_hanstholm.Tokenizer.v1`: the faster equal of `spacy.Tokenizer.v1`."""
+    return _create
+
+
+def _create(nlp: Language) -> Tokenizer:
+    return _faster(registry.tokenizers.get(_STOCK)()(nlp))
+
+
+def _faster(tokenizer: Tokenizer) -> Tokenizer:
+    faster = GuardedTokenizer(*_arguments(tokenizer))
+    faster.max_cache_size = max(faster.max_cache_size, _CACHE_SIZE)
+    return faster
+
+
+def _arguments(tokenizer: Tokenizer) -> tuple[Any, ...]:
+    patterns = [getattr(tokenizer, name) for name in _PATTERNS]
+    settings = tokenizer.faster_heuristics, tokenizer.max_cache_size
+    return tokenizer.vocab, tokenizer.rules, *patterns, *settings

@@ -1,0 +1,154 @@
+import pickle
+import re
+from functools import cache
+
+import pytest
+import spacy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from spacy.attrs import IDX, NORM, ORTH, SPACY
+from spacy.tokenizer import Tokenizer
+
+from spacy_hanstholm._pipeline.clues import clue_table
+from spacy_hanstholm._pipeline.guard import guarded
+from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
+
+PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "url_match"
+PIECES = [
+    *"aesSkmBéßİяЖक本10²..,'’-–—:)(/@$%°+…\"«?😍\u0301",
+    *["word", "Word", "km", "US$", "n't", "e.g.", "http://", ".com", "l'", "-t-il", "z.B."],
+    *[" ", " ", " ", "\n", "\u00a0"],
+]
+TEXT = "Don't pay US$5 (or 10km/h), see e.g. www.example.com/a-b... well-known:) Zoë's 😍!\n"
+
+
+def tokens(nlp, text):
+    return nlp.make_doc(text).to_array([ORTH, NORM, IDX, SPACY]).tolist()
+
+
+def fast(lang="en"):
+    nlp = spacy.blank(lang)
+    speed_up_tokenizer(nlp)
+    return nlp
+
+
+stock = cache(spacy.blank)
+
+
+def is_fast(nlp):
+    """A bare method of a pattern is built in, and a guard is not."""
+    kinds = {type(getattr(nlp.tokenizer, name)).__name__ for name in PATTERNS}
+    return kinds == {"Guard"} and nlp.tokenizer.max_cache_size == 100_000
+
+
+@pytest.mark.parametrize("lang", ["en", "de", "ru", "hi", "ca", "xx"])
+def test_the_tokens_are_spacys(lang):
+    nlp = fast(lang)
+    assert is_fast(nlp)
+
+    @settings(max_examples=60)
+    @given(st.lists(st.sampled_from(PIECES), min_size=10, max_size=80).map("".join))
+    def check(text):
+        assert tokens(nlp, text) == tokens(stock(lang), text)
+
+    check()
+
+
+ATOMS = [*"abA-é😍.^$", r"\.", r"\b", r"\d", r"\n", "[ab]", "[^a]", "[.-]", r"[a\d]", "[😀-🙏]"]
+LOOKBEHINDS = ["(?<=a)", "(?<=[.-]b)", "(?<!a)", "(?<=(?=b-).)"]
+FORMS = ["{}{}", "{}{}", "{}{}", "(?:{}|{})", "(?={}){}", "(?!{}){}", "(?i:{}){}", "(?-i:{}){}"]
+FORMS += ["(?:{})" + count + "{}" for count in ("?", "*", "+", "+?", "{{2}}", "{{0,2}}")]
+expressions = st.recursive(
+    st.sampled_from(ATOMS + LOOKBEHINDS),
+    lambda inner: st.builds(str.format, st.sampled_from(FORMS), inner, inner),
+    max_leaves=6,
+)
+
+
+@settings(max_examples=400)
+@given(
+    expressions,
+    st.sampled_from([0, 0, re.IGNORECASE, re.MULTILINE]),
+    st.lists(st.text("aabbAB-.1éÉ😍 \n", max_size=8), min_size=8, max_size=8),
+)
+def test_a_guard_finds_what_its_pattern_finds(expression, flags, texts):
+    regex = re.compile(expression, flags)
+    for text in texts:
+        for method in regex.search, regex.match:
+            assert repr(guarded(method)(text)) == repr(method(text))
+        assert repr([*guarded(regex.finditer)(text)]) == repr([*regex.finditer(text)])
+
+
+def test_a_match_can_start_far_before_its_clue():
+    text = "a" * 300 + "!"
+    for expression in "[a-z]+!", "[a-z]{300}!", r"(a+)\1!":
+        assert guarded(re.compile(expression).search)(text).span() == (0, 301)
+    assert guarded(re.compile("a!").search)("a! a!", 1).span() == (3, 5)
+
+
+def test_no_letter_is_a_clue_for_english():
+    for name in PATTERNS:
+        table = clue_table(getattr(stock("en").tokenizer, name).__self__)
+        assert table[ord(".")]
+        assert not any(table[ord(letter)] for letter in "abcdefghijklmnopqrstuvwxyzASUéя")
+
+
+def customize(nlp):
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim", "NORM": "give"}, {"ORTH": "me"}])
+    nlp.tokenizer.suffix_search = re.compile(r"ing$|[.!]$").search
+    nlp.tokenizer.token_match = re.compile(r"#\w+").match
+    nlp.tokenizer.prefix_search = lambda text: re.match("un", text)
+    nlp.tokenizer.faster_heuristics = False
+
+
+@pytest.mark.parametrize("when", ["before", "after"])
+def test_a_users_rules_hold(when):
+    nlp, text = spacy.blank("en"), "gimme unending #sing!"
+    if when == "after":
+        speed_up_tokenizer(nlp)
+    nlp(text)
+    customize(nlp)
+    speed_up_tokenizer(nlp)
+    assert [token.norm_ for token in nlp(text)] == ["give", "me", "un", "end", "ing", "#sing!"]
+    assert not nlp.tokenizer.faster_heuristics
+
+
+def test_other_tokenizers_are_left_alone():
+    class Own(Tokenizer):
+        pass
+
+    nlp = spacy.blank("en")
+    for tokenizer in Own(nlp.vocab), spacy.blank("zh").tokenizer, fast().tokenizer:
+        nlp.tokenizer = tokenizer
+        speed_up_tokenizer(nlp)
+        assert nlp.tokenizer is tokenizer
+        assert nlp.config["nlp"]["tokenizer"] == {"@tokenizers": "spacy.Tokenizer.v1"}
+
+
+def test_the_gain_survives_saving_and_pickling(tmp_path):
+    nlp = fast()
+    assert nlp.tokenizer.to_bytes(exclude=["vocab"]) == stock("en").tokenizer.to_bytes(
+        exclude=["vocab"]
+    )
+    nlp.tokenizer.add_special_case("pay", [{"ORTH": "p"}, {"ORTH": "ay"}])
+    nlp.to_disk(tmp_path)
+    from_bytes = spacy.util.load_model_from_config(nlp.config).from_bytes(nlp.to_bytes())
+    for copy in spacy.load(tmp_path), from_bytes, pickle.loads(pickle.dumps(nlp)):
+        assert is_fast(copy)
+        assert tokens(copy, TEXT) == tokens(nlp, TEXT) != tokens(stock("en"), TEXT)
+
+
+def test_other_processes_give_the_same_tokens():
+    docs = fast().pipe([TEXT] * 2, n_process=2, batch_size=1)
+    assert [[t.text for t in doc] for doc in docs] == [[t.text for t in stock("en")(TEXT)]] * 2
+
+
+def test_a_memory_zone_leaves_nothing_behind():
+    nlp, late = fast(), spacy.blank("en")
+    n_strings = len(nlp.vocab.strings)
+    for _ in range(2):
+        with nlp.memory_zone(), late.memory_zone():
+            speed_up_tokenizer(late)
+            assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
+        assert len(nlp.vocab.strings) == n_strings
+    assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
