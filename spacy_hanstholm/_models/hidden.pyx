@@ -26,7 +26,15 @@ cdef float EPSILON = 1e-4
 # takes steps in proportion to its gradient until it has been seen often.
 cdef float DAMPING = 1
 cdef float RARE = 5e-5  # a feature in this share of the steps gets half of the extra dropout
+cdef double SAMPLE_SPACING = 1 / 128.0  # as a share of all steps so far
 cdef float RARE_DROPOUT = 0.4
+
+
+# What a learner knows of a row. Side by side, since a step reads them together.
+cdef struct History:
+    float uses
+    float squares  # of its gradients
+    float summed   # what `sampled` was when its sum last caught up
 
 
 def aligned(shape, dtype):
@@ -155,8 +163,9 @@ cdef class HiddenWeights(Hidden):
 cdef class HiddenLearner(Hidden):
     """AdaGrad (Duchi et al. 2011) with one accumulator per row, and a running average.
 
-    The average weighs step t by t squared, so early weights fade. It is kept lazily: `lags` sums
-    each change times the weight of all steps before it, and average = weights - lags / all steps.
+    The average weighs step t by t squared, so early weights fade. The weights are only sampled,
+    and a sample stands for all steps since the last. A row adds its samples to its sum just before
+    it changes, so most updates touch the weights alone.
     """
 
     cdef float learn_rate
@@ -167,13 +176,14 @@ cdef class HiddenLearner(Hidden):
     cdef uint64_t random
     cdef uint64_t salt
     cdef double time
+    cdef double sample_time
+    cdef float sampled  # `elapsed` at that time
     cdef public float warm_up  # the number of steps after which they have half their size
     cdef list memory
     cdef vector[float*] chunks
-    cdef vector[float] squares
-    cdef vector[float] uses
-    cdef float[:, ::1] top_lags
-    cdef float[::1] bias_lags
+    cdef vector[History] histories
+    cdef float[:, ::1] top_sums
+    cdef float[::1] bias_sums
     cdef float[::1] top_squares
     cdef vector[float] unit_mask
     cdef vector[float] d_hidden
@@ -197,8 +207,8 @@ cdef class HiddenLearner(Hidden):
         self.d_hidden.resize(self.n_units)
         self.d_total.resize(width)
         self.set_top(numpy.zeros((0, self.n_units)), [])
-        self.top_lags = numpy.zeros((0, self.n_units), dtype=numpy.float32)
-        self.bias_lags = numpy.zeros(0, dtype=numpy.float32)
+        self.top_sums = numpy.zeros((0, self.n_units), dtype=numpy.float32)
+        self.bias_sums = numpy.zeros(0, dtype=numpy.float32)
         self.top_squares = numpy.zeros(0, dtype=numpy.float32)
 
     def resize(self, int n_outputs):
@@ -212,8 +222,10 @@ cdef class HiddenLearner(Hidden):
             numpy.vstack([self.top, numpy.reshape(fresh, (n_new, -1))]),
             numpy.pad(self.bias, (0, n_new)),
         )
-        self.top_lags = numpy.pad(self.top_lags, ((0, n_new), (0, 0)))
-        self.bias_lags = numpy.pad(self.bias_lags, (0, n_new))
+        self.top_sums = numpy.vstack(
+            [self.top_sums, numpy.asarray(self.top)[-n_new:] * numpy.float32(self.sampled)]
+        )
+        self.bias_sums = numpy.pad(self.bias_sums, (0, n_new))
         self.top_squares = numpy.pad(self.top_squares, (0, n_new))
 
     def resume(self, HiddenWeights weights not None):
@@ -229,25 +241,24 @@ cdef class HiddenLearner(Hidden):
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
-            self.squares[row] = 3 + 8000.0 / (row + 1)
-            self.uses[row] = 1e6 / (row + 1)
+            self.histories[row].squares = 3 + 8000.0 / (row + 1)
+            self.histories[row].uses = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
 
     cdef inline float* weights(self, int row) noexcept nogil:
-        """A row's weights. Its lags are CHUNK rows further on."""
+        """A row's weights. Its sum is CHUNK rows further on."""
         return self.chunks[<size_t>row // CHUNK] + <size_t>row % CHUNK * self.width
 
     cdef int add_row(self, uint64_t key) except -1 nogil:
-        if self.squares.size() == self.chunks.size() * CHUNK:
+        if self.histories.size() == self.chunks.size() * CHUNK:
             with gil:
                 self.add_chunk()
-        cdef float* row = self.weights(self.squares.size())
+        cdef float* row = self.weights(self.histories.size())
         memset(row, 0, self.width * sizeof(float))
         if self.averages:
             memset(row + CHUNK * self.width, 0, self.width * sizeof(float))
-        self.squares.push_back(0)
-        self.uses.push_back(0)
+        self.histories.push_back(History(0, 0, self.sampled))
         return self.index.add(key)
 
     cdef add_chunk(self):
@@ -296,16 +307,20 @@ cdef class HiddenLearner(Hidden):
         """By their keys, so that the hypotheses of a beam all lose the same ones. Rare features
         go more often: they are what a model would learn its training data by."""
         cdef int i, threshold = <int>(self.feature_dropout * 256)
-        cdef float keep = 256.0 / (256 - threshold), rare = RARE * self.time + 1e-9, limit
+        cdef float rare = RARE * self.time + 1e-9, draw, uses
         cdef float more = RARE_DROPOUT * (256 - threshold) if threshold else 0
+        # Tables rather than branches, which would be mispredicted as often as features are dropped.
+        cdef float[2] extra = [0, more * rare]
+        cdef float[2] keep = [0, 256.0 / (256 - threshold)]
         cdef uint32_t salt = <uint32_t>self.salt
-        cdef const float* uses = self.uses.data()
+        cdef const History* histories = self.histories.data()
         cdef Activations s = step[0]
-        if self.uses.empty():
+        if self.histories.empty():
             return
         for i in range(s.n):
-            limit = threshold + more * rare / (rare + uses[max(s.rows[i], 0)]) * (s.rows[i] >= 0)
-            s.values[i] *= keep * <float>(<int>(<uint32_t>s.keys[i] * salt >> 24) >= limit)
+            draw = <int>(<uint32_t>s.keys[i] * salt >> 24) - threshold
+            uses = histories[max(s.rows[i], 0)].uses
+            s.values[i] *= keep[draw * (rare + uses) >= extra[s.rows[i] >= 0]]
 
     cdef void drop_units(self, Activations* step) noexcept nogil:
         cdef int i
@@ -319,11 +334,11 @@ cdef class HiddenLearner(Hidden):
     ) except -1 nogil:
         cdef int i, n_notable = 0, n_serious = 0
         cdef float notable = NEGLIGIBLE, serious = SERIOUS
+        if self.averages and self.time > self.sample_time * (1 + SAMPLE_SPACING):
+            self.sample()
         self.time += 1
         self.has_learned = False
-        for i in range(step.n):
-            if step.rows[i] >= 0:
-                self.uses[step.rows[i]] += min(fabsf(step.values[i]), 2)
+        self.count_uses(step[0])
         for i in range(n):
             n_notable += fabsf(gradient[i]) > notable
             n_serious += fabsf(gradient[i]) > serious
@@ -338,6 +353,15 @@ cdef class HiddenLearner(Hidden):
             self.learn_rows(step, n_serious > 0)
             self.has_learned = True
         return 0
+
+    cdef inline void count_uses(self, Activations step) noexcept nogil:
+        cdef int i
+        cdef float[2] most = [0, 2]  # by whether there is a row, which cannot be predicted
+        cdef History* histories = self.histories.data()
+        for i in range(step.n if self.histories.size() else 0):
+            histories[max(step.rows[i], 0)].uses += min(
+                fabsf(step.values[i]), most[step.rows[i] >= 0]
+            )
 
     cdef void trace(self, const Activations* step, int first, int n, int source) noexcept nogil:
         cdef int i
@@ -354,12 +378,28 @@ cdef class HiddenLearner(Hidden):
         """The summed weight of the steps up to `time`, scaled to suit a float."""
         return (time * 1e-5) * (time * 1e-5) * (time * 1e-5)
 
+    cdef void sample(self) noexcept nogil:
+        cdef int i, k
+        cdef float share = self.elapsed(self.time) - self.sampled
+        self.sample_time, self.sampled = self.time, self.elapsed(self.time)
+        for k in range(self.n_outputs):
+            self.bias_sums[k] += share * self.bias[k]
+            for i in range(self.n_units):
+                self.top_sums[k, i] += share * self.top[k, i]
+
+    cdef inline void catch_up(self, int row) noexcept nogil:
+        """Add the samples that were taken since the row last changed."""
+        cdef void* target = self.weights(row) + CHUNK * self.width
+        cdef float share = self.sampled - self.histories[row].summed
+        kernels.add_to_rows(&target, &share, 1, self.weights(row), self.width)
+        self.histories[row].summed = self.sampled
+
     cdef bint learn_top(
         self, Activations* step, const int* ids, const float* gradient, int n
     ) noexcept nogil:
         """Compute `d_hidden` and update the output layer. False if the activations overflowed."""
         cdef int i, k, used = 0
-        cdef float change, lag = self.elapsed(self.time - 1)
+        cdef float change
         cdef float square = mean_square(step.hidden, self.n_units)
         cdef float size = sqrtf(mean_square(step.total, self.width))
         if not isfinite(square + size):
@@ -379,9 +419,8 @@ cdef class HiddenLearner(Hidden):
             self.top_squares[k] += self.steps[i] * self.steps[i] * (square + <float>0.01)
             change = -self.learn_rate / 10 * self.steps[i] / sqrtf(self.top_squares[k] + EPSILON)
             self.bias[k] += change
-            self.bias_lags[k] += change * lag
             self.steps[i] = change
-        self.descend(used, step.hidden, self.n_units, &self.top_lags[0, 0] - &self.top[0, 0])
+        self.descend(used, step.hidden, self.n_units)
         return True
 
     cdef void backpropagate(self, const Activations* step) noexcept nogil:
@@ -403,58 +442,69 @@ cdef class HiddenLearner(Hidden):
         cdef float value, square = mean_square(self.d_total.data(), self.width)
         # At first a hundred rows move together, and full steps would switch units off for good.
         cdef float rate = self.learn_rate * self.time / (self.time + self.warm_up)
+        cdef Activations s = step[0]
+        cdef int* numbers = self.numbers.data()
+        cdef float* steps = self.steps.data()
+        cdef History* history
+        cdef float damping = DAMPING
         if may_grow:
-            for i in range(step.n):
-                if step.rows[i] < 0 and step.values[i] != 0:
-                    step.rows[i] = self.index.find(step.keys[i])
-                    if step.rows[i] < 0 and self.admits(step.keys[i]):
-                        step.rows[i] = self.add_row(step.keys[i])
-        for i in range(step.n):
-            row, value = step.rows[i], step.values[i]
-            self.numbers[used], self.steps[used] = row, value
-            used += (row >= 0) & (value != 0) & (value * value * square < 1e30)
+            self.grow(s)
+        for i in range(s.n):
+            row, value = s.rows[i], s.values[i]
+            numbers[used], steps[used] = row, value
+            used += (row >= 0) & (value != 0) & (value * value * square < <float>1e30)
         for i in range(used):
-            row, value = self.numbers[i], self.steps[i]
-            self.targets[i] = self.weights(row)
-            self.squares[row] += value * value * square
-            self.steps[i] = -rate * value / sqrtf(self.squares[row] + DAMPING)
-        self.descend(used, self.d_total.data(), self.width, CHUNK * self.width)
+            history = &self.histories[numbers[i]]
+            if history.summed != self.sampled:
+                self.catch_up(numbers[i])
+            self.targets[i] = self.weights(numbers[i])
+            history.squares += steps[i] * steps[i] * square
+            s.factors[i] = history.squares
+        # On its own, this loop is vectorised.
+        for i in range(used):
+            steps[i] = -rate * steps[i] / sqrtf(s.factors[i] + damping)
+        self.descend(used, self.d_total.data(), self.width)
         return 0
 
-    cdef void descend(self, int n, const float* x, int width, Py_ssize_t to_lags) noexcept nogil:
-        """Add `steps[i] * x` to each of the targets, and keep their lags."""
+    cdef inline int grow(self, Activations step) except -1 nogil:
+        """Give rows to those features of a mistake that have earned one."""
         cdef int i
-        cdef float lag = self.elapsed(self.time - 1)
+        for i in range(step.n):
+            if step.rows[i] < 0 and step.values[i] != 0:
+                step.rows[i] = self.index.find(step.keys[i])
+                if step.rows[i] < 0 and self.admits(step.keys[i]):
+                    step.rows[i] = self.add_row(step.keys[i])
+        return 0
+
+    cdef inline void descend(self, int n, const float* x, int width) noexcept nogil:
+        """Add `steps[i] * x` to each of the targets."""
         kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
-        if self.averages:
-            for i in range(n):
-                self.targets[i] = <float*>self.targets[i] + to_lags
-                self.steps[i] *= lag
-            kernels.add_to_rows(self.targets.data(), self.steps.data(), n, x, width)
 
     @property
     def n_rows(self):
-        return self.squares.size()
+        return self.histories.size()
 
     cdef void average(self, int row, float* out) noexcept nogil:
         cdef void* parts[2]
-        cdef float[2] factors = [1, -self.lag_share()]
+        cdef float share = self.sum_share()
+        cdef float[2] factors = [1 - self.histories[row].summed * share, share]
         parts[0] = self.weights(row)
         parts[1] = self.weights(row) + CHUNK * self.width
         kernels.sum_floats(out, self.width, parts, factors, 1 + self.averages)
 
-    cdef inline float lag_share(self) noexcept nogil:
+    cdef inline float sum_share(self) noexcept nogil:
+        """Of a sum in the average. The current weights stand for the steps that it lacks."""
         return 1 / self.elapsed(self.time) if self.time and self.averages else 0
 
     def rank_rows(self):
         """The rows, those that matter most first: by their size and their use."""
         cdef size_t row
         cdef vector[float] average = vector[float](self.width)
-        worth = numpy.empty(self.squares.size(), dtype=numpy.float32)
+        worth = numpy.empty(self.histories.size(), dtype=numpy.float32)
         cdef float[::1] view = worth
-        for row in range(self.squares.size()):
+        for row in range(self.histories.size()):
             self.average(row, average.data())
-            view[row] = mean_square(average.data(), self.width) ** 2 * self.uses[row]
+            view[row] = mean_square(average.data(), self.width) ** 2 * self.histories[row].uses
         return numpy.argsort(-worth, kind="stable")
 
     def prune(self, Py_ssize_t n_rows):
@@ -470,21 +520,20 @@ cdef class HiddenLearner(Hidden):
                     self.weights(kept[row]) + part * CHUNK * self.width,
                     self.width * sizeof(float),
                 )
-            self.squares[row], self.uses[row] = self.squares[kept[row]], self.uses[kept[row]]
+            self.histories[row] = self.histories[kept[row]]
             self.index.add(keys[kept[row]])
-        self.squares.resize(kept.shape[0])
-        self.uses.resize(kept.shape[0])
+        self.histories.resize(kept.shape[0])
         self.sightings.assign(self.sightings.size(), 0)
 
     def freeze(self, Py_ssize_t max_rows):
         """The averaged weights, rounded to bytes, of the `max_rows` rows that matter most."""
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, row
         cdef vector[float] average = vector[float](self.width)
         kept = self.rank_rows()[:max_rows or None]
         if len(kept):
             # The busiest go first, to share pages and cache.
-            uses = numpy.asarray(<float[:self.uses.size()]>self.uses.data())
-            kept = kept[numpy.argsort(-uses[kept], kind="stable")]
+            uses = numpy.array([self.histories[row].uses for row in kept.tolist()])
+            kept = kept[numpy.argsort(-uses, kind="stable")]
         rows = numpy.empty((len(kept), self.width), dtype=numpy.int8)
         scales = numpy.empty(len(kept), dtype=numpy.float32)
         cdef const Py_ssize_t[::1] kept_view = kept
@@ -493,13 +542,13 @@ cdef class HiddenLearner(Hidden):
         for i in range(kept_view.shape[0]):
             self.average(kept_view[i], average.data())
             scales_view[i] = quantize(average.data(), self.width, &rows_view[i, 0])
-        cdef float share = self.lag_share()
+        cdef float share = self.sum_share(), rest = 1 - self.sampled * share
         return HiddenWeights(self.width, self.gated, self.reach, {
             "keys": self.index.to_array()[kept],
             "rows": rows,
             "scales": scales,
-            "top": numpy.asarray(self.top) - numpy.asarray(self.top_lags) * share,
-            "bias": numpy.asarray(self.bias) - numpy.asarray(self.bias_lags) * share,
+            "top": numpy.asarray(self.top) * rest + numpy.asarray(self.top_sums) * share,
+            "bias": numpy.asarray(self.bias) * rest + numpy.asarray(self.bias_sums) * share,
         })
 
 
