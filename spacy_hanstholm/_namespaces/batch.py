@@ -2,16 +2,15 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
 
 import numpy
 from spacy.attrs import IDX, ORTH, SENT_START
 from spacy.lexeme import Lexeme
 from spacy.tokens import Doc
-from spacy.vocab import Vocab
 
 from .._features.tokens import Tokens
+from .gathering import gather
 from .layout import find_spans, read_presets
 from .stored import Table
 from .tables import Packer, fill_tables
@@ -40,12 +39,8 @@ class Batch:
     def __init__(self, columns: Columns, docs: Sequence[Doc]) -> None:
         self.columns = columns
         self.docs = docs
-        arrays = [doc.to_array(columns.attributes) for doc in docs]
-        self.array = arrays[0] if len(arrays) == 1 else numpy.concatenate(arrays)
-        self.bounds = [0, *accumulate(map(len, arrays))]
-        self.user_data = [doc.user_data for doc in docs]
-        self._user_keys: set = set().union(*self.user_data)
-        self.vocabs: list[Vocab] = list({doc.vocab: None for doc in docs})
+        gathered = gather(docs, columns.attributes)
+        self.array, self.bounds, self.vocabs, self.user_data, self.user_keys = gathered
         self.types = columns.types.look_up(self.array, self.vocabs)
         self.tokens = Tokens(self.types[:, 0], columns.n_namespaces, self.bounds, self.array)
 
@@ -68,15 +63,18 @@ class Batch:
         return vocab_of(self.vocabs, key).strings[key]
 
     def has_user_data(self, key: object) -> bool:
-        return key in self._user_keys
+        return key in self.user_keys
 
     def has_only(self, keys: frozenset) -> bool:
         """Whether the Docs have no user data under any other key."""
-        return self._user_keys <= keys
+        return self.user_keys <= keys
 
     def has_token_data(self, names: Collection[str]) -> bool:
         """Whether any token has a stored value for one of these extensions."""
-        return any(isinstance(k, tuple) and len(k) == 4 and k[1] in names for k in self._user_keys)
+        for key in self.user_keys:
+            if isinstance(key, tuple) and len(key) == 4 and key[1] in names:
+                return True
+        return False
 
     def column(self, attribute: int) -> numpy.ndarray:
         return self.array[:, self.columns.attributes.index(attribute)]
@@ -99,4 +97,4 @@ class Batch:
 
     def presets(self) -> tuple[numpy.ndarray, numpy.ndarray | None]:
         """Marks the tokens that are known to start a sentence, and any words that still might."""
-        return read_presets(self.tokens, self.array[:, 2])
+        return read_presets(self.tokens, 2)

@@ -25,7 +25,7 @@ def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distri
     """`tags` are those of TAG and POS that the model reads. A tag that a correction of one of them
     contradicts is taken out of the batch, together with its distribution."""
     exceptions = []
-    if batch.has_only(placement.USUAL_KEYS):
+    if placement.are_whole(batch.user_keys):
         key = placement.TABLE_KEYS[name]
         tables = [data.get(key) for data in batch.user_data]
     else:

@@ -6,10 +6,12 @@ numpy could do each of these in a few calls, but for one sentence those take lon
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
+from .._buffers cimport filled, start_of
 from .._index cimport RowIndex, combine
 from .._features.tokens cimport Entry, Tokens
 
 import numpy
+from numpy import empty
 
 cdef object BOOL = numpy.dtype("?"), INT32 = numpy.dtype("i4"), UINT64 = numpy.dtype("u8")
 
@@ -20,20 +22,27 @@ cdef int check(Tokens tokens, size_t n_values) except -1:
     return 0
 
 
-def read_presets(Tokens tokens not None, const uint64_t[:] presets):
-    """From each token's `is_sent_start`: which tokens are known to start a sentence, and which
+cdef int check_column(Tokens tokens, int column) except -1:
+    if not 0 <= column < tokens.identities.shape[1]:
+        raise IndexError("no such column")
+    return 0
+
+
+def read_presets(Tokens tokens not None, int column):
+    """From the batch's column of SENT_START: which tokens are known to start a sentence, and which
     words still might (None if none)."""
     cdef Py_ssize_t d, i
     cdef bint has_word = False, is_any_open = False
-    check(tokens, presets.shape[0])
-    is_start, is_open = numpy.zeros(presets.shape[0], BOOL), numpy.zeros(tokens.n_words, BOOL)
-    cdef uint8_t[::1] is_start_view = is_start, is_open_view = is_open
+    check_column(tokens, column)
+    is_start, is_open = empty(tokens.word_of.size(), BOOL), empty(tokens.n_words, BOOL)
+    cdef uint8_t* is_start_view = <uint8_t*>start_of(is_start)
+    cdef uint8_t* is_open_view = <uint8_t*>start_of(is_open)
     for d in range(tokens.starts.size() - 1):
         for i in range(tokens.starts[d], tokens.starts[d + 1]):
-            is_start_view[i] = i == tokens.starts[d] or presets[i] == 1
+            is_start_view[i] = i == tokens.starts[d] or tokens.identities[i, column] == 1
             has_word &= not is_start_view[i]
             if tokens.word_of[i] >= 0:
-                is_open_view[tokens.word_of[i]] = has_word and presets[i] == 0
+                is_open_view[tokens.word_of[i]] = has_word and tokens.identities[i, column] == 0
                 is_any_open |= is_open_view[tokens.word_of[i]]
                 has_word = True
     return is_start, is_open if is_any_open else None
@@ -52,11 +61,11 @@ def find_spans(Tokens tokens not None, const uint8_t[::1] is_start):
             if is_new and tokens.word_of[i] >= 0:
                 firsts.push_back(tokens.word_of[i])
                 is_new = False
-    spans = numpy.empty((firsts.size(), 2), INT32)
-    cdef int32_t[:, ::1] view = spans
+    spans = empty((firsts.size(), 2), INT32)
+    cdef int32_t* view = <int32_t*>start_of(spans)
     firsts.push_back(tokens.n_words)
-    for i in range(view.shape[0]):
-        view[i, 0], view[i, 1] = firsts[i], firsts[i + 1]
+    for i in range(firsts.size() - 1):
+        view[2 * i], view[2 * i + 1] = firsts[i], firsts[i + 1]
     return spans
 
 
@@ -87,7 +96,7 @@ def spans_with(const int32_t[:, ::1] spans, const int32_t[:, ::1] trees, const u
 def index_keys(const uint64_t[::1] keys):
     """What `find_rows` searches. Keys are mixed first, as spaCy's symbols are small numbers."""
     cdef Py_ssize_t i
-    mixed = numpy.empty(keys.shape[0], UINT64)
+    mixed = empty(keys.shape[0], UINT64)
     cdef uint64_t[::1] view = mixed
     for i in range(keys.shape[0]):
         view[i] = combine(0, keys[i])
@@ -100,7 +109,7 @@ def find_rows(Tokens tokens not None, const uint64_t[:] keys, RowIndex index not
     """For each word, the place of its token's key in the index, counting from 1, or else 0."""
     cdef size_t i
     check(tokens, keys.shape[0])
-    found = numpy.empty(tokens.n_words, numpy.intp)
+    found = empty(tokens.n_words, numpy.intp)
     cdef Py_ssize_t[::1] view = found
     for i in range(tokens.word_of.size()):
         if tokens.word_of[i] >= 0:
@@ -108,18 +117,56 @@ def find_rows(Tokens tokens not None, const uint64_t[:] keys, RowIndex index not
     return found
 
 
-def fill_spacing(
-    Tokens tokens not None, int namespace, const uint64_t[:] spaces, uint64_t no, uint64_t yes,
+cdef inline uint64_t gap_key(const uint64_t[:, ::1] types, size_t i, int column) noexcept:
+    """Saved models hold these."""
+    return types[i, column] * 0x9E3779B97F4A7C15ULL + (types[i - 1, column] if i else 0)
+
+
+def gap_keys(const uint64_t[:, ::1] types not None, int column):
+    """For the gap before each token, from its key in a column of `types` and the one before it."""
+    cdef Py_ssize_t i
+    if not 0 <= column < types.shape[1]:
+        raise IndexError("no such column")
+    gaps = empty(types.shape[0], UINT64)
+    cdef uint64_t* view = <uint64_t*>start_of(gaps)
+    for i in range(types.shape[0]):
+        view[i] = gap_key(types, i, column)
+    return gaps
+
+
+def open_gaps(
+    Tokens tokens not None, const uint64_t[:, ::1] types not None, int column,
+    RowIndex closed not None, const uint8_t[::1] wanted not None,
 ):
-    """Whether space follows each word. A whitespace token or the end of a Doc counts as space."""
+    """Mark the wanted words whose gap is not in `closed`, or return None if there are none."""
+    cdef size_t i
+    cdef int word
+    cdef bint is_any_open = False
+    check(tokens, types.shape[0])
+    if wanted.shape[0] != tokens.n_words or not 0 <= column < types.shape[1]:
+        raise IndexError("no such column, or not one mark per word")
+    is_open = filled(tokens.n_words, BOOL, 0)
+    cdef uint8_t* view = <uint8_t*>start_of(is_open)
+    for i in range(tokens.word_of.size()):
+        word = tokens.word_of[i]
+        if word >= 0 and wanted[word]:
+            view[word] = closed.find(combine(0, gap_key(types, i, column))) < 0
+            is_any_open |= view[word]
+    return is_open if is_any_open else None
+
+
+def fill_spacing(Tokens tokens not None, int namespace, int column, uint64_t no, uint64_t yes):
+    """Whether space follows each word, from the batch's column of SPACY. A whitespace token or the
+    end of a Doc counts as space."""
     cdef Py_ssize_t d, i
     cdef Entry* entry
     cdef bint is_spaced
-    check(tokens, spaces.shape[0])
+    check_column(tokens, column)
     tokens.check(namespace, 0, 0)
     for d in range(tokens.starts.size() - 1):
         for i in range(tokens.starts[d], tokens.starts[d + 1]):
-            is_spaced = spaces[i] or i + 1 == tokens.starts[d + 1] or tokens.word_of[i + 1] < 0
+            is_spaced = i + 1 == tokens.starts[d + 1] or tokens.word_of[i + 1] < 0
+            is_spaced |= tokens.identities[i, column] != 0
             entry = tokens.claim(namespace, i, 1)
             if entry != NULL:
                 entry[0] = Entry(yes if is_spaced else no, 1, 0)
@@ -133,11 +180,12 @@ def word_arcs(
     as `Search.parse` writes it, and the last of the `label_ids` is the root's."""
     cdef Py_ssize_t s, i, word, head, label, n_labels = label_ids.shape[0]
     cdef vector[int] token_of
+    token_of.reserve(tokens.n_words)
     for i in range(tokens.word_of.size()):
         if tokens.word_of[i] >= 0:
             token_of.push_back(i)
-    arcs = numpy.zeros((tokens.word_of.size(), 2), UINT64)
-    cdef uint64_t[:, ::1] view = arcs
+    arcs = filled((tokens.word_of.size(), 2), UINT64, 0)
+    cdef uint64_t* view = <uint64_t*>start_of(arcs)
     if (trees.shape[0], trees.shape[1], spans.shape[1]) != (tokens.n_words, 2, 2):
         raise IndexError("not one row per word")
     for s in range(spans.shape[0]):
@@ -147,5 +195,5 @@ def word_arcs(
             label = trees[word, 1] if trees[word, 1] >= 0 else n_labels - 1
             if not 0 <= label < n_labels:
                 raise IndexError("no such label")
-            view[i, 0], view[i, 1] = token_of.at(head) - i, label_ids[label]
+            view[2 * i], view[2 * i + 1] = token_of.at(head) - i, label_ids[label]
     return arcs

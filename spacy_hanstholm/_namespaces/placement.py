@@ -7,7 +7,7 @@ tells where the table's own Doc would start. Those pieces are joined when they a
 A value that is assigned to one token sits beside the table, under that token's own key.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from weakref import WeakSet
 
 from spacy.attrs import IDX, ORTH, SENT_START
@@ -21,9 +21,9 @@ HEAD_PROB = "head_prob"
 TABLE_KEYS: dict[str, Key] = {
     name: ("._.", f"hanstholm_{name}", 0, None) for name in (*ATTRIBUTES, HEAD_PROB)
 }
-# A Doc that has no keys but these has no pieces and no assigned values.
 USUAL_KEYS = frozenset([*TABLE_KEYS.values(), PARSED_ROOT_LABEL_KEY])
 _ASSIGNED = {name: f"hanstholm_assigned_{name}" for name in TABLE_KEYS}
+_IRREGULAR = frozenset([*_ASSIGNED.values(), *(key[1] for key in TABLE_KEYS.values())])
 
 # Other extensions may have a key for each token, so a Doc is searched for pieces only once.
 _joined: WeakSet[Doc] = WeakSet()
@@ -35,6 +35,14 @@ def assigned_key(token: Token, name: str) -> Key:
 
 def exported_key(token: Token, name: str) -> Key:
     return "._.", name, token.idx, None
+
+
+def are_whole(keys: Set[Key]) -> bool:
+    """Whether Docs with these keys have no pieces and no assigned values."""
+    return keys <= USUAL_KEYS or not any(
+        isinstance(key, tuple) and len(key) == 4 and key[1] in _IRREGULAR
+        for key in keys - USUAL_KEYS
+    )
 
 
 def has_assigned(doc: Doc, name: str) -> bool:

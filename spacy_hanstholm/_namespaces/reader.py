@@ -1,6 +1,6 @@
 """Reads the namespaces of some Docs into a Batch."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from spacy.attrs import POS, TAG
 from spacy.tokens import Doc, Token
@@ -9,11 +9,12 @@ from spacy.tokens.underscore import Underscore
 from .._checks import check_strings
 from .._errors import HanstholmError
 from .batch import Batch, Columns
-from .corrections import ATTRIBUTES
+from .corrections import ATTRIBUTES, PLACES
 from .distributions import read_distributions
 from .lexicon import Recalled, parse_recalled
-from .placement import TABLE_KEYS
+from .placement import TABLE_KEYS, are_whole
 from .probs import is_ours
+from .shortcut import Shortcut
 from .sources import Extension, FileNamespace, Lexical, Source, Supertags, parse_source
 from .stored import NAMESPACES_KEY
 from .tables import fill_tables
@@ -54,21 +55,31 @@ class BatchReader:
         parts = {
             form.name: (form.compute, form.part) for form in forms if isinstance(form, Lexical)
         }
-        self._stored = [s.name for s in every if s.name[:2] == "_." and s.name[2:] in TABLE_KEYS]
-        self._tags = {*needed, *(ATTRIBUTES.get(name[2:], 0) for name in self._stored)} & {TAG, POS}
+        self._stored = [name for name in TABLE_KEYS if any(s.name == f"_.{name}" for s in every)]
+        self._tags = {*needed, *(ATTRIBUTES.get(name, 0) for name in self._stored)} & {TAG, POS}
         if self._stored:
             # First, so that they stand side by side.
             needed = [*ATTRIBUTES.values(), *needed]
         self.columns = Columns(len(names), needed, parts)
-        # Without a file's namespaces, those that come from the form alone are filled in one call.
-        self._from_form: list[tuple[int, int]] = []
-        self._others: list[tuple[int, list[Source]]] = []
+        self._shortcut = self._plan()
+
+    def _plan(self) -> Shortcut:
+        attributes = self.columns.attributes
+        stored = [
+            (TABLE_KEYS[name], attributes.index(TAG), PLACES.get(name, -1)) for name in self._stored
+        ]
+        tables = {f"_.{name}": number for number, name in enumerate(self._stored)}
+        from_form, steps = [], []
         for namespace, listed in enumerate(self.sources):
             sources = [s for s in listed if not isinstance(s, FileNamespace | Recalled | Supertags)]
             if sources and isinstance(sources[0], Lexical):
-                self._from_form.append((namespace, self.columns.of_form[sources[0].name]))
-            elif sources:
-                self._others.append((namespace, sources))
+                from_form.append((namespace, self.columns.of_form[sources.pop(0).name]))
+            for source in sources:
+                column, blank = -1, source.blank
+                if source.attribute is not None and blank is not None:
+                    column = attributes.index(source.attribute)
+                steps.append((namespace, tables.get(source.name, -1), column, blank or 0, source))
+        return Shortcut(from_form, stored, steps)
 
     def require_extensions(self, exempt: Collection[str]) -> None:
         """Check that the extensions exist, except for namespaces that a file supplies."""
@@ -85,18 +96,25 @@ class BatchReader:
     def read(self, docs: Sequence[Doc], without: Collection[str] = ()) -> Batch:
         """`without` names sources to treat as if they had no values."""
         batch = Batch(self.columns, docs)
+        is_usual = (
+            not without
+            and NAMESPACES_KEY not in batch.user_keys
+            and (not self._stored or are_whole(batch.user_keys))
+            and all(map(is_ours, self._stored))
+        )
+        if not (is_usual and self._shortcut.fill(batch)):
+            self._fill(batch, without)
+        return batch
+
+    def _fill(self, batch: Batch, without: Collection[str]) -> None:
         tokens = batch.tokens
         # Before any namespace is filled, since a correction can take a tag out of the batch.
         stored = {
-            name: read_distributions(batch, name[2:], self._tags)
+            f"_.{name}": read_distributions(batch, name, self._tags)
             for name in self._stored
-            if is_ours(name[2:])
+            if is_ours(name)
         }
-        remaining: Iterable[tuple[int, list[Source]]] = enumerate(self.sources)
-        if not batch.has_user_data(NAMESPACES_KEY):
-            tokens.fill_columns(batch.types, self._from_form)
-            remaining = self._others
-        for namespace, sources in remaining:
+        for namespace, sources in enumerate(self.sources):
             for source in sources:
                 if tokens.count(namespace) == tokens.n_words:
                     break
@@ -106,4 +124,3 @@ class BatchReader:
                     fill_tables(tokens, namespace, *stored[source.name])
                 else:
                     source.fill(batch, namespace)
-        return batch

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
 from operator import attrgetter
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy
 from spacy import attrs
@@ -19,12 +19,14 @@ from .batch import Batch
 from .layout import fill_spacing
 from .stored import Row, Table, feature_key, feature_keys
 from .typography import form_kind, plain_form
-from .word_types import normal_lexeme
+from .word_types import normal_lexeme, text_of
 
 
 @dataclass(frozen=True)
 class Source:
     name: str
+    # The value of its column that, like 0, gives no features. None if every value gives some.
+    blank: ClassVar[int | None] = 0
 
     @property
     def attribute(self) -> int | None:
@@ -86,6 +88,8 @@ class NamedAttribute(Attribute):
 
 
 class Morphology(NamedAttribute):
+    blank = feature_key("_")
+
     def names(self, value: int, strings: Any) -> list[str]:
         return [part for part in strings[value].split("|") if part != "_"] if value else []
 
@@ -98,9 +102,11 @@ class EntityPosition(NamedAttribute):
 class Spacing(Attribute):
     """Whether space follows. A whitespace token or the end of the Doc counts as space."""
 
+    blank = None
+
     def fill(self, batch: Batch, namespace: int) -> None:
-        spaces = batch.column(self.attribute)
-        fill_spacing(batch.tokens, namespace, spaces, *_BOOLEANS)
+        column = batch.columns.attributes.index(attrs.SPACY)
+        fill_spacing(batch.tokens, namespace, column, *_BOOLEANS)
 
     def rows(self, doc: Doc) -> list[Row]:
         ends = [token.is_space for token in doc[1:]] + [True]
@@ -223,7 +229,9 @@ def _dimension_keys(width: int) -> numpy.ndarray:
     return feature_keys(map(str, range(width)))
 
 
-_TEXT, _LOWER = attrgetter("text"), attrgetter("lower_")
+_LOWER = attrgetter("lower_")
+# A form that is new to the tagger is new to the parser a moment later.
+_plain_form, _form_kind = map(lru_cache(maxsize=4096), (plain_form, form_kind))
 _BOOLEANS = feature_key("False"), feature_key("True")
 _FLAGS = [n for n in attrs.IDS if n.startswith(("IS_", "LIKE_")) and hasattr(Lexeme, n.lower())]
 _NAMED: dict[str, Source] = {
@@ -233,12 +241,12 @@ _NAMED: dict[str, Source] = {
             Lexical(name, attrgetter(f"{name.lower()}_"))
             for name in ("SHAPE", "PREFIX", "SUFFIX", "LANG")
         ),
-        Lexical("ORTH", _TEXT),
-        Lexical("TEXT", _TEXT),
+        Lexical("ORTH", text_of),
+        Lexical("TEXT", text_of),
         Lexical("LOWER", _LOWER),
-        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.text)),
-        Lexical("KIND", lambda lexeme: form_kind(lexeme.text)),
-        Lexical("LENGTH", lambda lexeme: len(lexeme.text)),
+        Lexical("PLAIN", lambda lexeme: _plain_form(lexeme.orth_)),
+        Lexical("KIND", lambda lexeme: _form_kind(lexeme.orth_)),
+        Lexical("LENGTH", lambda lexeme: len(lexeme.orth_)),
         *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),
         *map(NamedAttribute, ("LEMMA", "NORM", "ENT_TYPE", "ENT_ID", "ENT_KB_ID")),
@@ -256,7 +264,7 @@ def parse_source(text: str) -> Source:
         return Extension(text)
     if match := re.fullmatch(r"(prefix|suffix):([1-9][0-9]{0,2})", text):
         part = slice(int(match[2])) if match[1] == "prefix" else slice(-int(match[2]), None)
-        return Lexical(text, _TEXT, part)
+        return Lexical(text, text_of, part)
     if match := re.fullmatch(r"lower_suffix:([1-9][0-9]{0,2})", text):
         return Lexical(text, _LOWER, slice(-int(match[1]), None))
     if text.upper().rstrip("_") in _NAMED:

@@ -42,6 +42,8 @@ cdef TableView open_table(object data) except *
 cdef int check_record(const TableView* table, Py_ssize_t i) except -1
 cdef int check_values(const Entry* entries, Py_ssize_t n) except -1
 cdef bytes pack(vector[Record]& records, const Stamp* stamps, vector[Entry]& entries)
+cpdef list find_changed(Tokens tokens, list tables, int column, int place)
+cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=*)
 
 
 cdef inline Py_ssize_t find(

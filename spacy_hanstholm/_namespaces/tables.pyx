@@ -174,7 +174,7 @@ def read_row(data, Py_ssize_t i, uint64_t form, uint64_t offset):
     return pairs, (table.stamps[i].tag, table.stamps[i].pos, table.stamps[i].morph)
 
 
-def find_changed(Tokens tokens not None, list tables not None, int column, int place):
+cpdef list find_changed(Tokens tokens, list tables, int column, int place):
     """The (Doc, token in it) pairs for which a tag has replaced the one in the Stamp.
 
     There is one table, or None, per Doc. The batch's array has TAG, POS and MORPH from `column`
@@ -208,7 +208,7 @@ def find_changed(Tokens tokens not None, list tables not None, int column, int p
     return changed
 
 
-def fill_tables(Tokens tokens not None, int namespace, list tables not None, dict instead=None):
+cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=None):
     """Fill a namespace from one table, or None, per Doc. `instead` has (key, value) pairs for the
     tokens, by their number in the batch, whose records are to be passed over."""
     cdef TableView table
@@ -216,7 +216,7 @@ def fill_tables(Tokens tokens not None, int namespace, list tables not None, dic
     cdef Entry* entry
     cdef bint has_exceptions = bool(instead)
     tokens.check(namespace, 0, 0)
-    for token, pairs in (instead or {}).items():
+    for token, pairs in instead.items() if has_exceptions else ():
         tokens.check(namespace, token, 1)
         entry = tokens.claim(namespace, token, len(pairs))
         if entry != NULL:

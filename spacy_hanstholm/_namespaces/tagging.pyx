@@ -93,7 +93,9 @@ cdef class TagSetter:
                 raise ValueError("These are not the Docs that were tagged.")
             if self.analyse is not None:
                 bundles = self.bundles_of(doc.vocab)
-            for i, token in zip(range(tokens.starts[d], tokens.starts[d + 1]), doc):
+            each_token = iter(doc)
+            for i in range(tokens.starts[d], tokens.starts[d + 1]):
+                token = next(each_token)
                 row = &labels[tokens.word_of[i], 0, 0] if tokens.word_of[i] >= 0 else NULL
                 if self.upos is not None:
                     label = self.upos.best(row, depth)

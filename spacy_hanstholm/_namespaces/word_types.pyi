@@ -4,6 +4,8 @@ from numpy import ndarray
 from spacy.lexeme import Lexeme
 from spacy.vocab import Vocab
 
+text_of: Callable[[Lexeme], str]
+
 def normal_lexeme(lexeme: Lexeme) -> Lexeme: ...
 def vocab_of(vocabs: list[Vocab], key: int) -> Vocab: ...
 

@@ -5,14 +5,21 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+from .._buffers cimport start_of
 from .._index cimport RowIndex, combine
 from .keys cimport part_key
 
+from operator import attrgetter
 from unicodedata import is_normalized, normalize
 
-import numpy
+from numpy import dtype, empty
 
-cdef object UINT64 = numpy.dtype("u8")
+cdef object UINT64 = dtype("u8")
+
+cdef enum:
+    AHEAD = 8  # tokens, whose slots are fetched while an earlier one is looked up
+
+text_of = attrgetter("orth_")
 
 
 cdef struct Part:
@@ -66,29 +73,37 @@ cdef class TypeCache:
         cdef uint64_t key
         if array.shape[1] < 1:
             raise IndexError("no such column")
-        result = numpy.empty((array.shape[0], width), UINT64)
-        cdef uint64_t[:, ::1] out = result
+        result = empty((array.shape[0], width), UINT64)
+        cdef uint64_t* rows = <uint64_t*>start_of(result)
+        cdef uint64_t* out
         for i in range(array.shape[0]):
+            if i + AHEAD < array.shape[0]:
+                self.index.expect(combine(0, array[i + AHEAD, 0]))
+            out = rows + i * width
             key = combine(0, array[i, 0])
             row = self.index.find(key)
             if row >= 0 and self.index.keys[row] == key:
-                memcpy(&out[i, 0], &self.table[row * width], width * sizeof(uint64_t))
+                memcpy(out, &self.table[row * width], width * sizeof(uint64_t))
                 continue
             # Another thread may use the cache while `describe` runs, but not after it.
             form = array[i, 0]
-            self.describe(normal_lexeme(vocab_of(vocabs, form)[form]), &out[i, 0])
+            self.describe(vocab_of(vocabs, form)[form], out)
             if self.index.keys.size() >= self.capacity:
                 self.index.clear()
             row = self.index.add(key)
             self.table.resize((row + 1) * width)
-            memcpy(&self.table[row * width], &out[i, 0], width * sizeof(uint64_t))
+            memcpy(&self.table[row * width], out, width * sizeof(uint64_t))
         return result
 
     cdef int describe(self, lexeme, uint64_t* row) except -1:
         cdef size_t i
         cdef Part part
-        cdef list texts = [str(function(lexeme)) for function in self.functions]
-        row[0] = lexeme.text.isspace()
+        cdef str text = lexeme.orth_
+        if not text.isascii():
+            lexeme = normal_lexeme(lexeme)
+            text = lexeme.orth_
+        cdef list texts = [text if f is text_of else str(f(lexeme)) for f in self.functions]
+        row[0] = text.isspace()
         for i in range(self.parts.size()):
             part = self.parts[i]
             row[1 + i] = part_key(texts[part.function], part.start, part.stop)

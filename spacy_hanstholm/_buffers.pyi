@@ -1,0 +1,3 @@
+import numpy
+
+def filled(shape: int | tuple[int, ...], dtype: numpy.dtype, byte: int) -> numpy.ndarray: ...
