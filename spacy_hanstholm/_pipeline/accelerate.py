@@ -16,6 +16,7 @@ from . import ruler, stock  # noqa: F401  Importing `ruler` registers its factor
 from .encoders import encoders_in_use
 from .noun_chunks import ACCELERATED
 from .relations import are_universal
+from .tokenizer import speed_up_tokenizer
 
 # For each job, the factories of the components that do it.
 _FACTORIES = {
@@ -78,6 +79,7 @@ def accelerate(
         swap.undo()
         raise
     swap.commit(keep_tensor)
+    speed_up_tokenizer(nlp)
     return nlp
 
 

@@ -93,6 +93,7 @@ def test_our_components_stand_where_the_old_ones_did(fast, original):
 
 def test_the_config_and_the_meta_describe_it(fast):
     assert list(fast.config["components"]) == fast.meta["components"] == NAMES
+    assert fast.config["nlp"]["tokenizer"]["@tokenizers"] == "spacy_hanstholm.Tokenizer.v1"
     assert list(fast.config["initialize"]["components"]) == ["ner"]
     assert fast.meta["description"] == f"English pipeline. Components: {', '.join(NAMES)}."
     assert {key.partition("_")[0] for key in fast.meta["performance"]} == {"token", "ents"}
@@ -174,10 +175,12 @@ def test_the_users_rules_and_components_keep_working(nlp, student):
     ruler.add([[{"LOWER": "saw", "DEP": "ROOT"}]], {"TAG": "NN", "POS": "NOUN", "MORPH": ""})
     rules = ruler.patterns[-2:]
     nlp.add_pipe("test_break_after_lunch", before="parser")
+    nlp.tokenizer.add_special_case("gimme", [{"ORTH": "gim"}, {"ORTH": "me"}])
     patterns = [{"label": "FOOD", "pattern": [{"LEMMA": "lunch", "POS": "NOUN"}]}]
     nlp.add_pipe("entity_ruler", before="ner").add_patterns(patterns)
     accelerate(nlp, student)
     assert nlp.get_pipe("attribute_ruler").patterns == rules
+    assert [token.text for token in nlp("(gimme)")] == ["(", "gim", "me", ")"]
     assert [token.lemma_ for token in nlp(TEXTS[1])] == ["we", "saw", "the", "rodent", "."]
     doc = nlp(TEXTS[0])
     assert (doc[2].ent_type_, doc[3].is_sent_start) == ("FOOD", True)
