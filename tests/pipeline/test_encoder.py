@@ -89,7 +89,8 @@ def test_the_gradient_is_that_of_the_loss(name):
     config = {"model": model, "templates": ["N0:lower", "S0:encoder", "N0:encoder", "N1:encoder"]}
     nlp = spacy.blank("xx")
     nlp.add_pipe(f"hanstholm_{name}", name, config=config)
-    saved = fit(nlp, passes=1).get_pipe(name).to_bytes()
+    # Barely trained: learning skips the gradient of a label that is very unlikely.
+    saved = fit(nlp, read(nlp)[:4], passes=1).get_pipe(name).to_bytes()
     # With no step size, the loss of a sentence depends on the encoder's output alone.
     nlp = spacy.blank("xx")
     component = nlp.add_pipe(
