@@ -17,8 +17,9 @@ _TREEBANK = 250_000
 _WORDS_TO_READ = 14_000_000
 _LEAST_PASSES, _MOST_PASSES = 2, 10
 # From this many words on: the widths of the tagger, the supertagger and the parser.
-_WIDTHS = {0: (96, 64, 96), 400_000: (128, 96, 128), 1_200_000: (128, 128, 192)}
+_WIDTHS = {0: (96, 64, 96), 400_000: (128, 96, 128), 1_200_000: (128, 96, 160)}
 _MAX_ROWS = 160_000, 100_000, 150_000
+_TEMPLATES = {"templates": "student", "supertag_templates": "student_supertags"}
 _DROPOUTS = {"feature_dropout": 0.15, "hidden_dropout": 0.1}
 
 
@@ -45,7 +46,7 @@ def train_student(
 
 
 def fit_to_size(config: Config, labelled: str, gold: str | None) -> None:
-    """Choose the passes, and the models that the config leaves open; and mix the gold in."""
+    """Choose the passes, and the models and templates that the config leaves open; and mix the gold in."""
     n_words = max(estimate_words(labelled) + (estimate_words(gold) if gold else 0), 1)
     passes = min(max(round(_WORDS_TO_READ / n_words), _LEAST_PASSES), _MOST_PASSES)
     config["training"]["max_epochs"] = passes
@@ -65,3 +66,6 @@ def fit_to_size(config: Config, labelled: str, gold: str | None) -> None:
         model |= {"width": width, "max_rows": max_rows}
         for name in recipe.components(config, factory):
             config["components"][name].setdefault(setting, model)
+    for name in recipe.components(config, "hanstholm_parser"):
+        if (parser := config["components"][name]).keys().isdisjoint({"system", *_TEMPLATES}):
+            parser |= _TEMPLATES

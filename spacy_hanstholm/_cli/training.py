@@ -21,6 +21,7 @@ from .._models.classifier import LARGE_CORPUS
 from .._pipeline.corpus import Corpus, estimate_words
 from .._pipeline.packing import pack, without_corpus
 from .._pipeline.parser import Parser
+from .._pipeline.tokenizer import speed_up_tokenizer
 from . import console, recipe
 from .loading import failing_as
 
@@ -68,6 +69,7 @@ def train_pipeline(
         running.setdefault("initialize", {})["before_init"] = {"@callbacks": _CALLBACK}
     with failing_as("Cannot set up training from the config"):
         nlp = init_nlp(running)
+    speed_up_tokenizer(nlp)
     parsers = [component for _, component in nlp.pipeline if isinstance(component, Parser)]
     unasked = [parser for parser in parsers if calibrate and not parser.cfg["confidence"]]
     for parser in unasked:
