@@ -16,6 +16,8 @@ from .votes import NOTHING, Contexts, Votes
 _LONGEST_AFFIX = 12
 _SHORTEST_CORE = 2
 _FORMS_FOR_A_RULE = 2
+# An affix that is cut off this often makes one case of a form believable.
+_USUAL = 0.1
 _INNER_MARK = re.compile(r"(?<=\w)([^\w\s])(?=\w)")
 
 
@@ -53,6 +55,12 @@ class Cutter:
 
     def __init__(self, forms: Votes, rules: Votes) -> None:
         self.forms, self.rules = forms, rules
+        # A rule can cut only where one of its contexts has more votes for a cut than for none.
+        hopeful = [c.split(" ") for c, n in rules.counts.items() if _may_win(n)]
+        affixes = {_beside(rule, *rest[1:2]) for rule, *rest in hopeful if rule[0] != "-"}
+        self._starts, self._ends = (
+            tuple(affix[1:] for affix in affixes if affix[0] == kind) for kind in "<>"
+        )
 
     @classmethod
     def learn(cls, sentences: Iterable[Evidence]) -> "Cutter":
@@ -83,23 +91,48 @@ class Cutter:
 
     def may_cut(self, form: str) -> bool:
         """False if no annotation and no place in a sentence makes `cut` cut this form."""
+        if form.isalpha():
+            key = fold(form)
+            return (
+                key in self.forms.counts or key.startswith(self._starts) or key.endswith(self._ends)
+            )
         keys = {_key(form, False), _key(form, True)}
         return any(key in self.forms.counts or self._rules_of(key) for key in keys)
 
     def cut(self, form: str, tag: str, label: str, is_last: bool) -> Cut | None:
         key = _key(form, is_last)
         if key in self.forms.counts:
-            outcomes = {"=": self.forms.choose(_form_contexts(key, tag, label), prior=None)}
-        else:  # The longest rule of each kind that votes for a cut.
-            outcomes = {}
-            for rule in self._rules_of(key):
-                if not outcomes.get(rule[0]):
-                    outcomes[rule[0]] = self.rules.choose(_contexts(rule, key, tag))
+            outcome = self.forms.choose(_form_contexts(key, tag, label), prior=None)
+            cut = _make(form, [outcome]) if outcome else None
+            return None if cut and self._may_be_slip(cut, outcome, key, tag) else cut
+        outcomes: dict[str, str] = {}
+        for rule in self._rules_of(key):  # The longest rule of each kind that votes for a cut.
+            if not outcomes.get(rule[0]):
+                outcomes[rule[0]] = self.rules.choose(_contexts(rule, key, tag))
         found = [outcome for outcome in outcomes.values() if outcome]
         return _make(form, found) if found else None
 
+    def _may_be_slip(self, cut: Cut, outcome: str, key: str, tag: str) -> bool:
+        """Treebanks mend a missing space or apostrophe. One `manufacturer` + `s` among all their
+        plurals says nothing about the next `manufacturers`."""
+        if not key.isalpha() or fold("".join(cut.forms)) != key:
+            return False
+        if self.forms.counts.get(_form_contexts(key, tag, "")[1], {}).get(outcome, 0) > 1:
+            return False
+        shares = (self.rules.shares(_contexts(rule, key, tag)) for rule in self._rules_of(key))
+        return all(1 - share[NOTHING] < _USUAL for share in shares)
+
     def _rules_of(self, key: str) -> list[str]:
         return [rule for rule in _rules_for(key) if rule in self.rules.counts]
+
+
+def _may_win(counts: dict[str, int]) -> bool:
+    return any(outcome and n >= counts.get(NOTHING, 0) for outcome, n in counts.items())
+
+
+def _beside(rule: str, letters: str = "") -> str:
+    """The rule for an affix that includes the letters beside it."""
+    return rule + letters if rule[0] == "<" else f">{letters}{rule[1:]}"
 
 
 def _form_contexts(key: str, tag: str, label: str) -> Contexts:
