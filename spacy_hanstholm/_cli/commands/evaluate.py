@@ -15,7 +15,8 @@ from .. import options
 from ..console import percent, table
 from ..gold import read_gold
 from ..pipeline import Pipeline, Settings
-from ..tally import Pair, Tally
+from ..raw_text import parse_raw
+from ..tally import Pair, RawTally, Tally
 
 _ROWS = {
     "uas": "UAS",
@@ -25,6 +26,18 @@ _ROWS = {
     "unlabelled_exact_match": "Exact match, unlabelled",
     "labelled_exact_match": "Exact match, labelled",
 }
+_RAW_ROWS = {
+    "tokens": "Tokens",
+    "sentences": "Sentences",
+    "words": "Words",
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "feats": "UFeats",
+    "lemmas": "Lemmas",
+    "uas": "UAS",
+    "las": "LAS",
+}
+_MEASURES = "precision", "recall", "f1"
 _TAGS = {
     "predicted": "predicted",
     "gold": "gold",
@@ -39,6 +52,9 @@ def evaluate(
     predicted: Annotated[
         str | None, Option(metavar="FILE", help="Score this parse of GOLD, instead of a model.")
     ] = None,
+    raw: Annotated[
+        bool, Option("--raw", help="Start from the running text, and score as CoNLL 2018 does.")
+    ] = False,
     as_json: Annotated[bool, Option("--json", help="Write JSON, with scores from 0 to 1.")] = False,
     subtypes: Annotated[
         bool, Option("--subtypes", help="Compare whole labels, so that nmod:poss is not nmod.")
@@ -53,29 +69,41 @@ def evaluate(
     """Score a model, or a parsed file, against a treebank.
 
     A model is given the treebank's words and sentences. Scores come with and without punctuation.
+    With --raw it is given only the text, and must find the sentences and words too.
 
     \b
     Examples:
       hanstholm evaluate test.conllu --model model
+      hanstholm evaluate test.conllu --model model --raw
       hanstholm evaluate test.conllu --predicted parsed.conllu --json
     """
     if predicted is not None and (model or keep_tags or beam_width or threads):
         raise BadParameter("--predicted takes the place of --model and the options for a model.")
+    if raw and keep_tags:
+        raise BadParameter("raw text has no tags to keep. Leave out --keep-tags or --raw.")
     paragraphs = list(read_gold(gold, encoding, skip_invalid))
-    speed = None
+    sentences = [sentence for paragraph in paragraphs for sentence in paragraph]
+    if all(head is None for sentence in sentences for head in sentence.heads):
+        raise HanstholmError(f"{gold} has no heads to score against. Give a treebank with trees.")
     if predicted is None:
         pipeline = Settings(model, code, keep_tags, beam_width, threads).load()
-        pairs, speed = _parse(pipeline, paragraphs)
-        tags = "predicted" if pipeline.predicts_tags else _given_tags(pairs)
+        if raw:
+            report = _score_raw(sentences, parse_raw(pipeline, sentences), subtypes)
+        else:
+            pairs, speed = _parse(pipeline, paragraphs)
+            tags = "predicted" if pipeline.predicts_tags else _given_tags(pairs)
+            report = _score(pairs, subtypes) | {"tags": tags, "words_per_second": speed}
     else:
         found = Reader(encoding=encoding, on_invalid="keep").sentences(predicted)
-        pairs = list(_align([s for group in paragraphs for s in group], found, skip_invalid))
-        tags = _tags_of_parse(pairs)
-    report = _score(pairs, subtypes) | {"tags": tags, "words_per_second": speed}
-    if not report["words"]:
-        raise HanstholmError(f"{gold} has no heads to score against. Give a treebank with trees.")
+        if raw:
+            report = _score_raw(sentences, list(found), subtypes)
+        else:
+            pairs = list(_align(sentences, found, skip_invalid))
+            tags = _tags_of_parse(pairs)
+            report = _score(pairs, subtypes) | {"tags": tags, "words_per_second": None}
+    describe = _describe_raw if raw else _describe
     with open_output(None) as out:
-        out.write(json.dumps(report, indent=2) + "\n" if as_json else _describe(report))
+        out.write(json.dumps(report, indent=2) + "\n" if as_json else describe(report))
 
 
 def _parse(pipeline: Pipeline, paragraphs: list[list[Sentence]]) -> tuple[list[Pair], int]:
@@ -110,7 +138,7 @@ def _words(sentence: Sentence) -> list[str]:
 def _mismatch(number: int, truth: Sentence | None, found: Sentence | None) -> HanstholmError:
     lines = [
         f"The two files differ at sentence {number}. They must have the same sentences and words, "
-        "as they do after `hanstholm parse GOLD`."
+        "as they do after `hanstholm parse GOLD`. For a parse of its running text, add --raw."
     ]
     for side, sentence in ("gold", truth), ("predicted", found):
         if sentence is None:
@@ -145,16 +173,42 @@ def _score(pairs: list[Pair], subtypes: bool) -> dict[str, Any]:
     return every.scores() | {"without_punctuation": words.scores(), "labels": every.label_scores()}
 
 
+def _score_raw(gold: list[Sentence], found: list[Sentence], subtypes: bool) -> dict[str, Any]:
+    """`uas` and `las` stand where they do without --raw, and are F1."""
+    tally = RawTally(gold, found, subtypes=subtypes)
+    scores = tally.scores()
+    return {
+        "words": sum(map(len, gold)),
+        "sentences": len(gold),
+        "uas": scores["uas"]["f1"],
+        "las": scores["las"]["f1"],
+        "raw": scores,
+        "labels": tally.label_scores(),
+    }
+
+
+def _describe_raw(report: dict[str, Any]) -> str:
+    totals = [["", "precision", "recall", "F1"]]
+    for key, name in _RAW_ROWS.items():
+        totals.append([name, *(percent(report["raw"][key][measure]) for measure in _MEASURES)])
+    note = f"From the text of {report['words']:,} words in {report['sentences']:,} sentences\n"
+    return "\n".join([table(totals), note, _label_table(report)])
+
+
 def _describe(report: dict[str, Any]) -> str:
     sides = report, report["without_punctuation"]
     totals = [["", "all words", "no punctuation"]]
     totals += [[name, *(percent(side[key]) for side in sides)] for key, name in _ROWS.items()]
     totals += [[key.title(), *(f"{s[key]:,}" for s in sides)] for key in ("words", "sentences")]
-    labels = [["Label", "gold", "predicted", "precision", "recall", "F1"]]
-    for label, row in report["labels"].items():
-        shares = (percent(row[key]) for key in ("precision", "recall", "f1"))
-        labels.append([printable(label), f"{row['gold']:,}", f"{row['predicted']:,}", *shares])
     notes = f"Tags: {_TAGS[report['tags']]}\n"
     if report["words_per_second"] is not None:
         notes += f"Speed: {report['words_per_second']:,} words per second\n"
-    return "\n".join([table(totals), notes, table(labels)])
+    return "\n".join([table(totals), notes, _label_table(report)])
+
+
+def _label_table(report: dict[str, Any]) -> str:
+    labels = [["Label", "gold", "predicted", "precision", "recall", "F1"]]
+    for label, row in report["labels"].items():
+        shares = (percent(row[key]) for key in _MEASURES)
+        labels.append([printable(label), f"{row['gold']:,}", f"{row['predicted']:,}", *shares])
+    return table(labels)
