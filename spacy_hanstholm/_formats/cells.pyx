@@ -30,12 +30,14 @@ cdef int number_in(str cell) except -2:
     return number
 
 
-cdef bint are_tidy(list cells) except -1:
+cdef bint are_tidy(list cells, bint quotes_are_words) except -1:
     cdef str cell
     if len(cells) != N_COLUMNS:
         return False
     for cell in cells:
-        if not cell or cell[0] in ' "' or cell[len(cell) - 1] == " ":
+        if not cell or cell[0] == " " or cell[len(cell) - 1] == " ":
+            return False
+        if cell[0] == '"' and not (quotes_are_words and len(cell) == 1):
             return False
     return True
 
@@ -69,11 +71,11 @@ cdef class Words:
         self.spaces.append(has_space_after(misc))
         self.lines.append(line)
 
-    cpdef bint add_if_tidy(self, tuple line) except -1:
+    cpdef bint add_if_tidy(self, tuple line, bint quotes_are_words) except -1:
         """Add a numbered line if it is the next word in plain CoNLL-U, as nearly all are."""
         _, text = line
         cdef list cells = (<str?>text).split("\t")
-        if not are_tidy(cells) or number_in(cells[ID]) != len(self.forms) + 1:
+        if not are_tidy(cells, quotes_are_words) or number_in(cells[ID]) != len(self.forms) + 1:
             return False
         cdef int head = number_in(cells[HEAD])
         if head < 0 and not is_unset(cells[HEAD]):
@@ -81,10 +83,10 @@ cdef class Words:
         self.add(cells, None if head < 0 else head - 1, line)
         return True
 
-    def add_while_tidy(self, lines):
+    def add_while_tidy(self, lines, bint quotes_are_words):
         """Add from an iterator, and return the first line that was not added, or None."""
         for line in lines:
-            if not self.add_if_tidy(line):
+            if not self.add_if_tidy(line, quotes_are_words):
                 return line
         return None
 

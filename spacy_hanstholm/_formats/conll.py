@@ -57,7 +57,7 @@ class _Reading:
             if before is not None and before is not self.block:
                 yield before.finish()
             if self.is_plain and self.block and not (self.comments or self.is_closed):
-                line = self.block.words.add_while_tidy(self.lines)
+                line = self.block.words.add_while_tidy(self.lines, self.table.is_quoted is False)
             else:
                 line = next(self.lines, None)
         if self.block is not None:
@@ -68,9 +68,12 @@ class _Reading:
     def _read(self, line: NumberedLine) -> None:
         text = line[1]
         can_open = self.is_plain and (self.block is None or self.block.words.forms)
-        if can_open and text.startswith("1\t") and (words := Words()).add_if_tidy(line):
-            self._open(words)
-        elif not text or self.table.is_blank(text):
+        if can_open and text.startswith("1\t"):
+            words = Words()
+            if words.add_if_tidy(line, self.table.is_quoted is False):
+                self._open(words)
+                return
+        if not text or self.table.is_blank(text):
             self.is_closed = self.is_closed or not self.table.layout.has(ID)
         elif (comment := self.table.comment(text)) is None:
             self._read_row(line)
@@ -135,11 +138,12 @@ class _Reading:
             return True
         cells = self.table.filled_cells(text)
         if layout.has(ID):
-            if 2 * len(cells) > len(layout.names) and cells[0][0].isdigit():
+            has_number = any(cell.isdigit() for cell in cells)
+            if 2 * len(cells) > len(layout.names) and (has_number or cells[0][0].isdigit()):
                 return False
         elif len(cells) > 2 and any(cell.isdigit() for cell in cells):
             return False
-        if number < self.table.start:
+        if number < self.table.first_row:
             return True
         last = self.comments[-1] if self.comments else ""
         if layout.has(ID) and last.startswith("# text") and self.table.delimiter not in text:
@@ -163,6 +167,8 @@ class _Reading:
             cells = line[1].split(self.table.delimiter)
         elif not layout.is_named:
             way_out += " To name other columns, begin the file with # global.columns = ID FORM ..."
+        if self.table.delimiter == "\t" and len(cells) == len(layout.names):
+            cells = line[1].split("\t")
         problem = f"expected {expected} but found {len(cells)}. {way_out}"
         return line_error(self.source, *line, problem)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import PurePath
 
@@ -79,6 +80,8 @@ def _is_hanstholm(content: list[str]) -> bool:
 
 
 def _is_mangled_row(line: str) -> bool:
+    if any(line.count(d) >= CONLLU.shortest - 1 and f"{d}_{d}" in line for d in DELIMITERS):
+        return True
     if not _CONLL_START.match(line):
         return False
     if line.strip().count("\t") >= 4:
@@ -101,10 +104,17 @@ def find_table(sample: list[NumberedLine]) -> Table | None:
         tables = [table for d in delimiters for table in _unnamed_tables(numbered, d)]
     best, most = None, -1
     for table in tables:
-        count = _count_evidence(sample, Table(table.delimiter, table.layout, table.start))
+        count = _count_evidence(sample, replace(table))
         if count > most:
             best, most = table, count
+    if best is not None:
+        best.first_row = _first_row(sample[best.start - 1 :], replace(best))
     return best
+
+
+def _first_row(lines: list[NumberedLine], table: Table) -> int:
+    rows = (number for number, line in lines if (row := table.row(line)) and table.is_word(row))
+    return next(rows, 0)
 
 
 def _named_table(opening: list[NumberedLine], delimiter: str) -> Table | None:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 
 from spacy.parts_of_speech import IDS
@@ -88,19 +88,22 @@ def _respelled(values: list[str], respell_one: Callable[[str], str], right: set[
     return [value if value in right else respell_one(value) for value in values]
 
 
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).strip().removesuffix(".")
+
+
 @lru_cache(1024)
-def _respell_tag(tag: str) -> str:
-    plain = unicodedata.normalize("NFKC", tag).strip().removesuffix(".").upper()
-    return plain if plain in UNIVERSAL_TAGS else tag
+def _respell_tag(tag: str, scheme: frozenset[str] = UNIVERSAL_TAGS) -> str:
+    plain = _plain(tag).upper()
+    return plain if plain in scheme else tag
 
 
-def _respell_fine(tag: str) -> str:
-    return tag.upper() if tag.upper() in _PENN_TAGS else tag
+_respell_fine = partial(_respell_tag, scheme=_PENN_TAGS)
 
 
 @lru_cache(1024)
 def _respell_label(label: str) -> str:
     if label.partition(":")[0] in _LABELS:
         return label
-    plain = unicodedata.normalize("NFKC", label).strip().removesuffix(".").lower()
+    plain = _plain(label).lower()
     return plain if plain.partition(":")[0] in _LABELS else label

@@ -38,7 +38,9 @@ class Table:
     delimiter: str = "\t"
     layout: Layout = CONLLU
     start: int = 0
-    """The number of the line of the header, or else of the first row. Titles come before it."""
+    """The number of the line of the header, or else of the first row."""
+    first_row: int = 0
+    """The number of the line of the first row. Titles come before it."""
     is_quoted: bool | None = None
     """Whether quotes are CSV's rather than words, once a line has shown it."""
 
@@ -119,6 +121,9 @@ class Table:
         cells = line.split(self.delimiter)
         if '"' in line:
             cells = self._unquote(line, cells, text)
+        if cells[FORM : FORM + 1] == ["\t"] and self.layout.roles == CONLLU.names:
+            # A spreadsheet opens the form " and its lemma " as one cell with a tab in it.
+            cells[FORM : FORM + 1] = '"', '"'
         # A form of spaces alone is a token, as spaCy has them.
         forms = self.layout.places[FORM] if self.layout.has(ID) else ()
         return [
@@ -129,7 +134,10 @@ class Table:
     def _unquote(self, line: str, cells: list[str], text: str) -> list[str]:
         """Read a line as CSV, unless its quotes are more likely to be words, as in CoNLL-U."""
         unquoted = read_csv(line.strip(" "), self.delimiter)
-        has_bare_quote = '"' in cells and (self.delimiter == "\t" or not unquoted)
+        is_all_quoted = self.is_quoted and line[0] == '"'
+        has_bare_quote = '"' in cells and not (
+            unquoted and (self.delimiter != "\t" or is_all_quoted)
+        )
         if has_bare_quote and not self.is_quoted:
             self.is_quoted = False
         if not unquoted or has_bare_quote:

@@ -190,6 +190,22 @@ def test_a_treebank_survives_a_spreadsheet(read, delimiter, quoting, above):
     assert written("conllu", read(saved.getvalue())) == QUOTES + CONLLU
 
 
+@pytest.mark.parametrize(
+    ("delimiter", "quoting"), [(d, q) for d in "\t,;" for q in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)]
+)
+def test_a_quote_and_its_lemma_that_a_spreadsheet_merged_come_apart(read, delimiter, quoting):
+    opened = csv.reader(io.StringIO(QUOTES), delimiter="\t")
+    saved = io.StringIO()
+    csv.writer(saved, delimiter=delimiter, quoting=quoting).writerows(opened)
+    assert written("conllu", read(saved.getvalue())) == QUOTES
+
+
+@pytest.mark.parametrize("damaged", ["n/a", "", "t1"])
+def test_a_damaged_first_row_is_not_taken_for_a_title(read, damaged):
+    with pytest.raises(HanstholmError, match="line 1: "):
+        read(damaged + conll(0)[1:] + conll(0))
+
+
 @pytest.mark.parametrize("form", ['"', '""', '"a"', '"a', '","'])
 def test_quotes_that_are_words_stay(read, form):
     text = f"# text = {form} w2\n" + conll(0, 1).replace("w1", form)
@@ -206,6 +222,8 @@ def test_a_title_or_a_header_is_passed_over(read):
     clean = (INPUTS / "title.conllu").read_text().removeprefix("My treebank\n")
     assert written("conllu", [titled]) == clean
     assert written("conllu", [headed]) == clean.split("\n", 2)[2]
+    plus = (INPUTS / "plus-7-columns.conllup").read_text()
+    assert written("conllu", read(plus.replace("\n", "\nVersion two\n", 1))) == plus
     assert len(read((INPUTS / "header.conllu").read_text() * 2)) == 2
     assert written("hanstholm", read("My treebank\n\n" + HANSTHOLM)) == HANSTHOLM
 
