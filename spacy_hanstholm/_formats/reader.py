@@ -28,7 +28,7 @@ from .lines import (
 )
 from .sentence import Sentence, group_paragraphs
 from .spelling import respell
-from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, cut_text, read_text
+from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, cut_for_japanese, read_text
 from .to_doc import CUT_KEY, copy_as_input, make_input, make_reference, set_boundaries, user_data
 from .trees import WAY_OUT, check_tree
 
@@ -261,7 +261,7 @@ def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: b
     if pretokenized:
         # Not str.split(), which would also split "10 000" at its no-break space.
         doc = Doc(nlp.vocab, words=list(filter(None, text.replace("\t", " ").split(" "))))
-    elif nlp.lang == "ja" and len(parts := cut_text(text)) > 1:  # Its tokenizer takes no more.
+    elif nlp.lang == "ja" and len(parts := cut_for_japanese(text)) > 1:
         docs = [nlp.tokenizer(part) for part in parts]
         doc = Doc.from_docs(docs, ensure_whitespace=False, exclude=["user_data"])
     else:

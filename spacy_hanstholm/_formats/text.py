@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-# In bytes of UTF-8, because that is what the Japanese tokenizer limits, to 49,149.
+# In bytes of UTF-8, which follow the number of tokens better than characters do across scripts.
 LONGEST_PARAGRAPH = 24_000
 LONGEST_SENTENCE = 250_000
 
 _MOST_BYTES_PER_CHARACTER = 4
+_JAPANESE_LIMIT = 49_149
+_MOST_GROWTH_IN_NFKC = 11
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _LINE_BREAK = re.compile("\n")
 # Any line that `_namespaces.line_breaks` may take for an item of a list. It has the last word.
@@ -55,7 +57,7 @@ def read_text(
     for block in _then_end(blocks):
         *finished, rest = separator.split(unicodedata.normalize("NFC", rest + block))
         for paragraph in finished:
-            *pieces, last = cut_text(paragraph.rstrip(), limit)
+            *pieces, last = _cut(paragraph.rstrip(), limit)
             for piece in filter(str.strip, pieces):
                 yield _as_piece(piece, is_begun, True)
                 is_begun = True
@@ -65,7 +67,7 @@ def read_text(
         # Whitespace at the end may be the start of a separator, and is no reason to cut.
         content = rest.rstrip()
         ending = rest[len(content) :]
-        *pieces, rest = cut_text(content, limit)
+        *pieces, rest = _cut(content, limit)
         rest += ending if len(ending) < limit else "\n" if "\n" in ending else " "
         for piece in filter(str.strip, pieces):
             yield _as_piece(piece, is_begun, True)
@@ -77,7 +79,15 @@ def _then_end(blocks: Iterable[str]) -> Iterator[str]:
     yield "\n\n"
 
 
-def cut_text(text: str, limit: int = LONGEST_PARAGRAPH) -> list[str]:
+def cut_for_japanese(text: str) -> list[str]:
+    """Its tokenizer limits the bytes of a text, both as it is and in NFKC."""
+    forms = text, unicodedata.normalize("NFKC", text)
+    if all(len(form.encode()) <= _JAPANESE_LIMIT for form in forms):
+        return [text]
+    return _cut(text, _JAPANESE_LIMIT // _MOST_GROWTH_IN_NFKC)
+
+
+def _cut(text: str, limit: int) -> list[str]:
     """Pieces of at most `limit` bytes that add up to the text."""
     pieces = []
     start = 0

@@ -63,14 +63,15 @@ def test_a_long_paragraph_is_cut_between_sentences_and_stays_one_paragraph(nlp, 
     assert conllu.count("# newpar") == 1
 
 
-def test_a_long_japanese_line_is_one_sentence_within_its_tokenizers_limit():
+@pytest.mark.parametrize("line", ["犬が吠える。" * 3000, "㍿" * 7000], ids=len)
+def test_a_long_japanese_line_is_one_sentence_within_its_tokenizers_limit(line):
     def tokenize(text):
-        assert len(text.encode()) <= JAPANESE_LIMIT
+        assert len(unicodedata.normalize("NFKC", text).encode()) <= JAPANESE_LIMIT
         return Doc(japanese.vocab, words=list(text), spaces=[False] * len(text))
 
     japanese = Japanese(create_tokenizer=lambda nlp: tokenize)
-    ((doc, _),) = text_inputs("犬が吠える。" * 3000, japanese, sentence_per_line=True)
-    assert [sentence.text for sentence in doc.sents] == ["犬が吠える。" * 3000]
+    ((doc, _),) = text_inputs(line, japanese, sentence_per_line=True)
+    assert [sentence.text for sentence in doc.sents] == [line]
 
 
 @given(
