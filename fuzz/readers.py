@@ -39,15 +39,23 @@ _-_ 's3|w .
 #arc 1-0 -1-1
 #span 0-1
 """
+TABLES = (
+    "# global.columns = FORM ID UPOS HEAD DEPREL A:B\nHi\t1\tintj\t0\tROOT\t*\n#\t2\t_\t1\tDEP\t1\n",
+    "1\tDogs\t_\tdog\t_\tNNS\t_\t_\t0\t0\tROOT\tROOT\tY\tdog.01\tA0\n",
+    "Dogs\tNNS\t2\tSBJ\nbark\tVBP\t0\tROOT\n\nHi\tUH\t0\tROOT\n",
+    'A title;;\nid;form;head\n"# text = a; ""b"\n01-Feb;ab;\n1;";";0\n2;"""";1.0\n;;\n',
+    '1\t","\t","\tPUNCT\t_\t_\t0\troot\t_\t_\n2\t \t \tSPACE\t_SP\t_\t1\tdep\t_\t_\n',
+)
 # The first byte of an input chooses one. After "spacy" the rest is compressed here, since a
 # change to compressed data would only fail its checksum.
 FORMATS = None, "conll", "hanstholm", "text", "spacy"
 
 
 def seeds() -> list[bytes]:
-    texts = CONLLU, HANSTHOLM, "Dogs bark.\r\n\r\nCats  do not."
+    texts = CONLLU, HANSTHOLM, "Dogs bark.\r\n\r\nCats  do not:\n- purr\n- e\u0301at"
     files = [b"\0" + text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
     files += [bytes([number]) + text.encode() for number, text in enumerate(texts, 1)]
+    files += [b"\0" + table.encode() for table in TABLES]
     docbin = io.BytesIO()
     (sentence,) = read_hanstholm(enumerate(HANSTHOLM.split("\n")), "the seed")
     write_docbin([trained()("Dogs bark."), make_reference(Vocab(), [sentence])], docbin)
@@ -84,3 +92,5 @@ def write(sentences: Iterable[Sentence]) -> None:
     except HanstholmError as error:
         raise AssertionError("what was written cannot be read") from error
     assert [s.heads for s in again] == [s.heads for s in sentences]
+    rows = [line for line in written["conllu"].split(b"\n") if line and not line.startswith(b"#")]
+    assert len({row.count(b"\t") for row in rows}) <= 1
