@@ -60,7 +60,10 @@ class Table:
         if not content.startswith(("#", '"#')):
             return None
         if self.layout.places[ID] != [0] and (row := self.row(line)) and self.is_word(row):
-            return None  # The word is "#".
+            # The word is "#", if more than the number of spaces in a comment says so.
+            has_head = self.layout.cell(row, HEAD).isdigit()
+            if has_head or not content.startswith("# "):
+                return None
         if content[0] == '"' and (cells := read_csv(content, self.delimiter)):
             self.is_quoted = True
             content = self.delimiter.join(filter(None, cells))
@@ -142,7 +145,11 @@ class Table:
             self.is_quoted = False
         if not unquoted or has_bare_quote:
             return cells
-        if self.delimiter != "\t" or self.is_quoted or len(unquoted) != len(cells):
+        if self.delimiter != "\t":
+            return unquoted
+        if len(unquoted) != len(cells):  # A word can open a quote that a later cell closes.
+            return cells if (row := self.layout.fit(cells)) and self.is_word(row) else unquoted
+        if self.is_quoted:
             return unquoted
         changed = [i for i, cell in enumerate(cells) if cell.strip(" ") != unquoted[i].strip(" ")]
         free_text = [place for c in (FORM, LEMMA, XPOS) for place in self.layout.places[c]]

@@ -85,6 +85,13 @@ def test_a_parse_adds_the_columns_for_a_tree(read, nlp):
     )
 
 
+@pytest.mark.parametrize(("names", "rest"), [("FORM", ""), ("FORM NER", "\tO")])
+def test_a_comment_is_told_from_a_word_that_begins_like_one(read, names, rest):
+    text = f"# global.columns = {names}\n# newpar\n#{rest}\n#tag{rest}\n\n"
+    assert [s.forms for s in read(text)] == [["#", "#tag"]]
+    assert written("conllu", read(text)) == text
+
+
 def test_files_with_different_columns_get_one_header_that_fits_all_rows():
     first, second = sentences("plus-7-columns.conllup"), sentences("plus-reordered.conllup")
     with pytest.warns(HanstholmWarning, match="lacks LEMMA XPOS FEATS DEPS"):
@@ -209,6 +216,11 @@ def test_a_damaged_first_row_is_not_taken_for_a_title(read, damaged):
 @pytest.mark.parametrize("form", ['"', '""', '"a"', '"a', '","'])
 def test_quotes_that_are_words_stay(read, form):
     text = f"# text = {form} w2\n" + conll(0, 1).replace("w1", form)
+    assert written("conllu", read(text)) == text
+
+
+def test_quotes_in_two_cells_do_not_join_them(read):
+    text = tabs('1  "a  a  X  _  _  0  root  _  Gloss=a"\n\n')
     assert written("conllu", read(text)) == text
 
 
