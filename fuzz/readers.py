@@ -40,7 +40,7 @@ _-_ 's3|w .
 #span 0-1
 """
 TABLES = (
-    "# global.columns = FORM ID UPOS HEAD DEPREL A:B\nHi\t1\tintj\t0\tROOT\t*\n#\t2\t_\t1\tDEP\t1\n",
+    "# global.columns = FORM ID UPOS HEAD DEPREL A\nHi\t1\tintj\t0\tROOT\t*\n#\t2\t_\t1\tDEP\t1\n",
     "1\tDogs\t_\tdog\t_\tNNS\t_\t_\t0\t0\tROOT\tROOT\tY\tdog.01\tA0\n",
     "Dogs\tNNS\t2\tSBJ\nbark\tVBP\t0\tROOT\n\nHi\tUH\t0\tROOT\n",
     'A title;;\nid;form;head\n"# text = a; ""b"\n01-Feb;ab;\n1;";";0\n2;"""";1.0\n;;\n',

@@ -263,7 +263,7 @@ def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: b
         doc = Doc(nlp.vocab, words=list(filter(None, text.replace("\t", " ").split(" "))))
     elif nlp.lang == "ja" and len(parts := cut_for_japanese(text)) > 1:
         docs = [nlp.tokenizer(part) for part in parts]
-        doc = Doc.from_docs(docs, ensure_whitespace=False, exclude=["user_data"])
+        doc = Doc.from_docs(docs, ensure_whitespace=False, exclude=["user_data"])  # type: ignore[call-arg]
     else:
         # Not make_doc, whose limit on length is there for spaCy's own parser.
         doc = nlp.tokenizer(str(text))
