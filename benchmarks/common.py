@@ -1,6 +1,8 @@
 """What the benchmarks share: their arguments, training through the command line, and scoring."""
 
 import argparse
+import gc
+import gzip
 import importlib
 import os
 import statistics
@@ -71,12 +73,19 @@ def load(path: Path, **parser_settings: Any) -> Language:
     return spacy.load(path, config={"components": {"parser": parser_settings}})
 
 
-def english(**parser_settings: Any) -> Language:
+def english(weights: str = "en", **parser_settings: Any) -> Language:
     """The shipped weights."""
     nlp = spacy.blank("en")
-    nlp.add_pipe("hanstholm_tagger", name="tagger")
-    nlp.add_pipe("hanstholm_parser", name="parser", config=parser_settings)
+    for kind in "tagger", "lemmatizer":
+        nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
+    nlp.add_pipe("hanstholm_parser", "parser", config={"weights": weights, **parser_settings})
     return nlp
+
+
+def paragraphs(path: Path) -> list[str]:
+    """The lines of a text file, which may be compressed."""
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    return [line for line in content.decode().split("\n") if line.strip()]
 
 
 def spacy_model(**options: Any) -> Language:
@@ -153,7 +162,19 @@ def race(contestants: dict[str, Callable[[], Iterable]], rounds: int = 5) -> dic
     return {name: found[1:] for name, found in times.items()}
 
 
-def speed_up(times: dict[str, list[float]], name: str, over: str) -> float:
+def race_on(
+    contestants: dict[Any, Callable[[Any], Iterable]], inputs: Sequence[Any]
+) -> dict[Any, list[float]]:
+    """`race`, with an input for each round, which each contestant works through only once."""
+    times: dict[Any, list[float]] = {name: [] for name in contestants}
+    for given in inputs:
+        for name, work in contestants.items():
+            gc.collect()
+            times[name].append(seconds(partial(work, given), at_least=0))
+    return {name: found[1:] for name, found in times.items()}
+
+
+def speed_up(times: dict[Any, list[float]], name: Any, over: Any) -> float:
     """The median over the rounds."""
     return statistics.median(slow / fast for slow, fast in zip(times[over], times[name]))
 

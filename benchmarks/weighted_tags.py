@@ -1,6 +1,7 @@
 """A tagger's distribution against its best tag alone, with a parser trained each way.
 
-The figure is LAS over dev and test together, with gold tokens and sentences and predicted tags.
+The figure is LAS over dev and test together, with gold tokens and sentences and predicted tags:
+the mean over the seeds, then the lowest and the highest.
 """
 
 import re
@@ -58,7 +59,7 @@ def main() -> None:
 
     def measure(number: int) -> list[Any]:
         name, bank, files = rows[number]
-        means = []
+        found = []
         paths = [files(args.data / bank, args.work, weighted) for weighted in (False, True)]
         models = [
             {
@@ -75,10 +76,9 @@ def main() -> None:
         ]
         common.train_all(models[0] | models[1], args.jobs)
         for trained, (_, *held_out) in zip(models, paths):
-            means.append(
-                mean(common.las(common.annotate(common.load(m), *held_out)) for m in trained)
-            )
-        return [name, *means, f"{means[1] - means[0]:+.2f}"]
+            found.append([common.las(common.annotate(common.load(m), *held_out)) for m in trained])
+        cells = [f"{mean(seeds):.2f} ({min(seeds):.2f} to {max(seeds):.2f})" for seeds in found]
+        return [name, *cells, f"{mean(found[1]) - mean(found[0]):+.2f}"]
 
     common.print_table(["", "best tag", "weighted tags", "gain"], map(measure, args.rows))
 
