@@ -46,7 +46,7 @@ def train_student(
 
 
 def fit_to_size(config: Config, labelled: str, gold: str | None) -> None:
-    """Choose the passes, and the models and templates that the config leaves open; and mix the gold in."""
+    """Mix the gold in, and choose the passes and what else the config leaves open."""
     n_words = max(estimate_words(labelled) + (estimate_words(gold) if gold else 0), 1)
     passes = min(max(round(_WORDS_TO_READ / n_words), _LEAST_PASSES), _MOST_PASSES)
     config["training"]["max_epochs"] = passes
