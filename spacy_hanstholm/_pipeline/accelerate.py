@@ -12,7 +12,7 @@ from spacy.util import load_config
 from .. import pretrained
 from .._checks import check_bool
 from .._errors import HanstholmError, HanstholmWarning
-from . import ruler, stock  # noqa: F401  Importing `ruler` registers its factory.
+from . import stock
 from .encoders import encoders_in_use
 from .noun_chunks import ACCELERATED
 from .relations import are_universal

@@ -108,6 +108,16 @@ def make_lemmatizer(
     return Lemmatizer(nlp.vocab, None, **settings).with_weights()
 
 
+@Language.factory(
+    "hanstholm_attribute_ruler",
+    default_config={"validate": False, "scorer": {"@scorers": "spacy.attribute_ruler_scorer.v1"}},
+)
+def make_ruler(nlp: Language, name: str, validate: bool, scorer: Callable | None) -> Any:
+    from .ruler import Ruler
+
+    return Ruler(nlp.vocab, name, validate=validate, scorer=scorer)
+
+
 @Language.factory("hanstholm_tag_probs", default_config=TAG_DEFAULTS)
 def make_tag_probs(
     nlp: Language, name: str, top_k: int, min_prob: float, temperature: float

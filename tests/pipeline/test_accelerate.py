@@ -3,6 +3,8 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
 
 import numpy
 import pytest
@@ -109,6 +111,9 @@ def test_it_saves_pickles_and_forks_without_the_students_folder(nlp, student, or
         assert (copy.component_names, copy.disabled) == (NAMES, ["senter"])
         assert analyses(copy) == expected
     assert analyses(nlp, n_process=2, batch_size=1) == expected
+    code = "import spacy, sys; print(spacy.load('saved')(sys.argv[1])[3].dep_)"
+    command = [sys.executable, "-c", code, TEXTS[1]]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["dobj"]
 
 
 def test_the_shipped_weights_speak_spacys_labels(nlp, original):
