@@ -78,13 +78,6 @@ cdef class Tokens:
         self.check(namespace, 0, keys.shape[0])
         fill_column(self, namespace, keys)
 
-    def fill_columns(self, const uint64_t[:, :] keys, list pairs):
-        """`fill_keys` for each (namespace, column)."""
-        cdef int namespace, column
-        for namespace, column in pairs:
-            self.check(namespace, 0, keys.shape[0] if 0 <= column < keys.shape[1] else INT32_MAX)
-            fill_column(self, namespace, keys[:, column])
-
     def fill_sets(self, int namespace, const uint64_t[:] values, keys_of):
         """Features of value 1. `keys_of` lists their keys for any token's value but 0."""
         cdef unordered_map[uint64_t, vector[uint64_t]] known

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from .._buffers import filled
 from .._checks import check_int, check_strings
 from .._errors import HanstholmError
 from .._features.program import compile_templates
@@ -29,6 +30,7 @@ N_FOLDS = 4
 FOLD_PASSES = 4
 # From this many words on, a classifier cannot learn its corpus by heart, and needs no folds.
 LARGE_CORPUS = 500_000
+_INT32, _FLOAT32 = numpy.dtype(numpy.int32), numpy.dtype(numpy.float32)
 
 
 class Ranking(NamedTuple):
@@ -92,8 +94,11 @@ class TokenClassifier:
         n_threads: int = 1,
     ) -> Ranked:
         ranked = self._room(tokens, ranking)
-        rank = partial(self._rank, self.weights.frozen, tokens, ranking, ranked, wanted)
-        over_spans(rank, spans, n_threads)
+        arguments = self.weights.frozen, tokens, ranking, ranked, wanted
+        if n_threads == 1:
+            self._rank(*arguments, spans)
+        else:
+            over_spans(partial(self._rank, *arguments), spans, n_threads)
         return ranked
 
     def jackknife(
@@ -141,9 +146,7 @@ class TokenClassifier:
 
     def _room(self, tokens: Tokens, ranking: Ranking) -> Ranked:
         shape = tokens.n_words, len(self.tasks), ranking.top_k
-        labels = numpy.empty(shape, numpy.int32)
-        labels.fill(-1)
-        return Ranked(labels, numpy.zeros(shape, numpy.float32))
+        return Ranked(filled(shape, _INT32, 255), filled(shape, _FLOAT32, 0))
 
     def _walk(self, network: Network, tokens: Tokens) -> Walk:
         outputs, sizes = self._layout

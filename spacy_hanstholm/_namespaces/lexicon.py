@@ -17,6 +17,7 @@ from .._errors import HanstholmError
 from .._index import extend_index, look_up
 from .batch import Batch
 from .layout import find_rows, index_keys
+from .recall import Recall
 from .sources import Lexical, Source, parse_source
 from .stored import feature_key
 
@@ -61,7 +62,7 @@ class Lexicon:
         # In training, [row, fold, slot]. The counts that came with a saved model are in no fold.
         self._by_fold = numpy.zeros((1, LEXICON_FOLDS, 0), dtype=numpy.uint16)
         # What `_weigh` makes of all folds.
-        self._whole: tuple[numpy.ndarray, numpy.ndarray] | None = None
+        self._whole: Recall | None = None
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
         self._whole = None
@@ -107,15 +108,17 @@ class Lexicon:
         self, batch: Batch, sources: Sequence[tuple[int, Recalled]], folds: numpy.ndarray | None
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
-        keys = batch.lexical(sources[0][1].form.name)
-        rows = find_rows(batch.tokens, keys, self._index)
+        column = batch.columns.of_form[sources[0][1].form.name]
         if folds is None or not self._by_fold.size:
             if self._whole is None:
-                self._whole = _weigh(*self._commonest(self._tags, self._counts))
-            tags, values = self._whole[0].take(rows, 0), self._whole[1].take(rows, 0)
-        else:
-            others = self._counts[rows] - self._by_fold[rows, folds]
-            tags, values = _weigh(*self._commonest(self._tags[rows], others))
+                tags, values = _weigh(*self._commonest(self._tags, self._counts))
+                self._whole = Recall(self._index, tags, values, _UNKNOWN)
+            self._whole.fill(batch.tokens, batch.types, column, sources)
+            return
+        keys = batch.types[:, column]
+        rows = find_rows(batch.tokens, keys, self._index)
+        others = self._counts[rows] - self._by_fold[rows, folds]
+        tags, values = _weigh(*self._commonest(self._tags[rows], others))
         for namespace, source in sources:
             if source.gives_tags:
                 batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
