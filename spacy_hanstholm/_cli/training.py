@@ -24,6 +24,8 @@ from .._pipeline.parser import Parser
 from .._pipeline.tokenizer import speed_up_tokenizer
 from . import console, recipe
 from .loading import failing_as
+from .pipeline import taggers
+from .tokenizer_fit import warn_of_bad_fit
 
 _READER, _LOGGER = "spacy_hanstholm.command_corpus", "spacy_hanstholm.command_logger"
 _CALLBACK = "spacy_hanstholm.command_callback"
@@ -55,7 +57,7 @@ def train_pipeline(
         names = ["train", "dev"] if config["paths"].get("dev") else ["train"]
         blocks = config.interpolate()["corpora"]
         corpora = registry.resolve({name: blocks[name] for name in names})
-    _fit_to_data(config, corpora, keep_tags, fit_templates)
+    sample = _fit_to_data(config, corpora, keep_tags, fit_templates)
     recipe.fit_to_source(config)
 
     # spaCy makes its corpora and its logger from the config, several times over. For this run,
@@ -69,6 +71,8 @@ def train_pipeline(
         running.setdefault("initialize", {})["before_init"] = {"@callbacks": _CALLBACK}
     with failing_as("Cannot set up training from the config"):
         nlp = init_nlp(running)
+        if taggers(nlp):
+            warn_of_bad_fit(nlp, sample)
     speed_up_tokenizer(nlp)
     parsers = [component for _, component in nlp.pipeline if isinstance(component, Parser)]
     unasked = [parser for parser in parsers if calibrate and not parser.cfg["confidence"]]

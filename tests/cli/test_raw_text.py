@@ -170,3 +170,17 @@ ITALIAN = "l'/DET/2/det ~ uomo/NOUN/3/nsubj parla/VERB/0/root del=2 di/ADP/3/obl
 def test_a_tokenizer_that_fits_badly_gets_advice(capsys, lang, text, advice):
     warn_of_bad_fit(spacy.blank(lang), [sentence(text)])
     assert re.search(advice, capsys.readouterr().err)
+
+
+def test_train_ends_with_the_scores_from_raw_text(run, folder):
+    dev = folder / "test.conllu"
+    said = run("train", folder / "train.conllu", "--dev", dev, "-o", "m", "--passes", "2").err
+    las = json.loads(run("evaluate", dev, "--raw", "--model", "m", "--json").out)["las"]
+    assert re.search(rf"^From raw text, F1:  words .* LAS {100 * las:.2f}$", said, re.MULTILINE)
+    assert "Warning" not in said
+
+
+def test_train_warns_of_a_tokenizer_that_fits_badly(run):
+    Path("zh.conllu").write_text(written("conllu", [sentence(CHINESE)]), "utf-8")
+    options = "--lang", "zh", "--nlp.tokenizer.segmenter", "char", "--passes", "1"
+    assert "segmenter jieba" in run("train", "zh.conllu", "-o", "m", *options).err

@@ -7,6 +7,7 @@ from typer import Argument, BadParameter, Context, Option
 
 from .. import console, options, recipe
 from ..loading import check_language, import_code
+from ..raw_text import say_raw_scores
 from ..saving import check_destination, save_pipeline
 from ..schemes import check_gold, sample_labels
 from ..student import fit_to_size
@@ -91,5 +92,6 @@ def train(
         calibrate=gold is not None,
     )
     save_pipeline(nlp, output)
+    say_raw_scores(nlp, settings)
     *first, last = nlp.pipe_names
     console.say(f"Saved the {' and '.join(filter(None, [', '.join(first), last]))} in {output}.")
