@@ -70,11 +70,21 @@ cdef struct Task:
     int32_t shift  # to add to its labels
 
 
+# Two [word, task, rank] arrays.
+cdef struct Ranks:
+    const int32_t* labels
+    const float* values
+    Py_ssize_t stride  # from one word to the next
+    Py_ssize_t depth
+
+
 cdef class Packer:
     cdef vector[uint64_t] keys
     cdef vector[Task] tasks
+    cdef vector[Record] records
+    cdef vector[Entry] entries
 
-    cdef list pack_stamped(
-        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values,
-        const Stamp* stamps,
-    )
+    cdef Ranks open_ranks(
+        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values
+    ) except *
+    cdef bytes pack_doc(self, Tokens tokens, Py_ssize_t d, Ranks ranks, const Stamp* stamps)

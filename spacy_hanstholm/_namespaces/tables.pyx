@@ -12,6 +12,7 @@ from .._errors import HanstholmError
 cdef enum:
     WITHOUT_STAMPS = 1
     WITH_STAMPS = 2
+    LONG_DOC = 10_000  # tokens; the buffers for a longer one are given back
 
 
 cdef int damaged() except -1:
@@ -115,48 +116,56 @@ cdef class Packer:
         for number, least, shift in tasks:
             self.tasks.push_back(Task(number, least, shift))
 
-    def pack(self, Tokens tokens not None, labels not None, values not None):
-        return self.pack_stamped(tokens, labels, values, NULL)
-
-    cdef list pack_stamped(
-        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values,
-        const Stamp* stamps,
+    def pack(
+        self, Tokens tokens not None, const int32_t[:, :, ::1] labels not None,
+        const float[:, :, ::1] values not None,
     ):
-        cdef Py_ssize_t d, i, k, start, word, label, depth = labels.shape[2]
-        cdef const int32_t* ranked
-        cdef const float* shares
+        cdef Ranks ranks = self.open_ranks(tokens, labels, values)
+        return [self.pack_doc(tokens, d, ranks, NULL) for d in range(tokens.starts.size() - 1)]
+
+    cdef Ranks open_ranks(
+        self, Tokens tokens, const int32_t[:, :, ::1] labels, const float[:, :, ::1] values
+    ) except *:
         cdef Task task
-        cdef vector[Record] records
-        cdef vector[Entry] entries
-        if not labels.shape[0] == values.shape[0] == tokens.n_words or depth != values.shape[2]:
+        cdef Py_ssize_t n_tasks = labels.shape[1], depth = labels.shape[2]
+        if not labels.shape[0] == values.shape[0] == tokens.n_words:
             raise IndexError("not one row per word")
+        if n_tasks != values.shape[1] or depth != values.shape[2]:
+            raise IndexError("labels and values differ in shape")
         for task in self.tasks:
-            if not 0 <= task.number < min(labels.shape[1], values.shape[1]):
+            if not 0 <= task.number < n_tasks:
                 raise IndexError("no such task")
-        tables = []
-        for d in range(tokens.starts.size() - 1):
-            records.resize(tokens.starts[d + 1] - tokens.starts[d])
-            entries.clear()
-            entries.reserve(4 * records.size())
-            for i in range(tokens.starts[d], tokens.starts[d + 1]):
-                word, start = tokens.word_of[i], entries.size()
-                if word >= 0:
-                    for task in self.tasks:
-                        ranked = &labels[word, task.number, 0]
-                        shares = &values[word, task.number, 0]
-                        for k in range(depth):
-                            if ranked[k] < 0:
-                                break
-                            if ranked[k] >= task.least and isfinite(shares[k]):
-                                label = ranked[k] + task.shift
-                                entries.push_back(Entry(self.keys.at(label), shares[k], label))
-                records[i - tokens.starts[d]] = Record(
-                    tokens.identities[i, 0], tokens.identities[i, 1], start, entries.size() - start
-                )
-            tables.append(pack(records, stamps, entries))
-            if stamps != NULL:
-                stamps += records.size()
-        return tables
+        return Ranks(&labels[0, 0, 0], &values[0, 0, 0], n_tasks * depth, depth)
+
+    cdef bytes pack_doc(self, Tokens tokens, Py_ssize_t d, Ranks ranks, const Stamp* stamps):
+        """No Python code runs in here, so threads can share the buffers."""
+        cdef Py_ssize_t i, k, at, start, word, first = tokens.starts[d]
+        cdef size_t t, label, n_tasks = self.tasks.size(), n_keys = self.keys.size()
+        cdef const Task* tasks = self.tasks.data()
+        self.records.resize(tokens.starts[d + 1] - first)
+        self.entries.clear()
+        for i in range(first, tokens.starts[d + 1]):
+            word, start = tokens.word_of[i], self.entries.size()
+            for t in range(n_tasks if word >= 0 else 0):
+                at = word * ranks.stride + tasks[t].number * ranks.depth
+                for k in range(at, at + ranks.depth):
+                    if ranks.labels[k] < 0:
+                        break
+                    if ranks.labels[k] >= tasks[t].least and isfinite(ranks.values[k]):
+                        label = ranks.labels[k] + tasks[t].shift
+                        if label >= n_keys:
+                            raise IndexError("no such label")
+                        self.entries.push_back(Entry(self.keys[label], ranks.values[k], label))
+            self.records[i - first] = Record(
+                tokens.identities[i, 0], tokens.identities[i, 1], start, self.entries.size() - start
+            )
+        table = pack(self.records, stamps, self.entries)
+        if self.records.size() > LONG_DOC:
+            self.records.clear()
+            self.records.shrink_to_fit()
+            self.entries.clear()
+            self.entries.shrink_to_fit()
+        return table
 
 
 def read_row(data, Py_ssize_t i, uint64_t form, uint64_t offset):

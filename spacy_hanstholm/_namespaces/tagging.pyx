@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 
 from .._features.tokens cimport Tokens
 from .._index cimport RowIndex, combine
-from .tables cimport UNSTAMPED, Packer, Stamp
+from .tables cimport UNSTAMPED, Packer, Ranks, Stamp
 
 cdef enum:
     MAX_BUNDLES = 10_000
@@ -87,6 +87,11 @@ cdef class TagSetter:
         cdef Bundles bundles = None
         if labels.shape[0] != tokens.n_words or labels.shape[1] < self.n_tasks or depth < 1:
             raise IndexError("not one row per word")
+        cdef Packer packer
+        cdef Ranks ranks
+        cdef dict tables = {}
+        for extension, packer in self.packers.items():
+            ranks, tables[extension] = packer.open_ranks(tokens, labels, probs), []
         for d in range(tokens.starts.size() - 1):
             doc = docs[d]
             if len(doc) != tokens.starts[d + 1] - tokens.starts[d]:
@@ -108,10 +113,10 @@ cdef class TagSetter:
                     token.morph, morph = bundles.analyses[label], bundles.ids[label]
                 if row != NULL:
                     stamps[i] = Stamp(tag, pos, morph)
-        cdef Packer packer
-        tables = {}
-        for extension, packer in self.packers.items():
-            tables[extension] = packer.pack_stamped(tokens, labels, probs, stamps.data())
+            # Now, while the Doc's labels are in the processor's cache.
+            for extension, packer in self.packers.items():
+                table = packer.pack_doc(tokens, d, ranks, stamps.data() + tokens.starts[d])
+                (<list>tables[extension]).append(table)
         return tables
 
     cdef Bundles bundles_of(self, vocab):
