@@ -10,7 +10,7 @@ from .._models.architectures import build_hidden, weights_of
 from .._models.classifier import Ranked, Ranking, TokenClassifier
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
-from .._namespaces.layout import find_rows, index_keys
+from .._namespaces.layout import gap_keys, index_keys, open_gaps
 
 BOUNDARY_TASK = "starts a sentence"
 
@@ -18,7 +18,6 @@ _BEST = Ranking(top_k=1, min_prob=0.5)
 _KIND = "KIND"
 # A gap is passed over if fewer than one in this many of its kind were boundaries in training.
 _RARITY = 400
-_MIXER = numpy.uint64(0x9E3779B97F4A7C15)
 _LARGEST = 2**64 - 1
 
 
@@ -39,7 +38,10 @@ class Splitter(TokenClassifier):
     ) -> Ranked:
         """Label 1 where a sentence starts, 0 where none does, and -1 where it was not asked."""
         if self._has_closed and _KIND in batch.columns.of_form:
-            wanted = wanted & self._is_possible(batch)
+            possible = self._possible(batch, wanted)
+            if possible is None:
+                return self._room(batch.tokens, _BEST)
+            wanted = possible
         return self.predict(batch.tokens, texts, _BEST, wanted, n_threads)
 
     def boundary_jobs(
@@ -50,13 +52,16 @@ class Splitter(TokenClassifier):
         self.resize(jackknife=False)
         if _KIND in batch.columns.of_form:
             is_new = (gold >= 0) & (visits == 0)
-            self._count(_gaps(batch)[batch.words][is_new], gold[is_new])
-            gold = numpy.where(self._is_possible(batch), gold, -1)
+            gaps = gap_keys(batch.types, batch.columns.of_form[_KIND])
+            self._count(gaps[batch.words][is_new], gold[is_new])
+            possible = self._possible(batch, gold >= 0)
+            gold = numpy.where(False if possible is None else possible, gold, -1)
         labels = gold.astype(numpy.int32).reshape(-1, 1)
         return self.training_jobs(batch.tokens, texts, labels, numpy.zeros_like(gold), visits)
 
-    def _is_possible(self, batch: Batch) -> numpy.ndarray:
-        return find_rows(batch.tokens, _gaps(batch), self._closed) == 0
+    def _possible(self, batch: Batch, wanted: numpy.ndarray) -> numpy.ndarray | None:
+        column = batch.columns.of_form[_KIND]
+        return open_gaps(batch.tokens, batch.types, column, self._closed, wanted)
 
     def _count(self, gaps: numpy.ndarray, gold: numpy.ndarray) -> None:
         keys, which, seen = numpy.unique(gaps, return_inverse=True, return_counts=True)
@@ -80,11 +85,3 @@ class Splitter(TokenClassifier):
         rows = [[check_int("gaps", n, 0, _LARGEST) for n in row] for row in data.get("gaps", [])]
         self._counts = {key: (n_seen, n_starts) for key, n_seen, n_starts in rows}
         self._index_closed()
-
-
-def _gaps(batch: Batch) -> numpy.ndarray:
-    """A key for the gap before each token."""
-    kinds = batch.lexical(_KIND)
-    gaps = kinds * _MIXER
-    gaps[1:] += kinds[:-1]
-    return gaps
