@@ -8,6 +8,7 @@ from spacy.tokenizer import Tokenizer
 from spacy.util import registry
 
 from .guard import guarded
+from .lexemes import speed_up_lexemes
 
 _STOCK, _OURS = "spacy.Tokenizer.v1", "spacy_hanstholm.Tokenizer.v1"
 _PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match"
@@ -17,6 +18,10 @@ _CACHE_SIZE = 100_000
 
 class GuardedTokenizer(Tokenizer):
     """Guards each pattern that it is given, whether by a user or by `from_bytes`."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        speed_up_lexemes(self.vocab)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, guarded(value) if name in _PATTERNS else value)

@@ -6,7 +6,7 @@ import pytest
 import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spacy.attrs import IDX, NORM, ORTH, SPACY
+from spacy.attrs import IDX, NORM, ORTH, SHAPE, SPACY
 from spacy.tokenizer import Tokenizer
 
 from spacy_hanstholm._pipeline.clues import clue_table
@@ -36,9 +36,9 @@ stock = cache(spacy.blank)
 
 
 def is_fast(nlp):
-    """A bare method of a pattern is built in, and a guard is not."""
     kinds = {type(getattr(nlp.tokenizer, name)).__name__ for name in PATTERNS}
-    return kinds == {"Guard"} and nlp.tokenizer.max_cache_size == 100_000
+    kinds.add(type(nlp.vocab.lex_attr_getters[SHAPE]).__name__)
+    return kinds == {"Guard", "Shape"} and nlp.tokenizer.max_cache_size == 100_000
 
 
 @pytest.mark.parametrize("lang", ["en", "de", "ru", "hi", "ca", "xx"])
@@ -152,3 +152,22 @@ def test_a_memory_zone_leaves_nothing_behind():
             assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
         assert len(nlp.vocab.strings) == n_strings
     assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
+
+
+def test_new_words_get_the_attributes_that_spacy_gives_them():
+    ours, theirs = fast().vocab.lex_attr_getters, stock("en").vocab.lex_attr_getters
+
+    def check(text):
+        assert {a: get(text) for a, get in ours.items()} == {a: theirs[a](text) for a in theirs}
+
+    given(st.text(min_size=1) | st.text(st.characters(categories=["L"]), min_size=1))(check)()
+    for text in *PIECES, "x" * 99, "xX" * 49 + "ǅ", "x" * 100, "AAAAAaaaaaB", "a@b.cc", "www.a":
+        check(text)
+
+
+def test_a_users_attribute_stays_and_a_pickled_doc_needs_only_spacy():
+    nlp = spacy.blank("en")
+    nlp.vocab.lex_attr_getters[SHAPE] = str.swapcase
+    speed_up_tokenizer(nlp)
+    assert nlp("Zebra")[0].shape_ == "zEBRA"
+    assert b"hanstholm" not in pickle.dumps(nlp("Zebra"))
