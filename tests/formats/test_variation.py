@@ -59,7 +59,7 @@ def copies():
         r"Does n.t Cost",
         r"captain reyes",
         r"\| • Figure",
-        r"\| 2 \. Figure",
+        r"\| \d [.)] F",
         r"Fig \. 3",
         r"Fig\. 3",
         r"the U\.S\.$",

@@ -16,13 +16,14 @@ BARE = ["cats", "chase", "small", "birds"]
 
 def inputs_of(source="KIND"):
     templates = parse_templates(["N0:w", "S0:w", "N0:k"], "the test")
-    return Inputs({"sentences": templates}, {"w": "LOWER", "k": source})
+    return Inputs({"sentences": templates}, {"w": "ORTH", "k": source})
 
 
 def learn(inputs, words, n_sentences=500, passes=3):
     random.seed(0)
     splitter = Splitter(inputs)
-    batch = inputs.read_for_training([Doc(Vocab(), words * n_sentences)])
+    batch = inputs.read_for_training([Doc(Vocab(), words * n_sentences)], None)
+    splitter.weights.n_words = len(words) * n_sentences
     gold = numpy.array([word == words[0] for word in words] * n_sentences, dtype=numpy.int32)
     for visit in range(passes):
         for job in splitter.boundary_jobs(batch, batch.spans(), gold, numpy.full(len(gold), visit)):
@@ -56,7 +57,7 @@ def test_many_passes_over_little_text_close_no_gap():
 
 
 def test_templates_without_kinds_are_asked_everywhere():
-    inputs = inputs_of("SHAPE")
+    inputs = inputs_of("LENGTH")
     assert answers(learn(inputs, CASED), inputs, CASED) == [1, 0, 0, 0, 0]
 
 
