@@ -97,7 +97,9 @@ def _made_valid(sentence: Sentence, number: int) -> tuple[list[str], str]:
             cells = [f"{first + 1}-{last + 1}", form, *"_______", misc[last] or "_"]
             ranges[first] = ["\t".join(cells)]
             misc[first : last + 1] = [""] * (last + 1 - first)
-        text = replace(sentence, forms=forms, multiword_tokens=tokens).text
+        if (forms, tokens) != (sentence.forms, sentence.multiword_tokens):
+            sentence = replace(sentence, forms=forms, multiword_tokens=tokens)
+        text = sentence.text
     else:
         text = join_words(forms, sentence.spaces).strip()
     columns: tuple[list[str], ...] = (

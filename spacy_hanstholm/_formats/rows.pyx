@@ -1,57 +1,83 @@
 """The loops over cells that write CoNLL-U."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_4BYTE_KIND, PyUnicode_FromKindAndData
-from libc.stdint cimport uint32_t
-from libcpp.vector cimport vector
+from cpython.mem cimport PyMem_Free, PyMem_Realloc
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_DecodeUTF8
+from libc.string cimport memcpy
 
-ctypedef vector[uint32_t] Text
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:
     CELLS_BEFORE_HEAD = 5
     FIRST_COMBINING_MARK = 0x300
 
 
-cdef inline int put(Text& text, str value) except -1:
-    cdef Py_UCS4 character
-    for character in value:
-        text.push_back(character)
-    return 0
+@cython.final
+cdef class Text:
+    """A string that grows, in UTF-8. ASCII, which most cells are, is copied as it is."""
 
+    cdef char* data
+    cdef Py_ssize_t size, capacity
 
-cdef inline int put_cell(Text& text, str value) except -1:
-    cdef Py_UCS4 character
-    text.push_back(c"\t")
-    if not value:
-        text.push_back(c"_")
-    for character in value:
-        if character in "\t\r\n":  # A model's tags and labels can hold anything.
-            character = " "
-        text.push_back(character)
-    return 0
+    def __dealloc__(self):
+        PyMem_Free(self.data)
 
+    cdef inline char* extend(self, Py_ssize_t n_bytes) except NULL:
+        """Room at the end, for the caller to fill."""
+        cdef Py_ssize_t capacity
+        cdef void* larger
+        if self.size + n_bytes >= self.capacity:
+            capacity = 2 * (self.size + n_bytes) + 2048
+            larger = PyMem_Realloc(self.data, capacity)
+            if larger == NULL:
+                raise MemoryError
+            self.data, self.capacity = <char*>larger, capacity
+        self.size += n_bytes
+        return self.data + self.size - n_bytes
 
-cdef int put_number(Text& text, long long number) except -1:
-    if number < 0:
-        put(text, str(number))
+    cdef inline int add(self, char character) except -1:
+        self.extend(1)[0] = character
         return 0
-    if number >= 10:
-        put_number(text, number // 10)
-    text.push_back(c"0" + number % 10)
-    return 0
 
+    cdef inline int put(self, str value) except -1:
+        cdef bytes encoded
+        cdef Py_ssize_t length = len(value)
+        if PyUnicode_IS_ASCII(value):
+            memcpy(self.extend(length), PyUnicode_DATA(value), length)
+        else:
+            encoded = value.encode("utf-8", "surrogatepass")
+            memcpy(self.extend(len(encoded)), <const char*>encoded, len(encoded))
+        return 0
 
-cdef int put_lines(Text& text, lines) except -1:
-    for line in lines:
-        put(text, line)
-        text.push_back(c"\n")
-    return 0
+    cdef inline int put_cell(self, str value) except -1:
+        self.add(c"\t")
+        if not value:
+            return self.add(c"_")
+        cdef Py_ssize_t at, start = self.size
+        self.put(value)
+        cdef char* data = self.data
+        for at in range(start, self.size):
+            if data[at] in b"\t\r\n":  # A model's tags and labels can hold anything.
+                data[at] = c" "
+        return 0
 
+    cdef int put_number(self, long long number) except -1:
+        if number < 0:
+            return self.put(str(number))
+        if number >= 10:
+            self.put_number(number // 10)
+        return self.add(c"0" + number % 10)
 
-cdef str as_string(Text& text):
-    if text.empty():
-        return ""
-    return PyUnicode_FromKindAndData(PyUnicode_4BYTE_KIND, text.data(), text.size())
+    cdef int put_lines(self, lines) except -1:
+        for line in lines:
+            self.put(line)
+            self.add(c"\n")
+        return 0
+
+    cdef str as_string(self):
+        return PyUnicode_DecodeUTF8(self.data, self.size, "surrogatepass") if self.size else ""
 
 
 @cython.boundscheck(True)
@@ -63,42 +89,41 @@ def format_rows(
     `columns` are FORM to MISC without HEAD, and an empty one is all `_`. `foreign` has what
     follows MISC on each line, if anything does.
     """
-    cdef Text text
+    cdef Text text = Text()
     cdef Py_ssize_t word, place
     cdef list column
-    text.reserve(80 * len(heads))
     for word in range(len(heads)):
         if other_lines:
-            put_lines(text, other_lines.get(word, ()))
-        put_number(text, word + 1)
+            text.put_lines(other_lines.get(word, ()))
+        text.put_number(word + 1)
         for place in range(len(columns)):
             if place == CELLS_BEFORE_HEAD:
                 if heads[word] is None:
-                    put_cell(text, "")
+                    text.put_cell("")
                 else:
-                    text.push_back(c"\t")
-                    put_number(text, <long long>heads[word] + 1)
+                    text.add(c"\t")
+                    text.put_number(<long long>heads[word] + 1)
             column = columns[place]
-            put_cell(text, column[word] if column else "")
+            text.put_cell(column[word] if column else "")
         if foreign:
-            text.push_back(c"\t")
-            put(text, foreign[word])
-        text.push_back(c"\n")
+            text.add(c"\t")
+            text.put(foreign[word])
+        text.add(c"\n")
     if other_lines:
-        put_lines(text, other_lines.get(len(heads), ()))
-    return as_string(text)
+        text.put_lines(other_lines.get(len(heads), ()))
+    return text.as_string()
 
 
 @cython.boundscheck(True)
 def join_words(list forms not None, list spaces not None):
     """The forms, each with a space after it where `spaces` says so."""
-    cdef Text text
+    cdef Text text = Text()
     cdef Py_ssize_t word
     for word in range(len(forms)):
-        put(text, forms[word])
+        text.put(forms[word])
         if spaces[word]:
-            text.push_back(c" ")
-    return as_string(text)
+            text.add(c" ")
+    return text.as_string()
 
 
 cdef inline bint is_plain(str cell) except -1:
@@ -110,5 +135,11 @@ cdef inline bint is_plain(str cell) except -1:
 
 
 def clean_column(list column not None, clean):
-    """Apply `clean` to the cells that may have whitespace or control codes, or not be in NFC."""
-    return [cell if is_plain(cell) else clean(cell) for cell in column]
+    """Apply `clean` to the cells that may have whitespace or control codes, or not be in NFC.
+
+    If there is none, the result is `column` itself.
+    """
+    for cell in column:
+        if not is_plain(cell):
+            return [cell if is_plain(cell) else clean(cell) for cell in column]
+    return column
