@@ -76,7 +76,8 @@ def load_pipeline(model: str | None, *, tokenizer: bool = True, role: str = "mod
     `role` is what messages call it.
     """
     if model is None or (model in pretrained.NAMES and not is_pipeline(Path(model))):
-        nlp, weights = spacy.blank(ENGLISH), model or ENGLISH
+        config = {"nlp": {"tokenizer": {"@tokenizers": "spacy_hanstholm.Tokenizer.v1"}}}
+        nlp, weights = spacy.blank(ENGLISH, config=config), model or ENGLISH
         for kind in pretrained.kinds(weights):
             nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
         return nlp

@@ -15,6 +15,7 @@ from spacy.util import registry
 from .. import pretrained
 from .._errors import HanstholmWarning
 from .._pipeline.component import Component
+from .._pipeline.tokenizer import GuardedTokenizer
 from .loading import failing_as
 
 _LEARNED = {
@@ -106,7 +107,7 @@ def _keep_as_it_is(get_examples: Any = None, *, nlp: Any = None, **settings: Any
 def copy_tokenizer(teacher: Language) -> TokenizerCopy:
     """It is tried at once, so that a tokenizer that cannot be saved shows before the labelling."""
     section = deepcopy(teacher.config.interpolate()["nlp"]["tokenizer"])
-    if type(teacher.tokenizer) is Tokenizer:  # Whatever made it, its rules are all that it is.
+    if type(teacher.tokenizer) in (Tokenizer, GuardedTokenizer):  # Its rules are all that it is.
         section = {"@tokenizers": "spacy.Tokenizer.v1"}
     needs = {
         f"language {teacher.lang!r}": type(teacher),

@@ -10,6 +10,7 @@ from spacy.tokens import DocBin
 
 from spacy_hanstholm import pretrained, to_conllu
 from spacy_hanstholm._cli import pipeline
+from spacy_hanstholm._pipeline.tokenizer import GuardedTokenizer
 
 from .conftest import rows
 
@@ -225,3 +226,7 @@ def test_only_conllu_from_raw_text_has_a_treebanks_contractions(run):
     Path("text").write_text("\n\n".join(f"{verb} no Porto" for verb in verbs))
     run("distill", "pt", "text", "-o", "student")
     assert "\n2-3\tno\t" in run("parse", "-m", "student", "--text", "Vive no Porto").out
+
+
+def test_the_shipped_pipeline_has_the_faster_tokenizer():
+    assert type(pipeline.Settings().load().nlp.tokenizer) is GuardedTokenizer
