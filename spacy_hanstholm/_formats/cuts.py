@@ -55,9 +55,7 @@ class Cutter:
 
     def __init__(self, forms: Votes, rules: Votes) -> None:
         self.forms, self.rules = forms, rules
-        # A rule can cut only where one of its contexts has more votes for a cut than for none.
-        hopeful = [c.split(" ") for c, n in rules.counts.items() if _may_win(n)]
-        affixes = {_beside(rule, *rest[1:2]) for rule, *rest in hopeful if rule[0] != "-"}
+        affixes = set(_winning_affixes(rules))
         self._starts, self._ends = (
             tuple(affix[1:] for affix in affixes if affix[0] == kind) for kind in "<>"
         )
@@ -91,13 +89,17 @@ class Cutter:
 
     def may_cut(self, form: str) -> bool:
         """False if no annotation and no place in a sentence makes `cut` cut this form."""
-        if form.isalpha():
-            key = fold(form)
-            return (
-                key in self.forms.counts or key.startswith(self._starts) or key.endswith(self._ends)
-            )
-        keys = {_key(form, False), _key(form, True)}
-        return any(key in self.forms.counts or self._rules_of(key) for key in keys)
+        return self._may_cut(fold(form)) or (
+            not form[-1].isalnum() and self._may_cut(_key(form, True))
+        )
+
+    def _may_cut(self, key: str) -> bool:
+        if key in self.forms.counts:
+            return any(self.forms.counts[key])
+        if key.isalpha():
+            has_affix = key.startswith(self._starts) or key.endswith(self._ends)
+            return has_affix and len(key) > _SHORTEST_CORE
+        return bool(self._rules_of(key))
 
     def cut(self, form: str, tag: str, label: str, is_last: bool) -> Cut | None:
         key = _key(form, is_last)
@@ -126,13 +128,18 @@ class Cutter:
         return [rule for rule in _rules_for(key) if rule in self.rules.counts]
 
 
-def _may_win(counts: dict[str, int]) -> bool:
-    return any(outcome and n >= counts.get(NOTHING, 0) for outcome, n in counts.items())
-
-
-def _beside(rule: str, letters: str = "") -> str:
-    """The rule for an affix that includes the letters beside it."""
-    return rule + letters if rule[0] == "<" else f">{letters}{rule[1:]}"
+def _winning_affixes(rules: Votes) -> Iterator[str]:
+    """Rules that cut under some tag, lengthened by the letters that they need beside them."""
+    for context in rules.hopeful():
+        rule, tag, letters, *_ = *context.split(" "), "", ""
+        if rule[0] == "-":
+            continue
+        is_prefix = rule[0] == "<"
+        nearest = letters[:1] if is_prefix else letters[-1:]
+        broader = rule, f"{rule} {tag}", f"{rule} {tag} {nearest}"
+        chain = (*broader[: context.count(" ") + (len(letters) > 1)], context)
+        if rules.choose(chain):
+            yield rule + letters if is_prefix else f">{letters}{rule[1:]}"
 
 
 def _form_contexts(key: str, tag: str, label: str) -> Contexts:

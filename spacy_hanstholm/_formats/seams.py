@@ -8,6 +8,7 @@ from .evidence import APART, JOINED, RANGE, SILENT, SPACE, Evidence
 from .folding import fold, shape, without_digits
 from .votes import NOTHING, Contexts, Votes
 
+ORDINARY = "ordinary"
 OUTCOMES = {APART: NOTHING, JOINED: "joined", RANGE: "range", SILENT: "silent"}
 _SEAMS = {outcome: seam for seam, outcome in OUTCOMES.items()}
 
@@ -24,12 +25,31 @@ def learn_seams(sentences: Iterable[Evidence]) -> Votes:
     return Votes.sparse(cases)
 
 
-def choose_seam(
-    votes: Votes, before: str, left: str, right: str, after: str, tag: str, is_last: bool
-) -> int:
-    """`before` and `after` are the tokens that touch the two, or "". The `tag` is that of the
-    right one, and `is_last` says whether it ends its sentence."""
-    return _SEAMS[votes.choose(_contexts(before, left, right, after, tag, is_last))]
+class Seams:
+    """Its methods take two tokens, with those that touch them `before` and `after`, or "". The
+    `tag` is that of the right one, and `is_last` says whether that ends its sentence."""
+
+    def __init__(self, votes: Votes) -> None:
+        self._votes, self._hopeful = votes, votes.hopeful()
+        self._named = {word for c in self._hopeful for word in c.replace("|", " ").split(" ")}
+
+    def __bool__(self) -> bool:
+        return bool(self._hopeful)
+
+    def choose(
+        self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
+    ) -> int:
+        return _SEAMS[self._votes.choose(_contexts(before, left, right, after, tag, is_last))]
+
+    def is_ordinary(self, form: str) -> bool:
+        """Whether ORDINARY can stand for it in `may_join`."""
+        return form.isalpha() and fold(form) not in self._named
+
+    def may_join(
+        self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
+    ) -> bool:
+        """If not, `choose` gives APART."""
+        return not self._hopeful.isdisjoint(_contexts(before, left, right, after, tag, is_last))
 
 
 def check_seam(outcome: str) -> None:

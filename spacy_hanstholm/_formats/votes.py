@@ -55,6 +55,15 @@ class Votes:
         shares = self.shares(contexts, prior)
         return max(shares, key=shares.__getitem__, default=NOTHING)
 
+    def hopeful(self) -> set[str]:
+        """Contexts in which an outcome has as many votes as nothing. Without one of these,
+        `choose` gives nothing."""
+        return {
+            context
+            for context, counts in self.counts.items()
+            if any(outcome and n >= counts.get(NOTHING, 0) for outcome, n in counts.items())
+        }
+
     @classmethod
     def from_data(cls, data: dict[str, dict[str, int]], check: Callable[[str], Any]) -> "Votes":
         """`check` must raise ValueError or TypeError for an outcome that cannot be."""

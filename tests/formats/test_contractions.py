@@ -1,5 +1,6 @@
 import zlib
 from dataclasses import replace
+from itertools import product
 
 import pytest
 import spacy
@@ -11,7 +12,10 @@ from spacy.tokens import Doc
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._formats import doc_to_sentences, make_reference
 from spacy_hanstholm._formats.contractions import Contractions, expand, find_contractions
+from spacy_hanstholm._formats.cuts import Cutter
+from spacy_hanstholm._formats.seams import Seams
 from spacy_hanstholm._formats.tokenized import Tokenized, squeeze
+from spacy_hanstholm._formats.word_model import WordModel
 from spacy_hanstholm._heads import ROOT_HEAD, find_fault
 
 from .samples import written
@@ -197,3 +201,21 @@ def test_any_tree_stays_a_tree_of_the_same_text(nlp, tokens, backwards):
             len({len(c) for c in (after.forms, after.lemmas, after.spaces, after.head_probs)}) == 1
         )
         assert all(first < last for first, last, _ in after.multiword_tokens)
+
+
+def test_the_shortcuts_pass_over_nothing_that_would_change(nlp, monkeypatch):
+    stems = "no", "nos", "e", "mail", "n't", "-", ".", "e.g.", "me", "mira", "cuenta", "unifor"
+    forms = [*stems, *(stem + "me" for stem in stems)]
+    docs = [
+        Doc(nlp.vocab, words=[a, mark, b], spaces=[False] * 3, pos=[tag] * 3)
+        for a, b, mark, tag in product(forms, stems, ("-", "n't"), ("VERB", "NOUN", "PART"))
+    ]
+    quick = list(map(find_contractions, docs))
+    monkeypatch.setattr(Cutter, "may_cut", lambda *_: True)
+    monkeypatch.setattr(Seams, "may_join", lambda *_: True)
+    model = WordModel.from_bytes(taught(TREEBANK + CLITICS)[1].to_data())
+    for doc, changes in zip(docs, quick):
+        assert {i: c[:2] for i, c in model.changes(doc).items()} == {
+            i: c[:2] for i, c in changes.items()
+        }
+    assert any(quick)
