@@ -5,9 +5,11 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
+from .._buffers cimport start_of
 from .._index cimport combine
+from .._memory cimport prefetch
 
-from numpy import dtype, frombuffer
+from numpy import dtype, empty
 from spacy.attrs import LEMMA, MORPH, ORTH, POS, TAG
 
 cdef list READ = [ORTH, POS, TAG, MORPH, LEMMA]
@@ -25,6 +27,11 @@ cdef struct Token:
 cdef struct Found:
     uint64_t key
     uint64_t lemma
+
+
+cdef inline uint64_t key_of(Token token) noexcept:
+    cdef uint64_t tags = combine(combine(combine(1, token.upos), token.xpos), token.morph)
+    return combine(tags, token.form) | 1  # 0 marks a free slot.
 
 
 @cython.final
@@ -56,31 +63,35 @@ cdef class LemmaCache:
         # As bytes, since a memoryview takes as long to make as a short sentence to lemmatize.
         cdef bytes read = doc.to_array(READ).tobytes()
         cdef Token token
-        cdef bytearray written = bytearray(n_tokens * sizeof(uint64_t))
         if <size_t>len(read) != n_tokens * sizeof(Token):
             raise ValueError("not one row per token")
+        lemmas = empty(n_tokens, UINT64)
+        cdef uint64_t* out = <uint64_t*>start_of(lemmas)
         strings = doc.vocab.strings
+        # First the keys, so that their slots come from memory together.
+        for i in range(n_tokens):
+            memcpy(&token, <const char*>read + i * sizeof(Token), sizeof(Token))
+            out[i] = key_of(token)
+            prefetch(&self.slots[out[i] >> self.shift])
         for i in range(n_tokens):
             memcpy(&token, <const char*>read + i * sizeof(Token), sizeof(Token))
             if overwrite or token.lemma == 0:
-                token.lemma = self.lemma(token, strings)
-            memcpy(<char*>written + i * sizeof(uint64_t), &token.lemma, sizeof(uint64_t))
-        return frombuffer(written, UINT64)
+                token.lemma = self.lemma(token, out[i], strings)
+            out[i] = token.lemma
+        return lemmas
 
-    cdef uint64_t lemma(self, Token token, strings) except? 0:
-        cdef uint64_t tags = combine(combine(combine(1, token.upos), token.xpos), token.morph)
-        cdef uint64_t key = combine(tags, token.form) | 1  # 0 marks a free slot.
+    cdef uint64_t lemma(self, Token token, uint64_t key, strings) except? 0:
         cdef size_t at = key >> self.shift & ~<size_t>1
         cdef uint64_t lemma
         if self.slots[at].key == key or self.slots[at + 1].key == key:
             if self.slots[at].key != key:
                 at += 1
             lemma = self.slots[at].lemma
-            if lemma != token.form:
-                text = self.texts[at]
-                if lemma not in strings:
-                    strings.add(text)
-            return lemma
+            if lemma == token.form or lemma in strings:
+                return lemma
+            # Another thread may have taken the slot while `strings` was asked.
+            if self.slots[at].key == key:
+                return strings.add(self.texts[at])
         form = strings[token.form]
         text = self.find(form, token.upos, token.xpos, token.morph)
         if text == form:
