@@ -34,6 +34,7 @@ cdef enum Property:
 cdef struct Address:
     int operation
     int argument  # a position, or the earlier address to step from
+    int link      # for a step along an arc, which of a Node's ints it reads; otherwise -1
 
 
 cdef struct Kind:
@@ -74,6 +75,8 @@ cdef class Extractor:
     cdef int first_buffer
     cdef int first_step
     cdef int first_between
+    cdef vector[int] with_cells  # the addresses whose namespaces are read, those of products first
+    cdef int n_of_products
     cdef vector[Kind] kinds
     cdef vector[uint64_t] kind_keys
     cdef vector[Primitive] primitives
@@ -91,7 +94,7 @@ cdef class Expansion:
     cdef Tokens tokens
     cdef const State* state
     cdef vector[int] words
-    cdef vector[CellPointer] cells  # those of the word at each address
+    cdef vector[CellPointer] cells  # those of the word at each address, after `expand`
     cdef vector[uint64_t] keys
     cdef vector[float] values
     cdef int n
@@ -107,6 +110,7 @@ cdef class Expansion:
     cdef uint64_t fingerprint(self, const State* state, uint64_t seed) noexcept nogil
     cdef void read_properties(self, uint64_t* keys) noexcept nogil
     cdef void expand(self, int first, int end) noexcept nogil
+    cdef void find_cells(self, Py_ssize_t n) noexcept nogil
     cdef int multiply(self, int template, const Primitive* part, int start) noexcept nogil
     cdef void name_block(self, const Block* block) noexcept nogil
     cdef const Entry* read(self, Primitive primitive, int* n) noexcept nogil

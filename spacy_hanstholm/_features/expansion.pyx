@@ -28,7 +28,7 @@ cdef class Extractor:
         self.templates = templates
         self.n_namespaces = n_namespaces
         for operation, argument in addresses:
-            self.addresses.push_back(Address(operation, argument))
+            self.addresses.push_back(Address(operation, argument, link_of(operation)))
             self.first_buffer += operation == STACK
             self.first_step += operation in (STACK, BUFFER)
             self.first_between += operation != BETWEEN
@@ -46,6 +46,15 @@ cdef class Extractor:
             self.kinds.push_back(Kind(namespace, lies_ahead, first, self.kind_keys.size()))
         self.first_property = n_of_words
         self.first_product = n_of_words + n_of_properties
+        of_products = words_read(products[self.first_product:], self.first_between)
+        self.with_cells = [*of_products, *words_read(products, self.first_between) - of_products]
+        self.n_of_products = len(of_products)
+
+
+cdef set words_read(products, int first_between):
+    """The addresses of one word at which these templates read a namespace."""
+    found = {address for _, parts in products for address, field in parts if field >= 0}
+    return {address for address in found if address < first_between}
 
 
 @cython.final
@@ -121,11 +130,9 @@ cdef class Expansion:
         """Find the word at every address, and forget the last state's features."""
         # Local copies, here and below, since the compiler must assume that a store changes members.
         cdef State s = state[0]
-        cdef Py_ssize_t i, n_namespaces = self.tokens.n_namespaces
+        cdef Py_ssize_t i
         cdef int origin, operation
         cdef int* words = self.words.data()
-        cdef const Cell** cells = self.cells.data()
-        cdef const Cell* absent = self.tokens.cells.data()
         cdef const Address* addresses = self.extractor.addresses.data()
         cdef Py_ssize_t first_buffer = self.extractor.first_buffer
         cdef Py_ssize_t first_step = self.extractor.first_step
@@ -136,12 +143,12 @@ cdef class Expansion:
             words[i] = N(&s, addresses[i].argument)
         for i in range(first_step, first_between):
             origin, operation = words[addresses[i].argument], addresses[i].operation
-            if operation < NEAREST:
+            if addresses[i].link >= 0:
+                words[i] = (<const int*>&s.nodes[origin])[addresses[i].link]
+            elif operation < NEAREST:
                 words[i] = step(state, origin, operation)
             else:
                 words[i] = self.to_nearest(state, origin, operation - NEAREST)
-        for i in range(first_between):
-            cells[i] = absent + (in_batch(&s, words[i]) + 1) * n_namespaces
         self.state = state
         self.n = 0
         self.n_blocks = 0
@@ -183,6 +190,10 @@ cdef class Expansion:
         cdef uint64_t key
         cdef float value
         cdef Py_ssize_t t, n = self.n
+        if first < self.extractor.first_product:
+            self.find_cells(self.extractor.with_cells.size())
+        else:
+            self.find_cells(self.extractor.n_of_products)
         for t in range(first, end):
             part, last = primitives + templates[t].first, primitives + templates[t].end
             key, value = templates[t].seed, 1
@@ -202,6 +213,16 @@ cdef class Expansion:
             keys[n], values[n] = key, value
             n += self.multiply(t, part, n) if part < last else 1
         self.n = n
+
+    cdef inline void find_cells(self, Py_ssize_t n) noexcept nogil:
+        cdef State s = self.state[0]
+        cdef Py_ssize_t i, n_namespaces = self.tokens.n_namespaces
+        cdef const int* addresses = self.extractor.with_cells.data()
+        cdef const int* words = self.words.data()
+        cdef const Cell** cells = self.cells.data()
+        cdef const Cell* absent = self.tokens.cells.data()
+        for i in range(n):
+            cells[addresses[i]] = absent + (in_batch(&s, words[addresses[i]]) + 1) * n_namespaces
 
     cdef int multiply(self, int template, const Primitive* part, int start) noexcept nogil:
         """Multiply the feature at `start` by a template's parts from `part` on. Return the size."""
@@ -308,18 +329,14 @@ cdef inline int in_batch(const State* state, int word) noexcept nogil:
     return (state.offset + word) | word >> 31
 
 
+cdef int link_of(int operation):
+    cdef Node node
+    cdef int* links[5]
+    links[:] = [&node.head, &node.left, &node.left2, &node.right, &node.right2]
+    return links[operation - HEAD] - <int*>&node if HEAD <= operation <= RIGHT2 else -1
+
+
 cdef inline int step(const State* state, int word, int operation) noexcept nogil:
-    cdef const Node* node = &state.nodes[word]
-    if operation == HEAD:
-        return node.head
-    if operation == LEFT:
-        return node.left
-    if operation == LEFT2:
-        return node.left2
-    if operation == RIGHT:
-        return node.right
-    if operation == RIGHT2:
-        return node.right2
     if operation == PREV:
         return max(word - 1, -1)
     if operation == NEXT:

@@ -50,7 +50,6 @@ cdef class Evaluator:
         # The cache's sums are found while the slots come from memory.
         self.expect_rows()
         self.cache.collect()
-        self.find_rows()
         self.cache.add_up(&self.step)
         self.network.activate(&self.step)
         return 0

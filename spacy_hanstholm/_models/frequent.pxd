@@ -13,6 +13,8 @@ cdef enum:
     PLACES = 4
     MOST_CREDIT = 15
     MOST_BUCKETS = 1 << 12
+    TRIAL = 1 << 12  # words after which the table is judged
+    REST = 15 * TRIAL  # words that go past it if it has failed
 
 
 cdef struct Place:
@@ -34,6 +36,8 @@ cdef struct FrequentWords:
     size_t n_buckets
     int16_t* sums  # rooms are given out in order, so only as much memory is touched as is used
     int n_rooms
+    int n_asked  # in this trial; negative during a rest
+    int n_found
 
 
 cdef inline size_t count_buckets(size_t n_bytes, size_t stride) noexcept nogil:
@@ -46,8 +50,18 @@ cdef inline size_t memory_for(size_t n_buckets, size_t stride) noexcept nogil:
 
 
 cdef inline void set_up(FrequentWords* table, void* memory, size_t n_buckets) noexcept nogil:
-    table[0] = FrequentWords(<Bucket*>memory, n_buckets, <int16_t*>(<Bucket*>memory + n_buckets), 0)
+    cdef Bucket* buckets = <Bucket*>memory
+    table[0] = FrequentWords(buckets, n_buckets, <int16_t*>(buckets + n_buckets), 0, 0, 0)
     memset(memory, 0, n_buckets * sizeof(Bucket))
+
+
+cdef inline bint is_worth_asking(FrequentWords* table, int n_words) noexcept nogil:
+    """Words that come with a tagger's probabilities seldom repeat, and naming them takes time."""
+    if table.n_asked >= TRIAL:
+        table.n_asked = -REST if table.n_found < TRIAL // 5 else 0
+        table.n_found = 0
+    table.n_asked += n_words
+    return table.n_asked > 0
 
 
 cdef inline Bucket* bucket_of(FrequentWords* table, uint64_t name) noexcept nogil:
@@ -68,6 +82,7 @@ cdef inline Place* find(FrequentWords* table, uint64_t name) noexcept nogil:
     if found < 0:
         return NULL
     cdef Place* place = &bucket.places[found]
+    table.n_found += 1
     place.credit = min(place.credit + 1, <int>MOST_CREDIT)
     return place
 

@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 from .._features.expansion cimport Expansion, Extractor
 from .._index cimport RowIndex
 from .._kernels.dispatch cimport Kernels, Term
+from .._systems.state cimport State
 from .frequent cimport FrequentWords, Place
 from .network cimport Network, Activations
 
@@ -30,9 +31,15 @@ cdef struct Wanted:
 
 # Where the sums of one word of the sentence are: in the way's own room, or in a frequent word's.
 cdef struct Way:
-    int owner  # a word of the batch
+    int owner  # a word of the sentence
     int16_t* sums
     Place* place  # NULL unless it is a frequent word's
+
+
+# The row of one value of a property, in fixed point.
+cdef struct PropertyWay:
+    uint64_t key
+    int16_t* sums
 
 
 @cython.final
@@ -52,6 +59,8 @@ cdef class SumCache:
     cdef size_t stride          # the size of a word's sums
     cdef int16_t* word_sums     # for each way, and then a spare
     cdef vector[Way] ways
+    cdef int offset             # of the sentence that the ways are for, and its length
+    cdef int n_words
     cdef FrequentWords frequent
 
     cdef RowIndex features
@@ -61,14 +70,15 @@ cdef class SumCache:
     cdef vector[Wanted] wanted  # in the run of words that is being summed
     cdef vector[Term] run_terms  # theirs, each scaled by its feature's value
 
-    cdef int16_t* property_sums
-    cdef vector[uint64_t] property_keys
+    cdef vector[PropertyWay] property_ways
+    cdef int16_t* property_room  # the next that is free
     cdef vector[uint64_t] current_keys
 
     cdef vector[int16_t*] parts
     cdef vector[Term] step_terms
 
     cdef int collect(self) except -1 nogil
+    cdef void start_sentence(self, const State* state) noexcept nogil
     cdef void set_aside(self, size_t n_parts) noexcept nogil
     cdef void add_up(self, Activations* step) noexcept nogil
     cdef int sum_words(self, int word) except -1 nogil
@@ -79,7 +89,7 @@ cdef class SumCache:
     cdef int list_terms(self, int first, int end, int n_terms) noexcept nogil
     cdef int find_dimension(self, int r, size_t dimension) except -1 nogil
     cdef int add_feature(self, const Reader* reader, uint64_t key) except -1 nogil
-    cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil
+    cdef void sum_property(self, int template, uint64_t key, PropertyWay* way) noexcept nogil
 
 
 cdef SumCache borrow(Network network, Expansion expansion)

@@ -6,26 +6,37 @@ Words that often come with the same features keep their sums from one batch to t
 """
 
 cimport cython
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memmove, memset
 
 from .._features.expansion cimport Primitive
-from .._index cimport Slot, combine
+from .._index cimport Slot, combine, probe
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport TERMS_AHEAD, kernels
 from .._memory cimport prefetch, prefetch_all
-from .frequent cimport admit, count_buckets, expect, find, memory_for, set_up
+from .frequent cimport admit, count_buckets, expect, find, is_worth_asking, memory_for, set_up
+
+cdef extern from *:
+    bint unlikely(bint) nogil  # Cython's own macro
 
 cdef enum:
-    WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence
+    WORD_WAYS = 256  # words whose sums are kept, by their place in the sentence; -1 has the last
     RUN = 16  # words that are summed together, so that their rows are fetched together
     PROPERTY_BITS = 8
     PROPERTY_WAYS = 1 << PROPERTY_BITS  # values that are kept of each property
     MAX_TERMS = 1 << 18
     FREQUENT_BYTES = 8 << 20  # for the sums of frequent words; untouched until they come
     NOBODY = -2
-    NAMELESS = 0  # a word with a vector, which is too long to hash
+    NAMELESS = 0  # a word that is not looked up, such as one with a vector, which is long to hash
+
+
+# What turns a row's number into a Term.
+cdef struct Rows:
+    const int8_t* bytes
+    const float* scales
+    size_t width
+    float to_units
 
 
 cdef SumCache borrow(Network network, Expansion expansion):
@@ -42,10 +53,7 @@ cdef SumCache borrow(Network network, Expansion expansion):
         widest += expansion.tokens.widest[cache.readers[i].namespace]
     cache.wanted.resize(RUN * widest)
     cache.step_terms.resize(expansion.keys.size())
-    # Way 0 is for the word that is not there, which is the same in every batch.
-    cdef Way* ways = cache.ways.data()
-    for i in range(1, WORD_WAYS + 1):
-        ways[i].owner = NOBODY
+    cache.offset = -1
     return cache
 
 
@@ -81,58 +89,68 @@ cdef class SumCache:
         self.terms.resize(1)  # unused, so that a feature's `end - 1` is always a term
         self.starts.push_back(1)
         self.dimensions.resize(self.readers.size())
-        self.ways.assign(WORD_WAYS + 1, Way(NOBODY, NULL, NULL))
+        self.ways.assign(WORD_WAYS, Way(NOBODY, NULL, NULL))
         self.current_keys.resize(extractor.first_product - extractor.first_property)
         # Each way starts with a key that belongs in another.
         for i in range(self.current_keys.size() * PROPERTY_WAYS):
-            self.property_keys.push_back(i % PROPERTY_WAYS == 0)
+            self.property_ways.push_back(PropertyWay(i % PROPERTY_WAYS == 0, NULL))
         self.parts.resize(self.addresses.size() + self.current_keys.size())
         self.stride = self.addresses.size() * width
         cdef size_t of_words = (self.ways.size() + 1) * self.stride
-        cdef size_t of_properties = self.property_keys.size() * width
+        cdef size_t of_properties = self.property_ways.size() * width
         cdef size_t n_buckets = count_buckets(FREQUENT_BYTES, self.stride)
         cdef size_t size = (of_words + of_properties) * sizeof(int16_t)
         self.memory = malloc(size + memory_for(n_buckets, self.stride) + 64)
         if self.memory == NULL:
             raise MemoryError()
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
-        self.property_sums = self.word_sums + of_words
-        set_up(&self.frequent, self.property_sums + of_properties, n_buckets)
+        self.property_room = self.word_sums + of_words
+        set_up(&self.frequent, self.property_room + of_properties, n_buckets)
 
     def __dealloc__(self):
         free(self.memory)
 
     cdef int collect(self) except -1 nogil:
         """Find or make the sums for the state that the expansion has located."""
+        cdef const State* state = self.expansion.state
+        if state.offset != self.offset or state.n != self.n_words:
+            self.start_sentence(state)
         # Local copies, since the compiler must assume that a store changes members.
         cdef size_t i, way, width = self.width
-        cdef int word, offset = self.expansion.state.offset
+        cdef size_t n_addresses = self.addresses.size(), n_properties = self.current_keys.size()
+        cdef int word
         cdef const int* words = self.expansion.words.data()
         cdef const int* addresses = self.addresses.data()
         cdef const Way* ways = self.ways.data()
         cdef int16_t** parts = self.parts.data()
-        for i in range(self.addresses.size()):
+        for i in range(n_addresses):
             word = words[addresses[i]]
-            way = way_of(word)
-            if ways[way].owner != (offset + word) | word >> 31:
-                if self.expansion.state.n > WORD_WAYS:
+            if unlikely(ways[way_of(word)].owner != word):
+                if state.n >= WORD_WAYS:
                     self.set_aside(i)
                 self.sum_words(word)
-            parts[i] = ways[way].sums + i * width
+            parts[i] = ways[way_of(word)].sums + i * width
 
+        cdef uint64_t key
         cdef uint64_t* keys = self.current_keys.data()
-        cdef uint64_t* known = self.property_keys.data()
+        cdef PropertyWay* known = self.property_ways.data()
         self.expansion.read_properties(keys)
-        parts += self.addresses.size()
-        cdef int16_t* sums = self.property_sums
-        for i in range(self.current_keys.size()):
+        parts += n_addresses
+        for i in range(n_properties):
+            key = keys[i]
             # Fibonacci hashing: small numbers, such as those of labels, never share a way.
-            way = i * PROPERTY_WAYS + (keys[i] * 0x9E3779B97F4A7C15ULL >> 64 - PROPERTY_BITS)
-            parts[i] = sums + way * width
-            if known[way] != keys[i]:
-                known[way] = keys[i]
-                self.sum_property(self.extractor.first_property + i, keys[i], parts[i])
+            way = i * PROPERTY_WAYS + (key * 0x9E3779B97F4A7C15ULL >> 64 - PROPERTY_BITS)
+            if unlikely(known[way].key != key):
+                self.sum_property(self.extractor.first_property + i, key, &known[way])
+            parts[i] = known[way].sums
         return 0
+
+    cdef void start_sentence(self, const State* state) noexcept nogil:
+        """Word -1 is the same in every sentence, and keeps its way unless a word needs that."""
+        cdef int i
+        self.offset, self.n_words = state.offset, state.n
+        for i in range(min(state.n, <int>WORD_WAYS)):
+            self.ways[i].owner = NOBODY
 
     cdef void set_aside(self, size_t n_parts) noexcept nogil:
         """Copy the sums found so far out of the ways, where other words may replace them."""
@@ -143,12 +161,18 @@ cdef class SumCache:
             self.parts[i] = spare + i * self.width
 
     cdef void add_up(self, Activations* step) noexcept nogil:
-        """Sum what `collect` has found and the rows of the step's own features."""
+        """Sum what `collect` has found and the rows of the step's own features, none of which is
+        in a Block."""
         cdef Term* terms = self.step_terms.data()
-        cdef int i, n = 0
-        for i in range(step.n):
-            if step.rows[i] >= 0:
-                set_term(&terms[n], self, step.rows[i], step.values[i], 0)
+        cdef Activations s = step[0]
+        cdef Rows rows = rows_of(self)
+        cdef const Slot* slots = self.network.index.slots.data()
+        cdef int row, shift = self.network.index.shift
+        cdef Py_ssize_t i, n = 0
+        for i in range(s.n):
+            row = probe(slots, shift, s.keys[i])
+            if row >= 0:
+                set_term(&terms[n], rows, row, s.values[i])
                 n += 1
         kernels.add_up(
             step.total, self.width, self.parts.data(), self.parts.size(), terms, n,
@@ -167,9 +191,12 @@ cdef class SumCache:
         cdef int features[RUN + 1]
         cdef int terms[RUN + 1]
         cdef int n_new = 0
-        first = (self.expansion.state.offset + first) | first >> 31
+        cdef int in_batch = self.offset + first if word >= 0 else -1
         self.is_whole = False
-        self.name_words(first, n, names)
+        if is_worth_asking(&self.frequent, n):
+            self.name_words(in_batch, n, names)
+        else:
+            memset(names, NAMELESS, sizeof(names))
         features[0] = terms[0] = 0
         for i in range(n):
             # One that is here already must stay where it is: `collect` may have its address.
@@ -177,7 +204,7 @@ cdef class SumCache:
                 ways[i].owner = first + i
                 if not self.settle(&ways[i], names[i]):
                     sums[n_new] = ways[i].sums
-                    features[n_new + 1] = self.read_word(first + i, features[n_new])
+                    features[n_new + 1] = self.read_word(in_batch + i, features[n_new])
                     n_new += 1
         self.find_wanted(features[n_new])
         for i in range(n_new):
@@ -316,30 +343,37 @@ cdef class SumCache:
         for t in range(reader.first, reader.end):
             row = self.network.index.find(combine(self.extractor.products[t].seed, key))
             if row >= 0:
-                set_term(&term, self, row, 1, self.offsets[t])
+                set_term(&term, rows_of(self), row, 1)
+                term.offset = self.offsets[t]
                 self.terms.push_back(term)
         self.starts.push_back(self.terms.size())
         return self.features.add(name_of(reader, key))
 
-    cdef void sum_property(self, int template, uint64_t key, int16_t* sums) noexcept nogil:
+    cdef void sum_property(self, int template, uint64_t key, PropertyWay* way) noexcept nogil:
         cdef uint64_t seed = self.extractor.products[template].seed
         cdef int row = self.network.index.find(combine(seed, key))
         cdef Term terms[1 + TERMS_AHEAD]
+        if way.sums == NULL:
+            # Given out in order, the few busy rooms share pages and do not share cache sets.
+            way.sums = self.property_room
+            self.property_room += self.width
+        way.key = key
         memset(terms, 0, sizeof(terms))
-        memset(sums, 0, self.width * sizeof(int16_t))
+        memset(way.sums, 0, self.width * sizeof(int16_t))
         if row >= 0:
-            set_term(terms, self, row, 1, 0)
-            kernels.spread(sums, self.width, terms, 1)
+            set_term(terms, rows_of(self), row, 1)
+            kernels.spread(way.sums, self.width, terms, 1)
 
 
-cdef inline void set_term(
-    Term* term, SumCache cache, size_t row, float value, int offset
-) noexcept nogil:
+cdef inline Rows rows_of(SumCache cache) noexcept nogil:
+    return Rows(cache.network.bytes, cache.network.byte_scales, cache.width, cache.to_units)
+
+
+cdef inline void set_term(Term* term, Rows rows, size_t row, float value) noexcept nogil:
     """Field by field: a whole new struct would pass through the stack, and stall."""
-    term.row = cache.network.bytes + row * cache.width
-    prefetch_all(term.row, cache.width)
-    term.scale = cache.network.byte_scales[row] * (value * cache.to_units)
-    term.offset = offset
+    term.row = rows.bytes + row * rows.width
+    prefetch_all(term.row, rows.width)
+    term.scale = rows.scales[row] * (value * rows.to_units)
 
 
 cdef inline uint64_t name_of(const Reader* reader, uint64_t key) noexcept nogil:
@@ -347,4 +381,4 @@ cdef inline uint64_t name_of(const Reader* reader, uint64_t key) noexcept nogil:
 
 
 cdef inline size_t way_of(int word) noexcept nogil:
-    return ((word & WORD_WAYS - 1) + 1) & ~(word >> 31)
+    return word & WORD_WAYS - 1

@@ -41,11 +41,14 @@ cdef class Walk:
         self.pool = StatePool()
         self.n_words = tokens.n_words
         self.backwards = backwards
-        if not sizes or min(sizes) < 1 or sum(sizes) != len(outputs):
+        cdef Py_ssize_t task, size
+        self.starts.resize(len(sizes) + 1)
+        for task, size in enumerate(sizes):
+            if not 0 < size <= len(outputs) - self.starts[task]:
+                raise ValueError("a task has no outputs, or more than are left")
+            self.starts[task + 1] = self.starts[task] + size
+        if not sizes or self.starts.back() != len(outputs):
             raise ValueError("the tasks do not share out the outputs")
-        self.starts.push_back(0)
-        for size in sizes:
-            self.starts.push_back(self.starts.back() + size)
         # With what `kernels.rank` needs to spare.
         self.scores.resize(self.panel.width + 8)
         self.work.resize(self.panel.width + 8)
