@@ -3,13 +3,9 @@
 The two take turns, and their tokens are compared. DATA/en_text has a paragraph a line.
 """
 
-import gzip
 import random
 import time
-from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import islice
-from pathlib import Path
 
 import common
 import spacy
@@ -17,12 +13,6 @@ from spacy.attrs import IDX, NORM, ORTH, SHAPE, SPACY
 
 NAMES = "spacy.Tokenizer.v1", "spacy_hanstholm.Tokenizer.v1"
 PARAGRAPHS_PER_TURN = 300
-
-
-def read_paragraphs(folder: Path, per_file: int) -> Iterator[str]:
-    for path in sorted(folder.glob("*.txt.gz")):
-        with gzip.open(path, "rt", encoding="utf-8") as file:
-            yield from (line.rstrip("\n") for line in islice(file, per_file))
 
 
 def measure(paragraphs: list[str], per_doc: int, in_zone: bool) -> list[object]:
@@ -57,7 +47,8 @@ def main() -> None:
     parser = common.arguments(__doc__, trains=False)
     parser.add_argument("--lines", type=int, default=2000, help="paragraphs from each file")
     args = parser.parse_args()
-    paragraphs = list(read_paragraphs(args.data / "en_text", args.lines))
+    paths = sorted((args.data / "en_text").iterdir())
+    paragraphs = [line for path in paths for line in common.paragraphs(path)[: args.lines]]
     random.Random(0).shuffle(paragraphs)
     cases = {
         "a paragraph a Doc": (1, False),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokenizer import Tokenizer
+from spacy.tokenizer import Tokenizer  # type: ignore[import-not-found]
 from spacy.util import registry
 
 from .guard import guarded
@@ -34,7 +34,7 @@ class GuardedTokenizer(Tokenizer):
 def speed_up_tokenizer(nlp: Language) -> None:
     """Replace a plain `Tokenizer` by its faster equal, and leave any other kind alone."""
     # The special cases of a tokenizer made in a memory zone would be freed with the zone.
-    if type(nlp.tokenizer) is not Tokenizer or nlp.vocab.in_memory_zone:
+    if type(nlp.tokenizer) is not Tokenizer or nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
         return
     nlp.tokenizer = _faster(nlp.tokenizer)
     if nlp.config["nlp"]["tokenizer"] == {"@tokenizers": _STOCK}:
