@@ -21,9 +21,8 @@ def find_starts(
         is_open &= ~requirements.joined()
     undecided = mark_layout(batch, is_start, is_open)
     if splitter.tasks:
-        # As on the command line, the splitter does not look across a blank line.
-        texts = batch.spans(None if undecided is is_open else is_start)
-        labels, probs = splitter.find(batch, texts, undecided, n_threads)
+        # The splitter does not look across a boundary that is already known.
+        labels, probs = splitter.find(batch, batch.spans(is_start), undecided, n_threads)
         mark_starts(batch.tokens, labels, is_start)
     if requirements is not None:
         odds = _odds(labels[:, 0, 0], probs[:, 0, 0]) if splitter.tasks else 0

@@ -110,3 +110,18 @@ def test_any_layout_gives_trees_and_keeps_whitespace_with_the_sentence_before(pa
         assert not any(part[0].isspace() for part in shown.split("|")[1:])
 
     check()
+
+
+def test_what_the_splitter_sees_of_a_doc_does_not_depend_on_its_batch(monkeypatch):
+    nlp, find, seen = trained(), Splitter.find, []
+
+    def spy(self, batch, texts, wanted, n_threads):
+        seen.append(texts[:2].tolist())
+        return find(self, batch, texts, wanted, n_threads)
+
+    monkeypatch.setattr(Splitter, "find", spy)
+    for other in "Cats sleep", "Cats\n\nsleep":
+        doc = nlp.make_doc("Cats sleep Dogs bark")
+        doc[2].is_sent_start = True
+        list(nlp.pipe([doc, other]))
+    assert seen == [[[0, 2], [2, 4]]] * 2
