@@ -1,12 +1,14 @@
 """A student of de_core_news_lg beside de_core_news_sm, on a genre that it was not trained on.
 
-DATA/de_text has files of plain text, one paragraph a line. Those named blogs* are held out.
+DATA/de_text has files of plain text, with a blank line after each paragraph of one line. Those
+named blogs* are held out.
 """
 
 import os
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -31,7 +33,7 @@ def distil(files: list[Path], work: Path, jobs: int) -> Path:
     if not student.exists():
         text.mkdir(parents=True, exist_ok=True)
         for file in files:
-            (text / f"{file.name}.txt").write_text("\n\n".join(common.paragraphs(file)), "utf-8")
+            shutil.copy(file, text)
         common.run([*common.HANSTHOLM, "distill", TEACHER, text, "-o", student, "--jobs", jobs])
     return student
 

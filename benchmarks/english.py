@@ -31,7 +31,7 @@ def beside_spacy(path: Path, with_probs: bool) -> float:
     nlp = common.spacy_model_with_probs()
     if not with_probs:
         nlp.remove_pipe("hanstholm_tag_probs")
-    nlp.add_pipe("hanstholm_parser")
+    nlp.add_pipe("hanstholm_parser", before="attribute_ruler")
     return common.las(common.annotate(nlp, path))
 
 
