@@ -74,8 +74,9 @@ def load(path: Path, **parser_settings: Any) -> Language:
 
 
 def english(weights: str = "en", **parser_settings: Any) -> Language:
-    """The shipped weights."""
-    nlp = spacy.blank("en")
+    """The shipped weights, behind the faster tokenizer."""
+    tokenizer = {"@tokenizers": "spacy_hanstholm.Tokenizer.v1"}
+    nlp = spacy.blank("en", config={"nlp": {"tokenizer": tokenizer}})
     for kind in "tagger", "lemmatizer":
         nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
     nlp.add_pipe("hanstholm_parser", "parser", config={"weights": weights, **parser_settings})

@@ -16,8 +16,9 @@ from pathlib import Path
 PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
 NAMES = "en", "en_spacy"
 KINDS = "tagger", "lemmatizer", "parser"
+OPTIONS = ["--lang", "en", "--size", "20", "--passes", "6"]
 # With tags hidden at times, the parser also works beside other people's taggers.
-OPTIONS = ["--lang", "en", "--size", "20", "--components.parser.tag_dropout", "0.22"]
+OPTIONS += ["--components.parser.tag_dropout", "0.22"]
 
 
 def build(labelled: str, gold: str, folder: Path, options: list[str]) -> None:
