@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from pathlib import Path
 
 import spacy
-from common import arguments
+from common import arguments, unannotated
 from spacy.language import Language
 from spacy.matcher import DependencyMatcher
 from spacy.tokens import Doc, Token
@@ -57,16 +57,7 @@ def read(path: Path, vocab: Vocab) -> list[Doc]:
 
 
 def annotate(nlp: Language, references: list[Doc]) -> list[Doc]:
-    docs = (
-        Doc(
-            nlp.vocab,
-            [token.text for token in doc],
-            [bool(token.whitespace_) for token in doc],
-            sent_starts=[token.i == 0 for token in doc],
-        )
-        for doc in references
-    )
-    return list(nlp.pipe(docs))
+    return list(nlp.pipe(unannotated(nlp, references)))
 
 
 def triples(doc: Doc) -> Iterator[Hashable]:

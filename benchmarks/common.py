@@ -9,7 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -141,6 +141,17 @@ def sentences(nlp: Language, path: Path, per_doc: int = 1) -> list[Doc]:
             )
         )
     return docs
+
+
+def unannotated(nlp: Language, references: Iterable[Doc]) -> Iterator[Doc]:
+    """New Docs with the same tokens and sentences."""
+    for doc in references:
+        yield Doc(
+            nlp.vocab,
+            [token.text for token in doc],
+            [bool(token.whitespace_) for token in doc],
+            sent_starts=[bool(token.is_sent_start) for token in doc],
+        )
 
 
 def seconds(work: Callable[[], Iterable], at_least: float = 0.4) -> float:

@@ -40,15 +40,7 @@ def distil(files: list[Path], work: Path, jobs: int) -> Path:
 
 def agreement(nlp: Language, references: list[Doc]) -> list[float]:
     """On the teacher's tokens and sentences, with the pipeline's own tags."""
-    docs = (
-        Doc(
-            nlp.vocab,
-            [token.text for token in doc],
-            [bool(token.whitespace_) for token in doc],
-            sent_starts=[bool(token.is_sent_start) for token in doc],
-        )
-        for doc in references
-    )
+    docs = common.unannotated(nlp, references)
     pairs = [pair for both in zip(nlp.pipe(docs), references) for pair in zip(*both)]
     return [100 * sum(f(a) == f(b) for a, b in pairs) / len(pairs) for f in COLUMNS.values()]
 

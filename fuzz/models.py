@@ -11,15 +11,23 @@ from typing import Any
 
 import srsly
 
-from spacy_hanstholm import HanstholmError
-from tests.helpers import assert_well_formed, edited, reloaded, trained, trained_kind
+from spacy_hanstholm import HanstholmError, to_conllu
+from tests.helpers import (
+    assert_well_formed,
+    edited,
+    reloaded,
+    trained,
+    trained_for_text,
+    trained_kind,
+)
 
-TEXT = "The cat chased a bird.\nDogs bark"
+TEXT = "The cat chased a bird.\nDogs don't bark"
 KINDS = [
     (trained(), "tagger"),
     *((trained(model), "parser") for model in ("hidden", "linear")),
     (trained_kind("mst", "linear"), "parser"),
     (trained_kind("rerank"), "parser"),
+    *((trained_for_text(), name) for name in ("lemmatizer", "parser")),
 ]
 PIPELINES = [reloaded(nlp, confidence=True) for nlp, _ in KINDS]
 SAVED = [nlp.get_pipe(name).to_bytes() for nlp, name in KINDS]
@@ -52,6 +60,7 @@ def check(data: bytes) -> None:
         doc = nlp(TEXT)
         assert_well_formed(doc, parser.labels)
         assert all(parser.nbest(doc, 3))
+        assert to_conllu(doc)
 
 
 def number(stream: io.BytesIO, size: int) -> int:

@@ -14,13 +14,16 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from spacy.language import Language
 from spacy.tokens import DocBin
 
+from spacy_hanstholm import to_conllu
 from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
 from tests import helpers
 
 FOLDER = Path("tests/saved") / f"v{FORMAT_VERSION}"
 PICKLES = FOLDER / "pickled" / "english.zip"
+TEXT_PICKLE = FOLDER / "with_text" / "english.zip"
 TINY = helpers.HIDDEN | {"width": 32}
 KINDS: dict[str, dict[str, Any]] = {
     "hidden": {},
@@ -33,12 +36,18 @@ KINDS: dict[str, dict[str, Any]] = {
     "covington": {"system": "covington"},
     "mst": {"model": helpers.LINEAR, **helpers.KINDS["mst"]},
     "rerank": helpers.KINDS["rerank"],
+    "encoder": {
+        "model": TINY | {"@architectures": "spacy_hanstholm.Hidden.v2", "tok2vec": helpers.CNN}
+    },
 }
 
 
-def save(name: str, settings: dict[str, Any]) -> None:
+def train(settings: dict[str, Any]) -> Language:
     nlp = helpers.blank(tagger=True, **{"model": TINY, "supertag_model": TINY, **settings})
-    helpers.fit(nlp, passes=25)
+    return helpers.fit(nlp, passes=25)
+
+
+def save(name: str, nlp: Language) -> None:
     # Sentences that it has learned: a close call could go the other way on another processor.
     texts = [example.reference.text for example in helpers.read(nlp)[:6]]
     docs = list(nlp.pipe(texts))
@@ -71,9 +80,23 @@ def save_pickles() -> None:
         archive.writestr("expected.json", json.dumps(expected))
 
 
+def save_text_pickle() -> None:
+    nlp = helpers.trained_for_text()
+    texts = (example.reference.text for example in helpers.read(nlp))
+    doc = nlp(next(text for text in texts if "n't" in text))
+    TEXT_PICKLE.parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(TEXT_PICKLE, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("pipeline.pickle", pickle.dumps(nlp))
+        archive.writestr("expected.json", json.dumps([doc.text, to_conllu(doc)]))
+
+
 if __name__ == "__main__":
     for name, settings in KINDS.items():
         if not (FOLDER / f"{name}.zip").exists():
-            save(name, settings)
+            save(name, train(settings))
+    if not (FOLDER / "text.zip").exists():
+        save("text", helpers.trained_for_text())
     if not PICKLES.exists():
         save_pickles()
+    if not TEXT_PICKLE.exists():
+        save_text_pickle()

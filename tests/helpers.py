@@ -11,12 +11,23 @@ from spacy.tokens import Doc
 
 from spacy_hanstholm._pipeline import storage
 from spacy_hanstholm._pipeline.corpus import create_corpus
+from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 TOY = Path(__file__).parent.parent / "examples" / "toy"
 
 HIDDEN = {"@architectures": "spacy_hanstholm.Hidden.v1", "width": 64, "min_count": 1}
 LINEAR = {"@architectures": "spacy_hanstholm.Linear.v1"}
 MODELS = {"hidden": HIDDEN, "linear": LINEAR}
+CNN = {
+    "@architectures": "spacy.HashEmbedCNN.v2",
+    "width": 32,
+    "depth": 1,
+    "embed_size": 200,
+    "window_size": 1,
+    "maxout_pieces": 2,
+    "subword_features": False,
+    "pretrained_vectors": None,
+}
 # The tests have their own templates, so that tuning the shipped ones cannot break them.
 TEMPLATES = [
     *(f"{address}:{name}" for address in ("S0", "S1", "N0", "N1") for name in ("lower", "p")),
@@ -95,6 +106,17 @@ def trained(model="hidden", **settings):
 def trained_kind(kind, model="hidden"):
     """`trained`, for one of the KINDS."""
     return fit(blank(tagger=True, model=MODELS[model], **KINDS[kind]), passes=12)
+
+
+@cache
+def trained_for_text():
+    """`trained`, with all that raw text adds: a lemmatizer, contractions and our tokenizer."""
+    tiny = HIDDEN | {"width": 32}
+    templates = [*TEMPLATES, "N0_next[p=VERB|AUX]:lower"]
+    nlp = blank(tagger=True, lang="en", model=tiny, supertag_model=tiny, templates=templates)
+    nlp.add_pipe("hanstholm_lemmatizer", "lemmatizer", after="tagger")
+    speed_up_tokenizer(nlp)
+    return fit(nlp, read(nlp, raw_text=True), passes=20)
 
 
 def reloaded(nlp, **settings):

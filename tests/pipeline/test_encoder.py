@@ -14,20 +14,9 @@ from thinc.api import Model
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._shipped import shipped
 
-from ..helpers import HIDDEN, SUPERTAG_TEMPLATES, TEMPLATES, blank, fit, parses, read
+from ..helpers import CNN, HIDDEN, SUPERTAG_TEMPLATES, TEMPLATES, blank, fit, parses, read
 
-WIDTH = 32
-CNN = {
-    "@architectures": "spacy.HashEmbedCNN.v2",
-    "width": WIDTH,
-    "depth": 1,
-    "embed_size": 200,
-    "window_size": 1,
-    "maxout_pieces": 2,
-    "subword_features": False,
-    "pretrained_vectors": None,
-}
-LISTENER = {"@architectures": "spacy.Tok2VecListener.v1", "width": WIDTH, "upstream": "*"}
+LISTENER = {"@architectures": "spacy.Tok2VecListener.v1", "width": CNN["width"], "upstream": "*"}
 
 
 def hidden(tok2vec, **settings):

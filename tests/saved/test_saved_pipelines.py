@@ -10,12 +10,14 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
+from spacy_hanstholm import to_conllu
 from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
 
 from ..helpers import describe
 
 ARCHIVES = sorted(Path(__file__).parent.glob("v*/*.zip"))
 PICKLES = sorted(Path(__file__).parent.glob("v*/pickled/*.zip"))
+WITH_TEXT = sorted(Path(__file__).parent.glob("v*/with_text/*.zip"))
 
 
 def test_every_format_version_has_pipelines():
@@ -53,3 +55,11 @@ def test_a_pickled_pipeline_a_pickled_doc_and_a_docbin_open_whole(archive):
     for found in map(describe, [doc, from_docbin, nlp(fresh)]):
         assert (found["tokens"], found["chunks"]) == (expected["tokens"], expected["chunks"])
         assert found["probs"] == pytest.approx(expected["probs"], abs=0.02)
+
+
+@pytest.mark.parametrize("archive", WITH_TEXT, ids=lambda path: path.parent.parent.name)
+def test_a_pickled_pipeline_keeps_its_lemmas_and_contractions(archive):
+    with zipfile.ZipFile(archive) as opened:
+        nlp = pickle.loads(opened.read("pipeline.pickle"))
+        text, expected = json.loads(opened.read("expected.json"))
+    assert to_conllu(nlp(text)) == expected
