@@ -162,7 +162,8 @@ class NetworkComponent(Component[T]):
 
     def _brought_settings(self) -> dict[str, Any]:
         weights = {name: weights_of(model) for name, model in self._models().items()}
-        if self._trained is None or all(w.settings == w.configured for w in weights.values()):
+        is_as_configured = all(w.settings == w.configured for w in weights.values())
+        if self._trained is None or (is_as_configured and self.cfg["weights"] is None):
             return {}
         inputs = self._inputs()
         brought: dict[str, Any] = {name: describe(w.settings) for name, w in weights.items()}
