@@ -14,9 +14,14 @@ import tempfile
 from pathlib import Path
 
 PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
-NAMES = "en", "en_spacy"
+# What `accelerate` uses is narrower, for speed, and reads its text more often instead.
+NARROW = {"tagger.model": 96, "parser.supertag_model": 64, "parser.model": 128}
+NAMES = {
+    "en": [],
+    "en_spacy": ["--passes=6", *(f"--components.{k}.width={n}" for k, n in NARROW.items())],
+}
 KINDS = "tagger", "lemmatizer", "parser"
-OPTIONS = ["--lang", "en", "--size", "20", "--passes", "6"]
+OPTIONS = ["--lang", "en", "--size", "20"]
 # With tags hidden at times, the parser also works beside other people's taggers.
 OPTIONS += ["--components.parser.tag_dropout", "0.22"]
 
@@ -46,7 +51,7 @@ def main() -> None:
     if not chosen:
         parser.error("give --en, --en_spacy or both")
     for name, (labelled, gold) in chosen.items():
-        build(labelled, gold, args.output / name, options)
+        build(labelled, gold, args.output / name, [*NAMES[name], *options])
 
 
 if __name__ == "__main__":
