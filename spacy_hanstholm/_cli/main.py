@@ -1,5 +1,6 @@
 """The entry point: runs a command, and turns whatever ends it into a message and an exit code."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,7 +16,7 @@ from . import console
 def main(argv: Sequence[str] | None = None, program: str = "hanstholm") -> int:
     """Return 0, 1 for a failure, 2 for a wrong command line, or 128 plus a signal's number."""
     try:
-        with _tidy_termination(), warnings.catch_warnings():
+        with _tidy_termination(), _seldom_collecting(), warnings.catch_warnings():
             warnings.simplefilter("default", HanstholmWarning)
             warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
             # Importing spaCy takes long enough for someone to press Ctrl-C.
@@ -38,6 +39,17 @@ def _reader_has_left() -> int:
     """As after `| head`. Python would complain when it flushes standard output at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A batch is thousands of objects and few cycles, which Python would search many times."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], 30_000), *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager
