@@ -50,9 +50,10 @@ def write_treebank(n_features):
     Path("treebank").write_text(f"1-nsubj 'a|w dogs |e {features}\n-1-root 'b|w bark\n")
 
 
-def test_line_length(refusal):
+def test_line_length_in_a_treebank(refusal):
     Path("text.gz").write_bytes(gzip.compress(b"word " * 200_000) * 2000)  # A line of 2 GB.
-    assert "line 1: the line is longer than 16,000,000 characters" in refusal("parse", "text.gz")
+    message = refusal("parse", "text.gz", "--input-format", "conllu")
+    assert "line 1: the line is longer than 16,000,000 characters" in message
 
 
 def test_features_per_token(refusal):

@@ -106,13 +106,17 @@ def _default_weights(nlp: Language, old: dict[str, str]) -> str:
 
 
 def _no_weights(nlp: Language, what: str) -> HanstholmError:
+    return HanstholmError(f"No weights are shipped for {what}. {_how_to_distil(nlp)}")
+
+
+def _how_to_distil(nlp: Language) -> str:
     if nlp.meta.get("author") == "Explosion":
         teacher = f"{nlp.lang}_{nlp.meta['name']}"
     else:
         teacher = str(nlp.path or "PIPELINE")
-    return HanstholmError(
-        f"No weights are shipped for {what}. Make them from this pipeline and a million words or "
-        f"more of plain text with `hanstholm distill {teacher} TEXT --output student`, and then "
+    return (
+        "Make weights from this pipeline and half a million words or more of plain text with "
+        f"`hanstholm distill {teacher} TEXT --output student`, and then "
         "call `accelerate(nlp, weights='student')`."
     )
 
@@ -130,7 +134,8 @@ def _named_weights(nlp: Language, weights: str | Path) -> str:
         name = str(Path(weights).resolve())
         lang = load_config(Path(name) / "config.cfg")["nlp"]["lang"]
     if lang != nlp.lang and "xx" not in (lang, nlp.lang):
-        raise _no_weights(nlp, f"the language '{nlp.lang}', and '{weights}' is for '{lang}'")
+        problem = f"The weights '{weights}' are for the language '{lang}', not '{nlp.lang}'."
+        raise HanstholmError(f"{problem} {_how_to_distil(nlp)}")
     return name
 
 

@@ -82,12 +82,12 @@ def test_a_treebank_without_tags_trains_the_parser_alone(run, toy):
     assert spacy.load("m").pipe_names == ["parser"]
 
 
-def test_each_file_is_read_once(run, toy, monkeypatch):
+def test_no_file_is_read_again_for_a_pass(run, toy, monkeypatch):
     opened, read_chunks = [], reader.read_chunks
     monkeypatch.setattr(reader, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
     train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
     run("train", train, "--dev", dev, "-o", "m", "--passes", 2)
-    assert sorted(opened) == [dev, train]
+    assert sorted(opened) == [dev, dev, train]  # The second time for the scores from raw text.
 
 
 def test_a_model_is_replaced_only_when_asked_and_only_whole(run, toy, model, monkeypatch):
