@@ -29,7 +29,7 @@ from spacy_hanstholm import accelerate
 from spacy_hanstholm._kernels import dispatch
 
 WORDS_PER_ROUND = 20_000
-WORDS_PER_FILE = 1_000_000
+WORDS_PER_FILE = 700_000
 START_UP = """
 import time
 import spacy
@@ -96,6 +96,13 @@ def pipelines(texts: Texts, n: int) -> Iterator[list[Any]]:
         yield [name, *(f"{common.speed_up(times, name, ner):.1f}x" for times in (piped, called))]
 
 
+def repeated(test: Path) -> list[Any]:
+    """The best case: short Docs that it has met before, with their sentences preset."""
+    works = {"ours": common.parsing(common.english(), test), "peer": common.peer_parsing(test)}
+    ratio = common.speed_up(common.race(works, rounds=3), "ours", "peer")
+    return ["`en`, on English-EWT's test sentences, again and again", f"{ratio:.1f}x"]
+
+
 def parsers(texts: Texts, n: int) -> Iterator[list[Any]]:
     """Each contestant gets Docs of its own, made and tagged before the clock starts."""
     peer, plain = spacy.load("en_core_web_sm", enable=["tok2vec", "parser"]), common.english()
@@ -139,7 +146,7 @@ def command(texts: Texts, n: int) -> Iterator[list[Any]]:
             some = take(texts, WORDS_PER_FILE)
             start_up = min(seconds(["A line."]) for _ in range(2))
             one, two = seconds(some) - start_up, seconds(some, "--jobs", 2) - start_up
-            sample, start = some[: len(some) // 20], time.perf_counter()
+            sample, start = some[: len(some) // 30], time.perf_counter()
             list(peer.pipe(sample))
             share = sum(map(len, sample)) / sum(map(len, some))
             ratios.append((time.perf_counter() - start) / share / one)
@@ -180,13 +187,14 @@ def main() -> None:
     if "pipelines" in args.parts:
         common.print_table(["", "`nlp.pipe`", "`nlp(sentence)`"], pipelines(texts, args.rounds))
     if "parsers" in args.parts:
-        common.print_table(["`parser.pipe`", ""], parsers(texts, args.rounds))
+        rows = [*parsers(texts, args.rounds), repeated(args.data / "en_ewt" / "test.conllu")]
+        common.print_table(["`parser.pipe`", ""], rows)
     if "command" in args.parts:
         common.print_table(["`hanstholm parse`", ""], command(texts, min(args.rounds, 3)))
         first = min(float(common.run([sys.executable, "-c", START_UP]).output) for _ in range(3))
         print(f"\nFrom a blank pipeline to the first parse: {first:.2f} s.")
     if args.plot:
-        plot(args.data, texts, args.rounds, args.plot)
+        plot(args.data, texts, min(args.rounds, 3), args.plot)
 
 
 if __name__ == "__main__":
