@@ -1,15 +1,13 @@
 """The accuracy of the shipped English weights, in each of the ways that they get used."""
 
-import io
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import common
 import numpy
+from raw_text import official_scores, running_text
 from spacy.training import Example
-from udtools import udeval
 
 
 def with_only(path: Path, *kept: str) -> float:
@@ -33,25 +31,6 @@ def beside_spacy(path: Path, with_probs: bool) -> float:
         nlp.remove_pipe("hanstholm_tag_probs")
     nlp.add_pipe("hanstholm_parser", before="attribute_ruler")
     return common.las(common.annotate(nlp, path))
-
-
-def from_raw_text(path: Path) -> dict[str, Any]:
-    """The official scorer on `hanstholm parse`, given the text with its paragraph breaks."""
-    text = ""
-    for line in path.read_text("utf-8").split("\n"):
-        if line.startswith(("# newpar", "# newdoc")):
-            text += "\n\n"
-        elif line.startswith("# text = "):
-            text += line.removeprefix("# text = ") + " "
-    with tempfile.TemporaryDirectory() as folder:
-        raw, parsed = Path(folder, "text.txt"), Path(folder, "parsed.conllu")
-        raw.write_text(text, "utf-8")
-        common.run([*common.HANSTHOLM, "parse", raw, "--input-format", "text", "--output", parsed])
-        both = [
-            udeval.load_conllu(io.StringIO(file.read_text("utf-8")), str(file), {})
-            for file in (path, parsed)
-        ]
-    return udeval.evaluate(*both)
 
 
 def calibration(examples: list[Example]) -> tuple[str, float]:
@@ -79,7 +58,7 @@ def measure(path: Path) -> Iterator[list[Any]]:
         yield [f"beam of {width}: LAS", common.las(examples)]
         yield [f"beam of {width}: `head_prob`, expected calibration error", error]
         yield [f"beam of {width}: `head_prob`, UAS of the surest 80%", surest]
-    official = from_raw_text(path)
+    official = official_scores(path, running_text(path), "text")
     yield from ([f"raw text: {k} F1", 100 * official[k].f1] for k in ("Words", "Sentences", "LAS"))
 
 

@@ -12,9 +12,9 @@ from .._formats.lines import STDIN
 from .._formats.tokenized import running_text
 from . import console
 from .pipeline import Pipeline, taggers
+from .recipe import CORPUS
 from .tally import RawTally
 
-_CORPUS = "spacy_hanstholm.Corpus.v1"
 _SHOWN = {"words": "words", "sentences": "sentences", "upos": "UPOS", "uas": "UAS", "las": "LAS"}
 
 
@@ -42,7 +42,7 @@ def parse_raw(pipeline: Pipeline, gold: Sequence[Sentence]) -> list[Sentence]:
 def say_raw_scores(nlp: Language, config: Config) -> None:
     """After training, on the config's dev corpus. It adds that corpus's strings to the vocab."""
     dev = config.interpolate()["corpora"].get("dev", {})
-    if dev.get("@readers") != _CORPUS or dev.get("path") in (None, "", STDIN):
+    if dev.get("@readers") != CORPUS or dev.get("path") in (None, "", STDIN):
         return
     if not taggers(nlp):  # The parser then reads tags, which text does not have.
         return

@@ -9,6 +9,7 @@ from pathlib import Path
 from spacy.language import Language
 
 from .._formats import Reader, Sentence
+from .._pipeline.packing import bytes_in
 from .console import percent, table
 from .pipeline import Pipeline
 from .tally import Tally
@@ -50,13 +51,8 @@ def measure(nlp: Language, paragraphs: list[list[Sentence]]) -> Cost:
         seconds += time.perf_counter() - start
         if seconds > _TIMED_SECONDS:
             break
-    return Cost(n_words / seconds if n_words else None, _megabytes(nlp.path))
-
-
-def _megabytes(folder: Path | None) -> float | None:
-    if folder is None:
-        return None
-    return sum(file.stat().st_size for file in Path(folder).rglob("*") if file.is_file()) / 1e6
+    megabytes = None if nlp.path is None else bytes_in(nlp.path) / 1e6
+    return Cost(n_words / seconds if n_words else None, megabytes)
 
 
 def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]]) -> str:

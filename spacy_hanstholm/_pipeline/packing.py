@@ -29,10 +29,14 @@ def without_corpus(nlp: Language) -> Language:
     return copy
 
 
+def bytes_in(folder: str | Path) -> int:
+    return sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+
+
 def folder_size(nlp: Language) -> int:
     with tempfile.TemporaryDirectory() as folder:
         nlp.to_disk(folder)
-        return sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+        return bytes_in(folder)
 
 
 def pack(nlp: Language, megabytes: float) -> Language:
