@@ -24,6 +24,7 @@ from tests import helpers
 FOLDER = Path("tests/saved") / f"v{FORMAT_VERSION}"
 PICKLES = FOLDER / "pickled" / "english.zip"
 TEXT_PICKLE = FOLDER / "with_text" / "english.zip"
+RULER_PICKLE = FOLDER / "with_text" / "ruler_and_encoder.zip"
 TINY = helpers.HIDDEN | {"width": 32}
 KINDS: dict[str, dict[str, Any]] = {
     "hidden": {},
@@ -80,12 +81,27 @@ def save_pickles() -> None:
         archive.writestr("expected.json", json.dumps(expected))
 
 
-def save_text_pickle() -> None:
-    nlp = helpers.trained_for_text()
+def with_ruler_and_encoder() -> Language:
+    """Its parser reads a frozen encoder's `doc.tensor`, and a rule corrects its tags."""
+    listener = {"@architectures": "spacy_hanstholm.EncoderOutput.v1"}
+    model = TINY | {"@architectures": "spacy_hanstholm.Hidden.v2", "tok2vec": listener}
+    nlp = helpers.blank(tagger=True, lang="en", model=model, supertag_model=TINY)
+    encoder = nlp.add_pipe("tok2vec", first=True, config={"model": helpers.CNN})
+    examples = helpers.read(nlp)
+    encoder.initialize(lambda: examples)
+    for example in examples:
+        encoder(example.predicted)
+    with nlp.select_pipes(disable="tok2vec"):
+        helpers.fit(nlp, examples, passes=25)
+    nlp.add_pipe("hanstholm_attribute_ruler").add([[{"ORTH": "n't"}]], {"LEMMA": "not"})
+    return nlp
+
+
+def save_text_pickle(nlp: Language, path: Path) -> None:
     texts = (example.reference.text for example in helpers.read(nlp))
     doc = nlp(next(text for text in texts if "n't" in text))
-    TEXT_PICKLE.parent.mkdir(exist_ok=True)
-    with zipfile.ZipFile(TEXT_PICKLE, "w", zipfile.ZIP_DEFLATED) as archive:
+    path.parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("pipeline.pickle", pickle.dumps(nlp))
         archive.writestr("expected.json", json.dumps([doc.text, to_conllu(doc)]))
 
@@ -99,4 +115,6 @@ if __name__ == "__main__":
     if not PICKLES.exists():
         save_pickles()
     if not TEXT_PICKLE.exists():
-        save_text_pickle()
+        save_text_pickle(helpers.trained_for_text(), TEXT_PICKLE)
+    if not RULER_PICKLE.exists():
+        save_text_pickle(with_ruler_and_encoder(), RULER_PICKLE)

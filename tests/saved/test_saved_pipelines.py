@@ -57,8 +57,8 @@ def test_a_pickled_pipeline_a_pickled_doc_and_a_docbin_open_whole(archive):
         assert found["probs"] == pytest.approx(expected["probs"], abs=0.02)
 
 
-@pytest.mark.parametrize("archive", WITH_TEXT, ids=lambda path: path.parent.parent.name)
-def test_a_pickled_pipeline_keeps_its_lemmas_and_contractions(archive):
+@pytest.mark.parametrize("archive", WITH_TEXT, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_a_pickled_pipeline_gives_the_same_conllu(archive):
     with zipfile.ZipFile(archive) as opened:
         nlp = pickle.loads(opened.read("pipeline.pickle"))
         text, expected = json.loads(opened.read("expected.json"))
