@@ -20,7 +20,7 @@ from spacy_hanstholm._formats import (
     parsed_sentences,
     write_docbin,
 )
-from spacy_hanstholm._formats.conll import read_conll
+from spacy_hanstholm._formats.conll.reader import read_conll
 from spacy_hanstholm._formats.hanstholm import read_hanstholm
 from tests.helpers import trained
 

@@ -33,7 +33,7 @@ __all__ = [
     "accelerate",
     "to_conllu",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # spaCy imports this package whenever anyone creates a pipeline, so these wait until they are used.
 _MODULES = {

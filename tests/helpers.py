@@ -9,8 +9,8 @@ import spacy
 import srsly
 from spacy.tokens import Doc
 
+from spacy_hanstholm._corpus.corpus import create_corpus
 from spacy_hanstholm._pipeline import storage
-from spacy_hanstholm._pipeline.corpus import create_corpus
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 TOY = Path(__file__).parent.parent / "examples" / "toy"

@@ -15,11 +15,14 @@ PACKAGE = Path(spacy_hanstholm.__file__).parent
 # A folder imports only from later rows. The modules outside any folder come last.
 LAYERS = [
     ["_cli"],
+    ["_jobs"],
     ["_pipeline"],
-    ["_parser", "_tagger"],
+    ["_corpus"],
     ["_formats"],
-    ["_namespaces"],
-    ["_search"],
+    ["_parser", "_tagger", "_lemmatizer", "_multiword"],
+    ["_sentence", "_namespaces"],
+    ["_extensions"],
+    ["_search", "_labeller"],
     ["_models"],
     ["_features"],
     ["_systems"],

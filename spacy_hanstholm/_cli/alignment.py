@@ -13,7 +13,7 @@ import numpy
 
 from .._errors import HanstholmError
 from .._formats import Sentence
-from .._formats.tokenized import squeeze, written_tokens
+from .._multiword.tokenized import squeeze, written_tokens
 
 Span = tuple[int, int]
 UNALIGNED = -1

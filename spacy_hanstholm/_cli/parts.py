@@ -12,8 +12,15 @@ from typing import Any
 from spacy.tokens import DocBin
 
 from .._errors import HanstholmError
-from .._formats import Layout, Sentence, layout_of, open_binary_output, write_conllu, write_docbin
-from .._formats.columns import CONLLU
+from .._formats import (
+    ColumnLayout,
+    Sentence,
+    layout_of,
+    open_binary_output,
+    write_conllu,
+    write_docbin,
+)
+from .._sentence.columns import CONLLU
 from .job import Job, write_sentences
 from .pieces import Piece, cut_evenly
 from .pipeline import Pipeline
@@ -33,7 +40,7 @@ Part = tuple[int, bytes] | list[Sentence]
 class PieceTask:
     job: Job
     piece: Piece
-    follows: Layout | None
+    follows: ColumnLayout | None
     """The columns of the output, unless this piece begins it."""
     target: Path | None = None
     """Where to save the part, instead of returning it."""
@@ -128,7 +135,7 @@ class _PartReader(pickle.Unpickler):
     """Makes Sentences, Layouts and plain values alone, so that a file cannot run code."""
 
     def find_class(self, module: str, name: str) -> Any:
-        for allowed in Sentence, Layout:
+        for allowed in Sentence, ColumnLayout:
             if (module, name) == (allowed.__module__, allowed.__name__):
                 return allowed
         raise pickle.UnpicklingError(f"it names {module}.{name}")

@@ -7,9 +7,9 @@ from thinc.api import Config
 
 from .._errors import HanstholmError
 from .._formats import Reader, Sentence
-from .._formats.contractions import expand
 from .._formats.lines import STDIN
-from .._formats.tokenized import running_text
+from .._multiword.contractions import expand
+from .._multiword.tokenized import running_text
 from . import console
 from .pipeline import Pipeline, taggers
 from .recipe import CORPUS

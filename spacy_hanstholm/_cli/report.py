@@ -9,7 +9,7 @@ from pathlib import Path
 from spacy.language import Language
 
 from .._formats import Reader, Sentence
-from .._pipeline.packing import bytes_in
+from .._jobs.train.packing import bytes_in
 from .console import percent, table
 from .pipeline import Pipeline
 from .tally import Tally

@@ -6,7 +6,7 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Config
 
-from .._pipeline.corpus import estimate_words
+from .._corpus.corpus import estimate_words
 from .._pipeline.defaults import PARSER_DEFAULTS, TAGGER_DEFAULTS
 from . import recipe
 from .training import train_pipeline

@@ -7,8 +7,8 @@ import numpy
 from spacy.parts_of_speech import IDS as UPOS_IDS
 
 from .._formats import Sentence
-from .._formats.merging import is_punctuation
 from .._heads import ROOT_HEAD
+from .._multiword.merging import is_punctuation
 from .._pipeline.attachment import NO_HEAD, NO_LABEL, Arcs, Comparison, Counts, label_name
 from .alignment import UNALIGNED, Layout, align
 

@@ -8,7 +8,7 @@ from itertools import accumulate
 from spacy.language import Language
 
 from .._formats import Sentence
-from .._formats.tokenized import Tokenizer, running_text, squeeze, written_tokens
+from .._multiword.tokenized import Tokenizer, running_text, squeeze, written_tokens
 from . import console
 
 _LEAST_FIT = 0.9

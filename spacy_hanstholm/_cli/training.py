@@ -16,10 +16,10 @@ from spacy.util import registry
 from thinc.api import Config
 
 from .. import __version__
+from .._corpus.corpus import Corpus, estimate_words
 from .._formats import Sentence
-from .._models.classifier import LARGE_CORPUS
-from .._pipeline.corpus import Corpus, estimate_words
-from .._pipeline.packing import pack, without_corpus
+from .._jobs.train.packing import pack, without_corpus
+from .._labeller.classifier import LARGE_CORPUS
 from .._pipeline.parser import Parser
 from .._pipeline.tokenizer import speed_up_tokenizer
 from . import console, recipe

@@ -17,18 +17,18 @@ To parse a file of any format:
 from collections.abc import Callable, Iterable
 from typing import TextIO
 
-from .columns import Layout
-from .conllu_writer import layout_of, write_conllu
+from .._sentence.columns import ColumnLayout
+from .._sentence.sentence import Sentence
+from .conll.writer import layout_of, write_conllu
 from .docbin import write_docbin
+from .draw.page import write_html
+from .draw.terminal import write_tree
 from .folders import list_files, list_inputs
 from .from_doc import doc_to_sentences, parsed_sentences
 from .hanstholm import write_hanstholm
 from .messages import printable
 from .output import open_binary_output, open_output
-from .page import write_html
 from .reader import INPUT_FORMATS, Input, Passage, Reader, passage_inputs, text_inputs
-from .sentence import Sentence
-from .terminal import write_tree
 from .to_doc import copy_as_input, make_input, make_reference
 from .tsv import write_tsv
 
@@ -45,7 +45,7 @@ __all__ = [
     "INPUT_FORMATS",
     "WRITERS",
     "Input",
-    "Layout",
+    "ColumnLayout",
     "Passage",
     "Reader",
     "Sentence",

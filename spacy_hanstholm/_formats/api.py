@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from spacy.tokens import Doc, Span
 
 from .._errors import HanstholmError
-from .conllu_writer import write_conllu
+from .._sentence.sentence import Sentence
+from .conll.writer import write_conllu
 from .from_doc import doc_to_sentences
-from .sentence import Sentence
 
 
 def to_conllu(

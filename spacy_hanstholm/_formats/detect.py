@@ -7,10 +7,10 @@ from itertools import chain
 from pathlib import PurePath
 
 from .._heads import ROOT_HEAD
+from .._sentence.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
 from .arrays import is_forest
-from .columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
+from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
 from .lines import NumberedLine
-from .table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
 
 _SAMPLE_LINES = 200
 _SAMPLE_LENGTH = 60_000

@@ -12,14 +12,14 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
-from .._heads import ROOT_HEAD, find_fault
-from .._namespaces.probs import DISTRIBUTIONS, HEAD_PROB, read_probs
-from .._namespaces.stored import (
+from .._extensions.probs import DISTRIBUTIONS, HEAD_PROB, read_probs
+from .._extensions.stored import (
     file_tables,
     get_file_constraints,
     get_root_label,
     table_row,
 )
+from .._heads import ROOT_HEAD, find_fault
 from .messages import shorten
 from .trees import WAY_OUT
 

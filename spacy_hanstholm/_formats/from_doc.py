@@ -10,14 +10,14 @@ from spacy.attrs import IDS, LEMMA, MORPH, POS, TAG
 from spacy.tokens import Doc
 
 from .._errors import HanstholmError
+from .._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
 from .._heads import ROOT_HEAD
-from .._namespaces.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
+from .._multiword.contractions import find_contractions
+from .._sentence.sentence import Sentence, without_head_prob
 from .arrays import ATTRIBUTES, DocColumns
-from .conllu_writer import sort_features
-from .contractions import find_contractions
+from .conll.writer import sort_features
 from .hanstholm import as_feats, best_feature
 from .messages import shorten
-from .sentence import Sentence, without_head_prob
 from .to_doc import CUT_KEY, user_data
 
 _ATTRIBUTES = [IDS[name] for name in ATTRIBUTES]

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import TextIO
 
+from .._extensions.stored import MAX_FEATURES_PER_TOKEN, Row
 from .._heads import ROOT_HEAD
-from .._namespaces.stored import MAX_FEATURES_PER_TOKEN, Row
-from .columns import DECLARATION
+from .._sentence.columns import DECLARATION
+from .._sentence.sentence import Sentence, marks_paragraph
+from .conll.table import TITLE_LINES, read_csv
 from .lines import NumberedLine
 from .messages import line_error, shorten
-from .sentence import Sentence, marks_paragraph
-from .table import TITLE_LINES, read_csv
 
 DEFAULT_NAMESPACE = "*"
 

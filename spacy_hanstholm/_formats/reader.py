@@ -12,7 +12,9 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError, HanstholmWarning
-from .conll import read_conll
+from .._sentence.sentence import Sentence, group_paragraphs
+from .conll.reader import read_conll
+from .conll.spelling import respell
 from .detect import detect_format, find_table, take_sample
 from .docbin import is_docbin, read_docbin
 from .folders import list_inputs, warn_of_left_out
@@ -26,8 +28,6 @@ from .lines import (
     source_name,
     unify_line_ends,
 )
-from .sentence import Sentence, group_paragraphs
-from .spelling import respell
 from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, cut_for_japanese, read_text
 from .to_doc import CUT_KEY, copy_as_input, make_input, make_reference, set_boundaries, user_data
 from .trees import WAY_OUT, check_tree

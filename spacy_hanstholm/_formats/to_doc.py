@@ -26,8 +26,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from .._heads import ROOT_HEAD
-from .._namespaces.stored import (
+from .._extensions.stored import (
     NAMESPACES_KEY,
     ROOT_LABEL_KEY,
     Row,
@@ -37,9 +36,10 @@ from .._namespaces.stored import (
     set_file_constraints,
     set_file_namespaces,
 )
+from .._heads import ROOT_HEAD
+from .._sentence.sentence import Sentence
 from .arrays import add_arcs, fill_ids
 from .hanstholm import morphology_features, plain_features
-from .sentence import Sentence
 from .trees import check_tree
 
 TAG_NAMESPACES = ("p", "x", "m")

@@ -2,9 +2,9 @@
 
 from .._errors import HanstholmError
 from .._heads import find_fault
+from .._sentence.sentence import Sentence
 from .arrays import is_forest
 from .messages import line_error, shorten
-from .sentence import Sentence
 
 WAY_OUT = (
     "Correct the head, or skip such sentences with --skip-invalid "

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from .._heads import ROOT_HEAD
+from .._sentence.sentence import Sentence
 from .hanstholm import identifiers_of
 from .messages import printable
-from .sentence import Sentence
 
 
 def write_tsv(sentences: Iterable[Sentence], out: TextIO) -> None:

@@ -16,7 +16,7 @@ from thinc.api import Model, deserialize_attr, serialize_attr, to_numpy
 
 from .._checks import check_bool, check_choice, check_float, check_int
 from .._errors import HanstholmError
-from .direct import learn_features, score_features
+from .hashed_features import learn_features, score_features
 from .losses import LOSSES
 from .saved import check_width
 from .scaling import Scaling

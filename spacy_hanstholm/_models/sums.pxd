@@ -6,7 +6,7 @@ from .._features.expansion cimport Expansion, Extractor
 from .._index cimport RowIndex
 from .._kernels.dispatch cimport Kernels, Term
 from .._systems.state cimport State
-from .frequent cimport FrequentWords, Place
+from .word_cache cimport WordCache, Place
 from .network cimport Network, Activations
 
 
@@ -61,7 +61,7 @@ cdef class SumCache:
     cdef vector[Way] ways
     cdef int offset             # of the sentence that the ways are for, and its length
     cdef int n_words
-    cdef FrequentWords frequent
+    cdef WordCache word_cache
 
     cdef RowIndex features
     cdef vector[int] starts     # of each feature's terms

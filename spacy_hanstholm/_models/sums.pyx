@@ -15,7 +15,7 @@ from .._index cimport Slot, combine, probe
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport TERMS_AHEAD, kernels
 from .._memory cimport prefetch, prefetch_all
-from .frequent cimport admit, count_buckets, expect, find, is_worth_asking, memory_for, set_up
+from .word_cache cimport admit, count_buckets, expect, find, is_worth_asking, memory_for, set_up
 
 cdef extern from *:
     bint unlikely(bint) nogil  # Cython's own macro
@@ -105,7 +105,7 @@ cdef class SumCache:
             raise MemoryError()
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
         self.property_room = self.word_sums + of_words
-        set_up(&self.frequent, self.property_room + of_properties, n_buckets)
+        set_up(&self.word_cache, self.property_room + of_properties, n_buckets)
 
     def __dealloc__(self):
         free(self.memory)
@@ -193,7 +193,7 @@ cdef class SumCache:
         cdef int n_new = 0
         cdef int in_batch = self.offset + first if word >= 0 else -1
         self.is_whole = False
-        if is_worth_asking(&self.frequent, n):
+        if is_worth_asking(&self.word_cache, n):
             self.name_words(in_batch, n, names)
         else:
             memset(names, NAMELESS, sizeof(names))
@@ -237,7 +237,7 @@ cdef class SumCache:
         for i in range(n):
             if with_vector >> i & 1:
                 names[i] = NAMELESS
-            expect(&self.frequent, names[i])
+            expect(&self.word_cache, names[i])
 
     cdef bint settle(self, Way* way, uint64_t name) noexcept nogil:
         """Choose the room for the sums of a way's new word. True if they are there already."""
@@ -246,15 +246,15 @@ cdef class SumCache:
             way.place.users -= 1
             way.place = NULL
         if name != NAMELESS:
-            way.place = find(&self.frequent, name)
+            way.place = find(&self.word_cache, name)
             is_known = way.place != NULL
             if not is_known:
-                way.place = admit(&self.frequent, name)
+                way.place = admit(&self.word_cache, name)
         if way.place == NULL:
             way.sums = self.word_sums + (way - self.ways.data()) * self.stride
         else:
             way.place.users += 1
-            way.sums = self.frequent.sums + way.place.number * self.stride
+            way.sums = self.word_cache.sums + way.place.number * self.stride
         return is_known
 
     cdef int read_word(self, int word, int n_wanted) noexcept nogil:

@@ -1,1 +1,1 @@
-"""From Docs to arrays of weighted features, and back."""
+"""From Docs to arrays of weighted features."""

@@ -9,11 +9,11 @@ from spacy.attrs import IDX, ORTH, SENT_START
 from spacy.lexeme import Lexeme
 from spacy.tokens import Doc
 
+from .._extensions.stored import Table
+from .._extensions.tables import Packer, fill_tables
 from .._features.tokens import Tokens
 from .gathering import gather
-from .layout import find_spans, read_presets
-from .stored import Table
-from .tables import Packer, fill_tables
+from .positions import find_spans, read_presets
 from .word_types import TypeCache, vocab_of
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from spacy.attrs import TAG
 from spacy.tokens import Doc
 
-from . import placement
+from .._extensions import table_keys
+from .._extensions.corrections import ATTRIBUTES, PLACES, is_contradicted
+from .._extensions.probs import read_probs
+from .._extensions.stored import Table, feature_key, name_set
+from .._extensions.tables import find_changed
 from .batch import Batch
-from .corrections import ATTRIBUTES, PLACES, is_contradicted
-from .probs import read_probs
-from .stored import Table, feature_key, name_set
-from .tables import find_changed
 
 
 class Distributions(NamedTuple):
@@ -25,15 +25,15 @@ def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distri
     """`tags` are those of TAG and POS that the model reads. A tag that a correction of one of them
     contradicts is taken out of the batch, together with its distribution."""
     exceptions = []
-    if placement.are_whole(batch.user_keys):
-        key = placement.TABLE_KEYS[name]
+    if table_keys.are_whole(batch.user_keys):
+        key = table_keys.TABLE_KEYS[name]
         tables = [data.get(key) for data in batch.user_data]
     else:
-        tables = [placement.table_of(doc, name) for doc in batch.docs]
+        tables = [table_keys.table_of(doc, name) for doc in batch.docs]
         for d, doc in enumerate(batch.docs):
-            if placement.has_assigned(doc, name):
+            if table_keys.has_assigned(doc, name):
                 data = doc.user_data
-                exceptions += [(d, t.i) for t in doc if placement.assigned_key(t, name) in data]
+                exceptions += [(d, t.i) for t in doc if table_keys.assigned_key(t, name) in data]
     attribute = ATTRIBUTES.get(name)
     if attribute is not None:
         column = batch.columns.attributes.index(TAG)
@@ -49,5 +49,5 @@ def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distri
 
 
 def _tagset(doc: Doc) -> Collection[str]:
-    table = placement.table_of(doc, "tag_probs")
+    table = table_keys.table_of(doc, "tag_probs")
     return name_set(table[0]) if table else ()

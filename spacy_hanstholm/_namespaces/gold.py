@@ -9,7 +9,7 @@ from spacy.attrs import IS_SPACE, ORTH, SENT_START
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from .stored import doc_key
+from .._extensions.stored import doc_key
 
 # On a varied copy of a reference Doc: the digest of its original, whose fold it must share.
 ORIGIN_KEY = doc_key("origin")

@@ -9,13 +9,13 @@ from spacy.tokens import Doc
 
 from .._checks import check_strings
 from .._errors import HanstholmError, HanstholmWarning
+from .._extensions.stored import file_tables
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
 from .._models.weights import Weights
 from .batch import Batch
-from .encoding import ENCODER, Encoding
+from .encoder_vectors import ENCODER, EncoderVectors
 from .reader import BatchReader
 from .sources import Dense, Extension, FileNamespace, Source
-from .stored import file_tables
 
 # Each kind of tag, and the extension that has its distribution.
 TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
@@ -67,31 +67,33 @@ class Inputs:
         self.reader.require_extensions(exempt=supplied)
 
     def fill(
-        self, docs: Sequence[Doc], encoding: Encoding | None, without: Collection[str] = ()
+        self, docs: Sequence[Doc], encoded: EncoderVectors | None, without: Collection[str] = ()
     ) -> Batch:
         batch = self.reader.read(docs, without)
-        if encoding is not None:
-            encoding.fill(batch, self.names.index(ENCODER))
+        if encoded is not None:
+            encoded.fill(batch, self.names.index(ENCODER))
         return batch
 
     def tracking(
-        self, batch: Batch, encoding: Encoding | None, networks: Sequence[Weights]
+        self, batch: Batch, encoded: EncoderVectors | None, networks: Sequence[Weights]
     ) -> AbstractContextManager:
-        """See `Encoding.tracking`."""
-        if encoding is None or not encoding.learns:
+        """See `EncoderVectors.tracking`."""
+        if encoded is None or not encoded.learns:
             return nullcontext()
-        return encoding.tracking(batch, self.names.index(ENCODER), networks)
+        return encoded.tracking(batch, self.names.index(ENCODER), networks)
 
     def read_for_training(
-        self, docs: Sequence[Doc], encoding: Encoding | None, without: Collection[str] = ()
+        self, docs: Sequence[Doc], encoded: EncoderVectors | None, without: Collection[str] = ()
     ) -> Batch:
-        batch = self.fill(docs, encoding, without)
+        batch = self.fill(docs, encoded, without)
         self.seen.update(name for i, name in enumerate(self.names) if batch.tokens.count(i))
         return batch
 
-    def read(self, docs: Sequence[Doc], component: str, encoding: Encoding | None = None) -> Batch:
+    def read(
+        self, docs: Sequence[Doc], component: str, encoded: EncoderVectors | None = None
+    ) -> Batch:
         """Warns, once each, about what the model had in training and has none of now."""
-        batch = self.fill(docs, encoding)
+        batch = self.fill(docs, encoded)
         count = batch.tokens.count
         if not batch.tokens.n_words:
             return batch

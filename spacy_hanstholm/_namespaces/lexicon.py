@@ -14,12 +14,12 @@ from typing import Any
 import numpy
 
 from .._errors import HanstholmError
+from .._extensions.stored import feature_key
 from .._index import extend_index, look_up
 from .batch import Batch
-from .layout import find_rows, index_keys
-from .recall import Recall
+from .lexicon_lookup import LexiconLookup
+from .positions import find_rows, index_keys
 from .sources import Lexical, Source, parse_source
-from .stored import feature_key
 
 LEXICON_FOLDS = 12
 _TOP_K = 3
@@ -31,21 +31,21 @@ _MOST = numpy.iinfo(numpy.uint16).max
 
 
 @dataclass(frozen=True)
-class Recalled(Source):
+class FromLexicon(Source):
     """Filled in by the tagger, from its Lexicon of `form`."""
 
     form: Lexical
     gives_tags: bool
 
 
-def parse_recalled(text: str) -> Recalled | None:
+def parse_lexicon_source(text: str) -> FromLexicon | None:
     kind, _, rest = text.partition(":")
     if kind not in ("TAGS", "KNOWN"):
         return None
     form = parse_source(rest)
     if not isinstance(form, Lexical):
         raise HanstholmError(f"{text!r} needs a function of the form, such as {kind}:LOWER.")
-    return Recalled(text, form, kind == "TAGS")
+    return FromLexicon(text, form, kind == "TAGS")
 
 
 class Lexicon:
@@ -62,7 +62,7 @@ class Lexicon:
         # In training, [row, fold, slot]. The counts that came with a saved model are in no fold.
         self._by_fold = numpy.zeros((1, LEXICON_FOLDS, 0), dtype=numpy.uint16)
         # What `_weigh` makes of all folds.
-        self._whole: Recall | None = None
+        self._whole: LexiconLookup | None = None
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
         self._whole = None
@@ -105,14 +105,14 @@ class Lexicon:
         return tags, numpy.where(is_known, counts, 0)
 
     def fill(
-        self, batch: Batch, sources: Sequence[tuple[int, Recalled]], folds: numpy.ndarray | None
+        self, batch: Batch, sources: Sequence[tuple[int, FromLexicon]], folds: numpy.ndarray | None
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         column = batch.columns.of_form[sources[0][1].form.name]
         if folds is None or not self._by_fold.size:
             if self._whole is None:
                 tags, values = _weigh(*self._commonest(self._tags, self._counts))
-                self._whole = Recall(self._index, tags, values, _UNKNOWN)
+                self._whole = LexiconLookup(self._index, tags, values, _UNKNOWN)
             self._whole.fill(batch.tokens, batch.types, column, sources)
             return
         keys = batch.types[:, column]

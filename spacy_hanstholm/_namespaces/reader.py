@@ -8,16 +8,16 @@ from spacy.tokens.underscore import Underscore
 
 from .._checks import check_strings
 from .._errors import HanstholmError
+from .._extensions.corrections import ATTRIBUTES, PLACES
+from .._extensions.probs import is_ours
+from .._extensions.stored import NAMESPACES_KEY
+from .._extensions.table_keys import TABLE_KEYS, are_whole
+from .._extensions.tables import fill_tables
 from .batch import Batch, Columns
-from .corrections import ATTRIBUTES, PLACES
 from .distributions import read_distributions
-from .lexicon import Recalled, parse_recalled
-from .placement import TABLE_KEYS, are_whole
-from .probs import is_ours
-from .shortcut import Shortcut
+from .filler import Filler
+from .lexicon import FromLexicon, parse_lexicon_source
 from .sources import Extension, FileNamespace, Lexical, Source, Supertags, parse_source
-from .stored import NAMESPACES_KEY
-from .tables import fill_tables
 
 Namespaces = Mapping[str, str | Sequence[str]]
 
@@ -37,7 +37,7 @@ def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
             pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
             continue
         try:
-            sources[text] = parse_recalled(text) or parse_source(text)
+            sources[text] = parse_lexicon_source(text) or parse_source(text)
         except HanstholmError as error:
             raise HanstholmError(f"Namespace {name!r}: {error}") from None
     return list(sources.values())
@@ -51,7 +51,7 @@ class BatchReader:
         self.sources = [resolve_sources(name, namespaces) for name in names]
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
-        forms = [source.form if isinstance(source, Recalled) else source for source in every]
+        forms = [source.form if isinstance(source, FromLexicon) else source for source in every]
         parts = {
             form.name: (form.compute, form.part) for form in forms if isinstance(form, Lexical)
         }
@@ -61,9 +61,9 @@ class BatchReader:
             # First, so that they stand side by side.
             needed = [*ATTRIBUTES.values(), *needed]
         self.columns = Columns(len(names), needed, parts)
-        self._shortcut = self._plan()
+        self._filler = self._plan()
 
-    def _plan(self) -> Shortcut:
+    def _plan(self) -> Filler:
         attributes = self.columns.attributes
         stored = [
             (TABLE_KEYS[name], attributes.index(TAG), PLACES.get(name, -1)) for name in self._stored
@@ -71,7 +71,9 @@ class BatchReader:
         tables = {f"_.{name}": number for number, name in enumerate(self._stored)}
         from_form, steps = [], []
         for namespace, listed in enumerate(self.sources):
-            sources = [s for s in listed if not isinstance(s, FileNamespace | Recalled | Supertags)]
+            sources = [
+                s for s in listed if not isinstance(s, FileNamespace | FromLexicon | Supertags)
+            ]
             if sources and isinstance(sources[0], Lexical):
                 from_form.append((namespace, self.columns.of_form[sources.pop(0).name]))
             for source in sources:
@@ -79,7 +81,7 @@ class BatchReader:
                 if source.attribute is not None and blank is not None:
                     column = attributes.index(source.attribute)
                 steps.append((namespace, tables.get(source.name, -1), column, blank or 0, source))
-        return Shortcut(from_form, stored, steps)
+        return Filler(from_form, stored, steps)
 
     def require_extensions(self, exempt: Collection[str]) -> None:
         """Check that the extensions exist, except for namespaces that a file supplies."""
@@ -102,7 +104,7 @@ class BatchReader:
             and (not self._stored or are_whole(batch.user_keys))
             and all(map(is_ours, self._stored))
         )
-        if not (is_usual and self._shortcut.fill(batch)):
+        if not (is_usual and self._filler.fill(batch)):
             self._fill(batch, without)
         return batch
 

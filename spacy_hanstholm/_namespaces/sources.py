@@ -14,10 +14,10 @@ from spacy.lexeme import Lexeme
 from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
-from . import stored
+from .._extensions import stored
+from .._extensions.stored import Row, Table, feature_key, feature_keys
 from .batch import Batch
-from .layout import fill_spacing
-from .stored import Row, Table, feature_key, feature_keys
+from .positions import fill_spacing
 from .typography import form_kind, plain_form
 from .word_types import normal_lexeme, text_of
 

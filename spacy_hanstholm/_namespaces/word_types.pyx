@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 
 from .._buffers cimport start_of
 from .._index cimport RowIndex, combine
-from .keys cimport part_key
+from .._extensions.keys cimport part_key
 
 from operator import attrgetter
 from unicodedata import is_normalized, normalize

@@ -4,11 +4,11 @@ import numpy
 from spacy.attrs import DEP, HEAD, SENT_START
 from spacy.strings import get_string_id
 
+from .._extensions.probs import DISTRIBUTIONS, is_ours
+from .._extensions.stored import PARSED_ROOT_LABEL_KEY, set_root_label
+from .._extensions.table_keys import HEAD_PROB, TABLE_KEYS, forget
 from .._heads import ROOT_LABEL
-from .._namespaces.layout import word_arcs
-from .._namespaces.placement import HEAD_PROB, TABLE_KEYS, forget
-from .._namespaces.probs import DISTRIBUTIONS, is_ours
-from .._namespaces.stored import PARSED_ROOT_LABEL_KEY, set_root_label
+from .._namespaces.positions import word_arcs
 from .labels import Labels
 from .parsing import ParsedBatch
 from .sentences import Sentences

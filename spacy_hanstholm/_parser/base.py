@@ -7,14 +7,14 @@ import numpy
 
 from .._checks import check_bool, check_float, check_strings
 from .._errors import HanstholmError
+from .._extensions.stored import feature_keys
 from .._features.program import compile_templates
 from .._features.tokens import Tokens
-from .._models.classifier import Ranked, Ranking, TokenClassifier
+from .._labeller.classifier import Ranked, Ranking, TokenClassifier
 from .._models.saved import MAX_OUTPUTS
 from .._models.weights import Weights
 from .._namespaces.inputs import Inputs
 from .._namespaces.sources import Supertags
-from .._namespaces.stored import feature_keys
 from .._search.graph import GraphSearch
 from .._search.search import Search
 from . import calibration

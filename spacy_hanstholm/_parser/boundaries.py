@@ -3,9 +3,9 @@
 import numpy
 
 from .._namespaces.batch import Batch
-from .._namespaces.layout import mark_starts
-from .._namespaces.line_breaks import mark_layout
+from .._namespaces.positions import mark_starts
 from .._search.constraints import lacks_root
+from .line_breaks import mark_layout
 from .requirements import Requirements
 from .splitter import Splitter
 

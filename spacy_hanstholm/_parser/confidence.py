@@ -6,9 +6,9 @@ from collections.abc import Collection
 import numpy
 
 from .._errors import HanstholmWarning
-from .._namespaces import probs
-from .._namespaces.encoding import Encoding
-from .._namespaces.stored import encode_names, feature_keys
+from .._extensions import probs
+from .._extensions.stored import encode_names, feature_keys
+from .._namespaces.encoder_vectors import EncoderVectors
 from . import calibration
 from .base import SUPERTAG_TASK, BaseParser, supertag
 from .gold_trees import GoldArcs
@@ -28,10 +28,10 @@ def calibrate(parser: BaseParser, held_out: Collection[HeldOut], beam_width: int
     if gold.known.sum() < _MIN_WORDS:
         return
     vectors = [item.vectors for item in held_out if item.vectors is not None]
-    encoding = Encoding(docs, vectors) if vectors else None
+    encoded = EncoderVectors(docs, vectors) if vectors else None
     heads, known = gold.heads, gold.known
     for name, width in (("greedy", 1), ("beam", beam_width if beam_width > 1 else _USUAL_BEAM)):
-        batch = parser.inputs.fill(docs, encoding)
+        batch = parser.inputs.fill(docs, encoded)
         is_start = numpy.zeros(len(batch.array), dtype=bool)
         is_start[batch.words[gold.sentences[:, 0]]] = True
         sentences = Sentences(batch, is_start, batch.spans(is_start), None, {})

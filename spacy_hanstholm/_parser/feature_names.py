@@ -8,10 +8,10 @@ from math import prod
 
 from spacy.tokens import Doc
 
+from .._extensions.stored import feature_key
 from .._features.expansion import Extractor
 from .._features.templates import Primitive
 from .._features.tokens import ABSENT
-from .._namespaces.stored import feature_key
 from .base import SUPERTAG_TASK, BaseParser
 
 

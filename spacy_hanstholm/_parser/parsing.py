@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy
 
 from .._heads import preorder
-from .._models.classifier import Ranked
-from .._namespaces.layout import spans_with
+from .._labeller.classifier import Ranked
+from .._namespaces.positions import spans_with
 from .._search.constraints import Conflict, NoRoot, Required, compile_constraints
 from .._search.search import N_EVIDENCE
 from .._systems.pseudo_projective import lower

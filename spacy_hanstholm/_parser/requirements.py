@@ -11,9 +11,9 @@ import numpy
 from spacy.tokens import Doc, Span, Token
 
 from .._errors import HanstholmError, HanstholmWarning
+from .._extensions.stored import CONSTRAINTS_KEY, Key, describe, get_file_constraints
 from .._heads import ROOT_LABEL
 from .._namespaces.batch import Batch
-from .._namespaces.stored import CONSTRAINTS_KEY, Key, describe, get_file_constraints
 from .._search.constraints import Conflict, Required
 from .labels import Labels
 

@@ -15,8 +15,8 @@ from .._checks import check_float
 from .._errors import HanstholmError, HanstholmWarning
 from .._features.program import compile_templates
 from .._features.tokens import Tokens
+from .._labeller.classifier import FOLD_PASSES, N_FOLDS
 from .._models import saved
-from .._models.classifier import FOLD_PASSES, N_FOLDS
 from .._models.linear import LinearWeights
 from .._models.weights import Weights
 from .._namespaces.inputs import Inputs

@@ -6,11 +6,11 @@ from typing import Any
 import numpy
 
 from .._checks import check_int
+from .._labeller.classifier import Ranked, Ranking, TokenClassifier
 from .._models.architectures import build_hidden, weights_of
-from .._models.classifier import Ranked, Ranking, TokenClassifier
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
-from .._namespaces.layout import gap_keys, index_keys, open_gaps
+from .._namespaces.positions import gap_keys, index_keys, open_gaps
 
 BOUNDARY_TASK = "starts a sentence"
 
@@ -45,19 +45,19 @@ class Splitter(TokenClassifier):
         return self.predict(batch.tokens, texts, _BEST, wanted, n_threads)
 
     def boundary_jobs(
-        self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, visits: numpy.ndarray
+        self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, times_seen: numpy.ndarray
     ) -> list[Callable[[], float]]:
-        """`gold` is 1, 0 or -1 (unknown) for each word, and `visits` how often it came before."""
+        """`gold` is 1, 0 or -1 (unknown) for each word; `times_seen` counts its passes."""
         self.add_labels(BOUNDARY_TASK, ["no", "yes"])
         self.resize(jackknife=False)
         if _KIND in batch.columns.of_form:
-            is_new = (gold >= 0) & (visits == 0)
+            is_new = (gold >= 0) & (times_seen == 0)
             gaps = gap_keys(batch.types, batch.columns.of_form[_KIND])
             self._count(gaps[batch.words][is_new], gold[is_new])
             possible = self._possible(batch, gold >= 0)
             gold = numpy.where(False if possible is None else possible, gold, -1)
         labels = gold.astype(numpy.int32).reshape(-1, 1)
-        return self.training_jobs(batch.tokens, texts, labels, numpy.zeros_like(gold), visits)
+        return self.training_jobs(batch.tokens, texts, labels, numpy.zeros_like(gold), times_seen)
 
     def _possible(self, batch: Batch, wanted: numpy.ndarray) -> numpy.ndarray | None:
         column = batch.columns.of_form[_KIND]

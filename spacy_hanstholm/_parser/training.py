@@ -10,14 +10,14 @@ import numpy
 from spacy.tokens import Doc
 from spacy.training import Example
 
+from .._extensions.stored import ROOT_LABEL_KEY
 from .._heads import ROOT_LABEL
-from .._models.classifier import LARGE_CORPUS, N_FOLDS
-from .._models.visits import Visits
+from .._labeller.classifier import LARGE_CORPUS, N_FOLDS
+from .._labeller.pass_counts import PassCounts
 from .._namespaces.batch import Batch
-from .._namespaces.encoding import Encoding
+from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import ORIGIN_KEY, digest, is_held_out
 from .._namespaces.inputs import TAG_SOURCES
-from .._namespaces.stored import ROOT_LABEL_KEY
 from .._threads import TRAINING_THREADS, run_all
 from .base import SUPERTAG_RANKING, SUPERTAG_TASK, BaseParser, GoldTrees, supertag
 from .gold_trees import GoldArcs
@@ -56,7 +56,7 @@ class Trainer:
         self.words_per_pass = words_per_pass
         self.words_seen = 0
         self.held_out: dict[int, HeldOut] = {}
-        self._visits = Visits()
+        self._pass_counts = PassCounts()
         self._marks_are_settled = False
         self._rare_marks: set[Label] = set()
         self._random = random.Random(random.getrandbits(64))
@@ -94,7 +94,7 @@ class Trainer:
     def learn(
         self,
         examples: Sequence[Example],
-        encoding: Encoding | None,
+        encoded: EncoderVectors | None,
         beam_width: int,
         tag_dropout: float,
         holds_out: bool,
@@ -103,51 +103,51 @@ class Trainer:
         self.words_seen += sum(len(example.predicted) for example in examples)
         # `spacy train` sorts a batch by length.
         examples = self._random.sample(examples, len(examples))
-        examples = [ex for ex in examples if not (holds_out and self._hold_out(ex, encoding))]
+        examples = [ex for ex in examples if not (holds_out and self._hold_out(ex, encoded))]
         if not examples or not len((gold := GoldArcs(examples)).heads):
             return 0.0
         parser = self.parser
         rows, supertags = self._encode(gold)
         parser.resize()
         hidden = self._random.choice(_HIDDEN_SOURCES) if self._random.random() < tag_dropout else ()
-        batch = parser.inputs.read_for_training([ex.predicted for ex in examples], encoding, hidden)
-        visits = self._visits.add(gold.passages)
+        batch = parser.inputs.read_for_training([ex.predicted for ex in examples], encoded, hidden)
+        times_seen = self._pass_counts.add(gold.passages)
         spans = gold.sentences[numpy.add.reduceat(gold.known, gold.sentences[:, 0], dtype=int) > 0]
         trees = GoldTrees(
             batch.tokens,
             spans,
             rows,
             gold.origins[spans[:, 0]] % N_FOLDS,
-            self._passes(words_before, visits),
+            self._passes(words_before, times_seen),
             self._random.getrandbits(64),
         )
-        with parser.inputs.tracking(batch, encoding, parser.networks()):
-            others = self._supertag_jobs(batch, gold, supertags, visits)
-            others += self._boundary_jobs(batch, gold, visits)
+        with parser.inputs.tracking(batch, encoded, parser.networks()):
+            others = self._supertag_jobs(batch, gold, supertags, times_seen)
+            others += self._boundary_jobs(batch, gold, times_seen)
             jobs = parser.training_jobs(trees, beam_width)
             is_large = parser.weights.n_words >= LARGE_CORPUS
-            if not is_large or len(jobs + others) > 1 or encoding is not None:
+            if not is_large or len(jobs + others) > 1 or encoded is not None:
                 return run_all(jobs + others, TRAINING_THREADS)[0]
             # With nothing else to do beside it, it runs while the next batch is read and tagged.
             return parser.weights.background.start(jobs[0])
 
-    def _passes(self, words_seen: int, visits: numpy.ndarray) -> float:
+    def _passes(self, words_seen: int, times_seen: numpy.ndarray) -> float:
         if self.words_per_pass is None:
-            return float(numpy.median(visits))
+            return float(numpy.median(times_seen))
         return words_seen / self.words_per_pass if self.words_per_pass else math.inf
 
-    def _hold_out(self, example: Example, encoding: Encoding | None) -> bool:
+    def _hold_out(self, example: Example, encoded: EncoderVectors | None) -> bool:
         if not is_held_out(example.reference):
             return False
         key = digest(example.reference)
         has_room = key in self.held_out or len(self.held_out) < MAX_HELD_OUT
         if has_room and ORIGIN_KEY not in example.reference.user_data:
-            vectors = None if encoding is None else encoding.vectors[id(example.predicted)]
+            vectors = None if encoded is None else encoded.vectors[id(example.predicted)]
             self.held_out[key] = HeldOut(example, vectors)
         return has_room
 
     def _supertag_jobs(
-        self, batch: Batch, gold: GoldArcs, labels: numpy.ndarray, visits: numpy.ndarray
+        self, batch: Batch, gold: GoldArcs, labels: numpy.ndarray, times_seen: numpy.ndarray
     ) -> list[Callable[[], float]]:
         """Give the batch supertags such as new text would get, and return what is left to do."""
         supertagger, tokens, spans = self.parser.supertagger, batch.tokens, gold.sentences
@@ -160,10 +160,10 @@ class Trainer:
         folds = gold.origins % N_FOLDS
         ranked = supertagger.jackknife(tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS)
         self.parser.fill_supertags(tokens, ranked)
-        return supertagger.training_jobs(tokens, spans, labels, folds, visits)
+        return supertagger.training_jobs(tokens, spans, labels, folds, times_seen)
 
     def _boundary_jobs(
-        self, batch: Batch, gold: GoldArcs, visits: numpy.ndarray
+        self, batch: Batch, gold: GoldArcs, times_seen: numpy.ndarray
     ) -> list[Callable[[], float]]:
         """A batch in which no Doc has two sentences is read as one running text."""
         texts, boundaries = batch.spans(), gold.boundaries()
@@ -174,7 +174,7 @@ class Trainer:
         if not splitter.tasks and not (boundaries == 1).any():
             return []
         splitter.weights.n_words = self.parser.weights.n_words
-        jobs = splitter.boundary_jobs(batch, texts, boundaries, visits)
+        jobs = splitter.boundary_jobs(batch, texts, boundaries, times_seen)
         if splitter.weights.n_words < LARGE_CORPUS:
             return jobs
         run_all(jobs, 1)

@@ -16,7 +16,7 @@ from thinc.api import Model, Optimizer
 from .. import pretrained
 from .._errors import HanstholmError
 from . import storage
-from .batching import Batching
+from .piping import Piping
 
 
 class Trained(Protocol):
@@ -26,7 +26,7 @@ class Trained(Protocol):
 T = TypeVar("T", bound=Trained)
 
 
-class Component(Batching, TrainablePipe, Generic[T]):
+class Component(Piping, TrainablePipe, Generic[T]):
     """Subclasses keep all that is learned in `_trained`, which is None until there is any."""
 
     kind: ClassVar[str]

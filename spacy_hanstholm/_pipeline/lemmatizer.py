@@ -12,8 +12,8 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from .._checks import check_bool
-from .._tagger.lemma_learner import LemmaLearner
-from .._tagger.lemma_table import LemmaTable
+from .._lemmatizer.learner import LemmaLearner
+from .._lemmatizer.table import LemmaTable
 from .component import Component
 from .defaults import LEMMATIZER_DEFAULTS
 

@@ -12,12 +12,12 @@ from thinc.api import Model, Optimizer, set_dropout_rate
 
 from .._checks import check_int
 from .._errors import HanstholmError
+from .._extensions import probs
 from .._features.templates import Template, namespaces_of, parse_templates
 from .._models.architectures import build_hidden, describe, weights_of, wrap
 from .._models.scaling import Scaling
 from .._models.weights import Weights
-from .._namespaces import probs
-from .._namespaces.encoding import ENCODER, Encoding
+from .._namespaces.encoder_vectors import ENCODER, EncoderVectors
 from .._namespaces.inputs import Inputs, check_namespaces
 from .._threads import MAX_THREADS
 from .component import Component, T
@@ -59,34 +59,34 @@ class NetworkComponent(Component[T]):
                     templates[role] += parse_templates(f"{a}:{ENCODER}" for a in addresses.split())
         return Inputs(templates, namespaces)
 
-    def _encode(self, docs: Sequence[Doc]) -> Encoding | None:
+    def _encode(self, docs: Sequence[Doc]) -> EncoderVectors | None:
         if not self.model.layers or not any(map(len, docs)):
             return None
-        return Encoding(docs, self.model.predict(docs))
+        return EncoderVectors(docs, self.model.predict(docs))
 
-    def _learn_encoded(self, examples: list[Example], encoding: Encoding | None) -> float:
+    def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
         raise NotImplementedError
 
     @contextmanager
-    def _encoding_to_learn(self, examples: Sequence[Example]) -> Iterator[Encoding | None]:
+    def _encoded_to_learn(self, examples: Sequence[Example]) -> Iterator[EncoderVectors | None]:
         """A listener must get the whole batch in its order, and always send a gradient back."""
         docs = [example.predicted for example in examples]
         if not self.model.layers or not any(map(len, docs)):
             yield None
             return
         vectors, backprop = self.model.begin_update(docs)
-        encoding = Encoding(docs, vectors, learns=not self.model.attrs["frozen"])
-        yield encoding
-        if encoding.learns:
-            backprop(list(map(encoding.gradient, docs)))
+        encoded = EncoderVectors(docs, vectors, learns=not self.model.attrs["frozen"])
+        yield encoded
+        if encoded.learns:
+            backprop(list(map(encoded.gradient, docs)))
 
     def _learn(self, examples: Sequence[Example]) -> float:
-        with self._encoding_to_learn(examples) as encoding:
+        with self._encoded_to_learn(examples) as encoded:
             examples = [example for example in examples if len(example.predicted)]
-            return self._learn_encoded(examples, encoding) if examples else 0.0
+            return self._learn_encoded(examples, encoded) if examples else 0.0
 
     def _pass_over(self, examples: Sequence[Example]) -> None:
-        with self._encoding_to_learn(examples):
+        with self._encoded_to_learn(examples):
             pass
 
     def update(

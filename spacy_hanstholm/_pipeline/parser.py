@@ -12,21 +12,22 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from .._checks import check_bool, check_choice, check_float, check_int, check_label, check_strings
+from .._corpus.stream import UNKNOWN_SIZE, size_up
 from .._errors import HanstholmError
+from .._extensions import probs
+from .._extensions.stored import doc_key
 from .._features.program import compile_templates
 from .._features.templates import namespaces_of, require_addresses, require_no_tree
-from .._formats.contractions import Contractions
 from .._heads import ROOT_LABEL
 from .._models.architectures import weights_of
 from .._models.weights import Weights
-from .._namespaces import probs
-from .._namespaces.encoding import Encoding
+from .._multiword.contractions import Contractions
+from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import SILVER_KEY
 from .._namespaces.inputs import Inputs
-from .._namespaces.lexicon import Recalled
+from .._namespaces.lexicon import FromLexicon
 from .._namespaces.reader import resolve_sources
 from .._namespaces.sources import Supertags
-from .._namespaces.stored import doc_key
 from .._parser import requirements
 from .._parser.alternatives import Tree, best_trees
 from .._parser.annotate import WHITESPACE_LABEL, write_trees
@@ -41,12 +42,11 @@ from .._parser.training import Trainer
 from .._parser.transition_parser import TransitionParser
 from .._systems.registry import SYSTEMS
 from . import noun_chunks
-from .batching import require_doc
 from .defaults import PARSER_DEFAULTS
 from .network_component import NetworkComponent
-from .placement import Placement
+from .order_warning import OrderWarning
+from .piping import require_doc
 from .settings import read_templates
-from .stream import UNKNOWN_SIZE, size_up
 
 MAX_BEAM_WIDTH = 256
 _HEAD_PROB_KEY = doc_key(probs.HEAD_PROB)
@@ -74,12 +74,12 @@ class Parser(NetworkComponent[BaseParser]):
         self._is_calibrated = True
         probs.register([probs.HEAD_PROB])
         requirements.register()
-        self._placement = Placement()
+        self._order_warning = OrderWarning()
         noun_chunks.install(vocab, parser=self)
 
     def _joining(self, nlp: Language) -> "Parser":
         """What only the factory can tell: the pipeline that the parser is made for."""
-        self._placement = Placement(nlp)
+        self._order_warning = OrderWarning(nlp)
         return self
 
     @property
@@ -114,7 +114,7 @@ class Parser(NetworkComponent[BaseParser]):
         examples, n_words = size_up(examples, nlp)
         of_arcs = ("arcs", "labels") if self.cfg["system"] == MST else ()
         inputs = self._new_inputs(self._read_templates(), examples, of_arcs)
-        inputs.check((example.predicted for example in examples), foreign=Recalled)
+        inputs.check((example.predicted for example in examples), foreign=FromLexicon)
         self._trained = None
         for weights in self._weights():
             weights.reset(n_words or UNKNOWN_SIZE)
@@ -132,7 +132,7 @@ class Parser(NetworkComponent[BaseParser]):
         docs = list(docs)
         if not docs:
             return None
-        self._placement.check_once(self)
+        self._order_warning.check_once(self)
         parser, n_threads = self._require_trained(), self.cfg["n_threads"]
         beam_width, confidence = self.cfg["beam_width"], self.cfg["confidence"]
         if confidence:
@@ -264,10 +264,10 @@ class Parser(NetworkComponent[BaseParser]):
             self._trainer = Trainer(self._require_trained())
         return self._trainer
 
-    def _learn_encoded(self, examples: list[Example], encoding: Encoding | None) -> float:
+    def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
         n_labels = len(self._require_trained().labels)
         settings = self.cfg["beam_width"], self.cfg["tag_dropout"], self.cfg["confidence"]
-        loss = self._training().learn(examples, encoding, *settings)
+        loss = self._training().learn(examples, encoded, *settings)
         self._learn_contractions(examples)
         self._is_calibrated = False
         if len(self._require_trained().labels) > n_labels:

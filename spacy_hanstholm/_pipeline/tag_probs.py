@@ -18,19 +18,19 @@ from spacy.tokens import Doc
 from thinc.api import to_numpy
 
 from .._errors import HanstholmError
-from .._models.classifier import Ranking
-from .._namespaces import probs
-from .._namespaces.corrections import ATTRIBUTES
-from .._namespaces.stored import encode_names, feature_keys
-from .._namespaces.tables import pack_tables
-from .batching import Batching
+from .._extensions import probs
+from .._extensions.corrections import ATTRIBUTES
+from .._extensions.stored import encode_names, feature_keys
+from .._extensions.tables import pack_tables
+from .._labeller.classifier import Ranking
 from .component import Component
+from .piping import Piping
 from .settings import check_ranking
 
 _EXTENSIONS = {attribute: name for name, attribute in ATTRIBUTES.items()}
 
 
-class TagProbs(Batching, Pipe):
+class TagProbs(Piping, Pipe):
     """Fills `tag_probs` from the tagger before it, and `pos_probs` and `morph_probs` from the
     morphologizer.
 

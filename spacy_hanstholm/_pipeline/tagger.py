@@ -10,19 +10,19 @@ from spacy.vocab import Vocab
 from thinc.api import Model
 
 from .._checks import check_label, check_strings
+from .._corpus.stream import UNKNOWN_SIZE, size_up
 from .._errors import HanstholmError
+from .._labeller.classifier import Ranked, Ranking
 from .._models.architectures import weights_of
-from .._models.classifier import Ranked, Ranking
 from .._namespaces.batch import Batch
-from .._namespaces.encoding import Encoding
-from .._namespaces.line_breaks import mark_layout
+from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
+from .._parser.line_breaks import mark_layout
 from .._tagger.sequence_tagger import SequenceTagger
 from .._tagger.training import Trainer
 from .defaults import TAGGER_DEFAULTS
 from .network_component import NetworkComponent
 from .settings import check_ranking, read_templates
-from .stream import UNKNOWN_SIZE, size_up
 
 
 class Tagger(NetworkComponent[SequenceTagger]):
@@ -84,21 +84,21 @@ class Tagger(NetworkComponent[SequenceTagger]):
         self._trained = tagger
 
     def _pass_over(self, examples: Sequence[Example]) -> None:
-        with self._encoding_to_learn(examples) as encoding:
+        with self._encoded_to_learn(examples) as encoded:
             docs = [example.predicted for example in examples]
-            self.set_annotations(docs, self._tag(docs, encoding))
+            self.set_annotations(docs, self._tag(docs, encoded))
 
     def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
         """Tag without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
         return self._tag(docs, self._encode(docs))
 
-    def _tag(self, docs: list[Doc], encoding: Encoding | None) -> tuple[Batch, Ranked] | None:
+    def _tag(self, docs: list[Doc], encoded: EncoderVectors | None) -> tuple[Batch, Ranked] | None:
         if not docs:
             return None
         tagger = self._require_trained()
-        batch = tagger.inputs.read(docs, self.name, encoding)
-        tagger.recall(batch)
+        batch = tagger.inputs.read(docs, self.name, encoded)
+        tagger.fill_from_lexicons(batch)
         is_start, is_open = batch.presets()
         if is_open is not None:
             mark_layout(batch, is_start, is_open)
@@ -122,11 +122,11 @@ class Tagger(NetworkComponent[SequenceTagger]):
             docs = [doc for doc in docs if self._jackknifed.pop(id(doc), None) is None]
         super()._annotate(docs)
 
-    def _learn_encoded(self, examples: list[Example], encoding: Encoding | None) -> float:
+    def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
         tagger = self._require_trained()
         self._trainer = self._trainer or Trainer(tagger)
         n_labels = tagger.classifier.weights.n_outputs
-        loss, batch, ranked = self._trainer.learn(examples, encoding, self._ranking)
+        loss, batch, ranked = self._trainer.learn(examples, encoded, self._ranking)
         if tagger.classifier.weights.n_outputs > n_labels:
             self._add_strings(self.vocab)
         self.set_annotations(batch.docs, (batch, ranked))

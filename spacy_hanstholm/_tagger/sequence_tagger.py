@@ -8,11 +8,11 @@ from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
-from .._models.classifier import LARGE_CORPUS, Ranked, TokenClassifier
+from .._labeller.classifier import LARGE_CORPUS, Ranked, TokenClassifier
 from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
-from .._namespaces.lexicon import LEXICON_FOLDS, Lexicon, Recalled
+from .._namespaces.lexicon import LEXICON_FOLDS, FromLexicon, Lexicon
 from .writer import SPACE_TAGS, UPOS, XPOS, TagWriter
 
 # A morphological feature's label for a word without it.
@@ -25,14 +25,16 @@ class SequenceTagger:
         self.inputs = inputs
         self.classifier = TokenClassifier(weights, inputs.templates["tags"], inputs.names)
         self._writer: TagWriter | None = None
-        self._recalled: dict[str, list[tuple[int, Recalled]]] = {}
+        self._lexicon_sources: dict[str, list[tuple[int, FromLexicon]]] = {}
         for namespace, sources in enumerate(inputs.reader.sources):
             for source in sources:
-                if isinstance(source, Recalled):
-                    self._recalled.setdefault(source.form.name, []).append((namespace, source))
+                if isinstance(source, FromLexicon):
+                    self._lexicon_sources.setdefault(source.form.name, []).append(
+                        (namespace, source)
+                    )
         # In a large corpus, half of the forms occur once, and say more of noise than of tags.
         least = 2 if weights.n_words >= LARGE_CORPUS else 1
-        self._lexicons = {form: Lexicon(least) for form in self._recalled}
+        self._lexicons = {form: Lexicon(least) for form in self._lexicon_sources}
 
     def remember(
         self, batch: Batch, labels: numpy.ndarray, digests: numpy.ndarray, is_new: numpy.ndarray
@@ -57,11 +59,13 @@ class SequenceTagger:
         else:
             self.classifier.add_labels(XPOS, [label])
 
-    def recall(self, batch: Batch, digests: numpy.ndarray | None = None) -> None:
+    def fill_from_lexicons(self, batch: Batch, digests: numpy.ndarray | None = None) -> None:
         """Fill the namespaces that come from the lexicons. `digests` are for training."""
         for form, lexicon in self._lexicons.items():
             lexicon.fill(
-                batch, self._recalled[form], None if digests is None else digests % LEXICON_FOLDS
+                batch,
+                self._lexicon_sources[form],
+                None if digests is None else digests % LEXICON_FOLDS,
             )
 
     def all_labels(self) -> list[str]:

@@ -7,10 +7,10 @@ import numpy
 from spacy.attrs import MORPH, POS, TAG
 from spacy.training import Example
 
-from .._models.classifier import N_FOLDS, Ranked, Ranking
-from .._models.visits import Visits
+from .._labeller.classifier import N_FOLDS, Ranked, Ranking
+from .._labeller.pass_counts import PassCounts
 from .._namespaces.batch import Batch
-from .._namespaces.encoding import Encoding
+from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import GoldBatch
 from .._threads import TRAINING_THREADS, run_all
 from .sequence_tagger import SequenceTagger
@@ -22,7 +22,7 @@ class Trainer:
     def __init__(self, tagger: SequenceTagger) -> None:
         self.tagger = tagger
         self._random = random.Random(random.getrandbits(64))
-        self._visits, self._in_lexicon = Visits(), Visits()
+        self._pass_counts, self._in_lexicon = PassCounts(), PassCounts()
 
     def survey(self, examples: Sequence[Example]) -> None:
         """Take in the tags and the words, so that the first batch has a whole lexicon."""
@@ -30,30 +30,30 @@ class Trainer:
             self._read(examples[first : first + _EXAMPLES_PER_SURVEY], None)
 
     def learn(
-        self, examples: Sequence[Example], encoding: Encoding | None, ranking: Ranking
+        self, examples: Sequence[Example], encoded: EncoderVectors | None, ranking: Ranking
     ) -> tuple[float, Batch, Ranked]:
         """Return the loss, and the batch with tags such as new text would get."""
-        batch, gold, labels = self._read(self._random.sample(examples, len(examples)), encoding)
+        batch, gold, labels = self._read(self._random.sample(examples, len(examples)), encoded)
         tagger, classifier, tokens = self.tagger, self.tagger.classifier, batch.tokens
-        tagger.recall(batch, gold.origins)
+        tagger.fill_from_lexicons(batch, gold.origins)
         classifier.resize(jackknife=True)
         # It will see both single sentences and running text, whose sentences come later.
         spans = gold.sentences if self._random.random() < 0.5 else batch.spans()
-        with tagger.inputs.tracking(batch, encoding, [classifier.weights]):
+        with tagger.inputs.tracking(batch, encoded, [classifier.weights]):
             if not classifier.folds:
                 loss, ranked = classifier.label_and_learn(tokens, spans, labels, ranking)
                 return loss, batch, ranked
-            folds, visits = gold.origins % N_FOLDS, self._visits.add(gold.passages)
+            folds, times_seen = gold.origins % N_FOLDS, self._pass_counts.add(gold.passages)
             ranked = classifier.jackknife(tokens, spans, ranking, folds, TRAINING_THREADS)
-            jobs = classifier.training_jobs(tokens, spans, labels, folds, visits)
+            jobs = classifier.training_jobs(tokens, spans, labels, folds, times_seen)
             return run_all(jobs, TRAINING_THREADS)[0], batch, ranked
 
     def _read(
-        self, examples: Sequence[Example], encoding: Encoding | None
+        self, examples: Sequence[Example], encoded: EncoderVectors | None
     ) -> tuple[Batch, GoldBatch, numpy.ndarray]:
         """Take in new tags and words. The array has each word's labels."""
         tagger = self.tagger
-        batch = tagger.inputs.read_for_training([ex.predicted for ex in examples], encoding)
+        batch = tagger.inputs.read_for_training([ex.predicted for ex in examples], encoded)
         gold = GoldBatch(examples, [POS, TAG, MORPH])
         labels = tagger.encode(gold.reference[gold.sources], examples[0].reference.vocab)
         if tagger.classifier.tasks:

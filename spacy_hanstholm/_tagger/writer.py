@@ -6,12 +6,12 @@ from spacy.strings import get_string_id
 from spacy.tokens import MorphAnalysis
 from spacy.vocab import Vocab
 
-from .._models.classifier import Ranked, TokenClassifier
+from .._extensions.probs import store_tables
+from .._extensions.stored import encode_names, feature_keys
+from .._extensions.tables import Packer
+from .._labeller.classifier import Ranked, TokenClassifier
 from .._namespaces.batch import Batch
-from .._namespaces.probs import store_tables
-from .._namespaces.stored import encode_names, feature_keys
-from .._namespaces.tables import Packer
-from .._namespaces.tagging import TagSetter
+from .tag_setter import TagSetter
 
 # Any other task is a morphological feature, such as "Number=". Its label 0 is for words without it.
 UPOS, XPOS = "upos", "xpos"

@@ -6,9 +6,9 @@ from math import prod
 
 import numpy
 
+from spacy_hanstholm._extensions.stored import feature_key
 from spacy_hanstholm._features.templates import kind_of
 from spacy_hanstholm._features.tokens import ABSENT
-from spacy_hanstholm._namespaces.stored import feature_key
 
 from ..probes import probe
 

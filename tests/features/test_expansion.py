@@ -8,12 +8,12 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_hanstholm import HanstholmError
+from spacy_hanstholm._extensions.stored import set_file_namespaces
 from spacy_hanstholm._features.program import compile_templates
 from spacy_hanstholm._features.templates import PROPERTIES, STEPS, namespaces_of, parse_templates
 from spacy_hanstholm._kernels import dispatch
 from spacy_hanstholm._models import saved
 from spacy_hanstholm._namespaces.reader import BatchReader
-from spacy_hanstholm._namespaces.stored import set_file_namespaces
 from spacy_hanstholm._search.policy import Policy, count_outputs
 from spacy_hanstholm._systems.registry import SYSTEMS
 from spacy_hanstholm._systems.system import ARC_MOVES, Configuration

@@ -3,6 +3,11 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_hanstholm import HanstholmError
+from spacy_hanstholm._extensions.stored import (
+    ROOT_LABEL_KEY,
+    get_file_constraints,
+    get_file_namespaces,
+)
 from spacy_hanstholm._formats import (
     Reader,
     doc_to_sentences,
@@ -11,14 +16,9 @@ from spacy_hanstholm._formats import (
     parsed_sentences,
 )
 from spacy_hanstholm._formats.api import to_conllu
-from spacy_hanstholm._formats.contractions import Contractions
-from spacy_hanstholm._formats.tokenized import Tokenized
 from spacy_hanstholm._heads import ROOT_HEAD
-from spacy_hanstholm._namespaces.stored import (
-    ROOT_LABEL_KEY,
-    get_file_constraints,
-    get_file_namespaces,
-)
+from spacy_hanstholm._multiword.contractions import Contractions
+from spacy_hanstholm._multiword.tokenized import Tokenized
 
 from .samples import BASIC, CONLLU, CONLLX, HANSTHOLM, assert_valid, conll, written
 from .words import sentence as parse_words

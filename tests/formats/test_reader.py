@@ -8,8 +8,8 @@ from spacy.attrs import HEAD, LEMMA
 from spacy.tokens import DocBin
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
+from spacy_hanstholm._extensions.stored import CONSTRAINTS_KEY, NAMESPACES_KEY, ROOT_LABEL_KEY
 from spacy_hanstholm._formats import WRITERS, Reader, text_inputs, write_docbin
-from spacy_hanstholm._namespaces.stored import CONSTRAINTS_KEY, NAMESPACES_KEY, ROOT_LABEL_KEY
 
 from .samples import CONLLU, CONLLX, HANSTHOLM, conll, written
 

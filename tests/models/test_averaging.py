@@ -3,7 +3,7 @@ import random
 import numpy
 import pytest
 
-from spacy_hanstholm._models.direct import learn_features
+from spacy_hanstholm._models.hashed_features import learn_features
 from spacy_hanstholm._models.hidden import HiddenLearner
 
 KEYS = [random.Random(i).getrandbits(64) for i in range(12)]

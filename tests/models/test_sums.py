@@ -7,8 +7,8 @@ import pytest
 
 from spacy_hanstholm._features.program import compile_templates
 from spacy_hanstholm._features.templates import parse_templates
+from spacy_hanstholm._labeller.walk import Walk
 from spacy_hanstholm._models.hidden import HiddenLearner
-from spacy_hanstholm._models.walk import Walk
 from spacy_hanstholm._namespaces.reader import BatchReader
 
 from ..features.test_expansion import make_doc

@@ -2,9 +2,9 @@ import numpy
 import pytest
 import spacy
 
+from spacy_hanstholm._extensions.stored import feature_key, feature_keys
 from spacy_hanstholm._namespaces.lexicon import Lexicon
 from spacy_hanstholm._namespaces.reader import BatchReader
-from spacy_hanstholm._namespaces.stored import feature_key, feature_keys
 
 from ..probes import probe
 

@@ -7,14 +7,14 @@ from spacy.tokens import Doc, Token
 from spacy.vocab import create_vocab
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._features.tokens import ABSENT
-from spacy_hanstholm._namespaces.reader import BatchReader
-from spacy_hanstholm._namespaces.sources import parse_source
-from spacy_hanstholm._namespaces.stored import (
+from spacy_hanstholm._extensions.stored import (
     MAX_FEATURES_PER_TOKEN,
     feature_key,
     set_file_namespaces,
 )
+from spacy_hanstholm._features.tokens import ABSENT
+from spacy_hanstholm._namespaces.reader import BatchReader
+from spacy_hanstholm._namespaces.sources import parse_source
 
 from ..probes import probe
 

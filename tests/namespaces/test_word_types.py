@@ -12,7 +12,7 @@ from spacy.strings import get_string_id
 from spacy.symbols import IDS
 from spacy.tokens import Doc
 
-from spacy_hanstholm._namespaces.keys import feature_key
+from spacy_hanstholm._extensions.keys import feature_key
 from spacy_hanstholm._namespaces.word_types import TypeCache
 
 VOCAB = spacy.blank("en").vocab

@@ -6,7 +6,7 @@ import spacy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spacy_hanstholm._models.classifier import Ranked
+from spacy_hanstholm._labeller.classifier import Ranked
 from spacy_hanstholm._parser.splitter import Splitter
 from tests.helpers import assert_well_formed, trained
 

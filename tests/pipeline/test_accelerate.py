@@ -13,7 +13,7 @@ from spacy.language import Language
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning, Parser, Tagger, accelerate
-from spacy_hanstholm._pipeline import stock
+from spacy_hanstholm._pipeline.accelerate import spacy_rules
 
 from ..helpers import blank, fit
 
@@ -213,9 +213,9 @@ def test_a_lemmatizer_with_the_users_exceptions_stays(nlp, student):
 def test_stock_rules_are_known_after_saving_and_a_copy_of_one_is_the_users(original):
     ruler = spacy.blank("en").add_pipe("attribute_ruler")
     ruler.from_bytes(original.get_pipe("attribute_ruler").to_bytes(["vocab"]), ["vocab"])
-    assert stock.own_rules(ruler, with_lemmas=False) == []
+    assert spacy_rules.own_rules(ruler, with_lemmas=False) == []
     ruler.add(**ruler.patterns[1])
-    assert stock.own_rules(ruler, with_lemmas=False) == [ruler.patterns[1]]
+    assert spacy_rules.own_rules(ruler, with_lemmas=False) == [ruler.patterns[1]]
 
 
 def test_disabled_excluded_and_renamed_components_stay_so(spacy_english, student):

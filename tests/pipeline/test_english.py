@@ -8,7 +8,7 @@ import spacy
 from spacy.tokens import Doc
 
 from spacy_hanstholm import HanstholmError, pretrained
-from spacy_hanstholm._pipeline.corpus import create_corpus
+from spacy_hanstholm._corpus.corpus import create_corpus
 
 from ..helpers import HIDDEN, LINEAR, arcs, read
 

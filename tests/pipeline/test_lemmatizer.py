@@ -7,9 +7,9 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError
+from spacy_hanstholm._corpus.corpus import create_corpus
+from spacy_hanstholm._lemmatizer.table import LemmaTable
 from spacy_hanstholm._pipeline import storage
-from spacy_hanstholm._pipeline.corpus import create_corpus
-from spacy_hanstholm._tagger.lemma_table import LemmaTable
 from tests.helpers import edited
 
 GOLD = {

@@ -5,7 +5,7 @@ import pytest
 from spacy.tokens import Doc, DocBin, Span, Token
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._namespaces.stored import set_file_constraints
+from spacy_hanstholm._extensions.stored import set_file_constraints
 
 from ..helpers import (
     MODELS,

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from spacy.attrs import IDX, NORM, ORTH, SHAPE, SPACY
 from spacy.tokenizer import Tokenizer
 
-from spacy_hanstholm._pipeline.clues import clue_table
-from spacy_hanstholm._pipeline.guard import guarded
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
+from spacy_hanstholm._pipeline.tokenizer.guard import guarded
+from spacy_hanstholm._pipeline.tokenizer.regex_prefilter import clue_table
 
 PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "url_match"
 PIECES = [

@@ -6,9 +6,9 @@ from spacy.tokens import Doc, Token
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning
-from spacy_hanstholm._namespaces.stored import set_file_namespaces
+from spacy_hanstholm._corpus.batcher import create_batcher
+from spacy_hanstholm._extensions.stored import set_file_namespaces
 from spacy_hanstholm._parser.gold_trees import GoldArcs
-from spacy_hanstholm._pipeline.batcher import create_batcher
 from spacy_hanstholm._systems.registry import SYSTEMS
 
 from ..helpers import (

@@ -4,11 +4,11 @@ import numpy
 import pytest
 
 from spacy_hanstholm import HanstholmError
+from spacy_hanstholm._extensions.stored import feature_key
 from spacy_hanstholm._features.program import compile_templates
 from spacy_hanstholm._features.templates import parse_templates
 from spacy_hanstholm._features.tokens import ABSENT
 from spacy_hanstholm._namespaces.reader import BatchReader
-from spacy_hanstholm._namespaces.stored import feature_key
 from spacy_hanstholm._search.arcs import ArcEvaluator
 
 from ..features.test_expansion import make_doc, random_weights

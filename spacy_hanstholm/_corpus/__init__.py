@@ -1,0 +1,1 @@
+"""Examples for training: reading, streaming, batching and augmenting."""

@@ -1,0 +1,1 @@
+"""What this package keeps in `doc.user_data`, and the extensions that show it."""

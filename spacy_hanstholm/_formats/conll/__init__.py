@@ -1,0 +1,1 @@
+"""Treebanks with a word to a row: CoNLL-U and its relatives."""

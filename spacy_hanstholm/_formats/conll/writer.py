@@ -1,0 +1,205 @@
+"""Writes CoNLL-U, and CoNLL-U Plus for sentences that came from it."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import TextIO
+
+from ..._errors import HanstholmWarning
+from ..._multiword.contractions import expand
+from ..._sentence.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
+from ..._sentence.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
+from .rows import clean_column, format_rows, join_words
+
+_SENT_ID = re.compile(r"#\s*sent_id\s*=")
+_TEXT = re.compile(r"#\s*text\s*=")
+_CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
+_SUBSTITUTE = "\u2426"  # The validator takes U+FFFD, the usual choice, for broken UTF-8.
+_NO_SPACE = "SpaceAfter=No"
+_CACHED_CELLS = 1 << 14
+_CLEARED = (
+    "The input's enhanced dependencies (DEPS and empty nodes) belong to its old trees, "
+    "so the output does not have them."
+)
+
+
+def write_conllu(
+    sentences: Iterable[Sentence],
+    out: TextIO,
+    *,
+    first_id: int = 1,
+    follows: ColumnLayout | None = None,
+) -> None:
+    """Write CoNLL-U, in the columns that the first sentence's file declared, if it did.
+
+    A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
+    `# sent_id` and `# text`, its `contractions` are expanded, and its cells are put in NFC and
+    cleared of control codes.
+
+    To write a later part of an output, give `follows`: the `layout_of` the output's first sentence.
+    """
+    layout = CONLLU
+    said: set[str] = set()
+    for number, sentence in enumerate(sentences, first_id):
+        if number == first_id and (first := follows or layout_of(sentence)).is_declared:
+            layout = _with_room(first, sentence)
+            if follows is None:
+                out.write(f"# global.columns = {' '.join(layout.names)}\n")
+        if sentence.from_conll:
+            comments, rows = sentence.comments, _as_read(sentence)
+            if sentence.original and any(sentence.original.enhanced):
+                _warn_once(_CLEARED, said)
+        else:
+            comments, rows = _made_valid(expand(sentence), number)
+        if sentence.layout or layout is not CONLLU:
+            rows = _rearrange(rows, sentence, layout, said)
+        if sentence.rank is not None:
+            comments = _ranked(comments, sentence, *sentence.rank)
+        closing = sentence.closing_comments if sentence.from_conll else []
+        out.write("\n".join([*comments, rows, *closing, ""]))
+
+
+def layout_of(sentence: Sentence) -> ColumnLayout:
+    """The columns of an output that begins with this sentence."""
+    return sentence.layout or CONLLU
+
+
+def _warn_once(message: str, said: set[str]) -> None:
+    if message not in said:
+        said.add(message)
+        warnings.warn(message, HanstholmWarning, stacklevel=2)
+
+
+def _as_read(sentence: Sentence) -> str:
+    columns = (
+        sentence.forms,
+        sentence.lemmas,
+        sentence.upos,
+        sentence.xpos,
+        sentence.feats,
+        sentence.labels,
+        sentence.enhanced,
+        _with_head_probs(sentence.misc, sentence.head_probs),
+    )
+    return format_rows(columns, sentence.heads, sentence.foreign, sentence.other_lines)
+
+
+def _made_valid(sentence: Sentence, number: int) -> tuple[list[str], str]:
+    """The comments and the rows of a sentence that came from no CoNLL file."""
+    forms = clean_column(sentence.forms, _clean_form)
+    upos = clean_column(sentence.upos, _clean_tag)
+    if "" in upos and any(head is not None for head in sentence.heads):
+        upos = [tag or "X" for tag in upos]
+    misc = ["" if space else _NO_SPACE for space in sentence.spaces]
+    ranges = {}
+    if sentence.multiword_tokens:
+        tokens = [(a, b, _clean_form(form)) for a, b, form in sentence.multiword_tokens]
+        for first, last, form in tokens:
+            cells = [f"{first + 1}-{last + 1}", form, *"_______", misc[last] or "_"]
+            ranges[first] = ["\t".join(cells)]
+            misc[first : last + 1] = [""] * (last + 1 - first)
+        if (forms, tokens) != (sentence.forms, sentence.multiword_tokens):
+            sentence = replace(sentence, forms=forms, multiword_tokens=tokens)
+        text = sentence.text
+    else:
+        text = join_words(forms, sentence.spaces).strip()
+    columns: tuple[list[str], ...] = (
+        forms,
+        clean_column(sentence.lemmas, _clean),
+        upos,
+        clean_column(sentence.xpos, _clean_tag),
+        list(map(_clean_features, sentence.feats)),
+        clean_column(sentence.labels, _clean_tag),
+        [],
+        _with_head_probs(misc, sentence.head_probs),
+    )
+    return _comments(sentence, number, text), format_rows(columns, sentence.heads, [], ranges)
+
+
+def _comments(sentence: Sentence, number: int, text: str) -> list[str]:
+    start = ["# newpar"] if sentence.starts_paragraph else []
+    end = [f"# sent_id = {number}", f"# text = {text}"]
+    if not sentence.comments:
+        return start + end
+    own = [_clean(c) for c in sentence.comments if not (_TEXT.match(c) or DECLARATION.match(c))]
+    if any(map(marks_paragraph, own)):
+        start = []
+    if any(map(_SENT_ID.match, own)):
+        del end[0]
+    return start + own + end
+
+
+def _ranked(comments: list[str], sentence: Sentence, rank: int, score: float) -> list[str]:
+    if rank > 1:  # It opens no paragraph, and two sentences of a file must not share an ID.
+        has_own_id = any(map(_SENT_ID.match, sentence.comments))
+        comments = [
+            f"{line.rstrip()}-rank{rank}" if has_own_id and _SENT_ID.match(line) else line
+            for line in comments
+            if not marks_paragraph(line)
+        ]
+    return [*comments, f"# rank = {rank}", f"# score = {score:.4f}"]
+
+
+def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
+    if not head_probs:
+        return misc
+    return [
+        f"{HEAD_PROB}{prob:.3f}|{without_head_prob(cell)}".removesuffix("|")
+        for cell, prob in zip(misc or [""] * len(head_probs), head_probs)
+    ]
+
+
+def _with_room(layout: ColumnLayout, sentence: Sentence) -> ColumnLayout:
+    """A file's columns, and those that it lacks for the result of parsing."""
+    needed = ["HEAD", "DEPREL"] if sentence.original or not sentence.from_conll else []
+    if sentence.head_probs:
+        needed.append("MISC")
+    added = [name for name in needed if name not in layout.roles]
+    return replace(layout, names=(*layout.names, *added))
+
+
+def _rearrange(rows: str, sentence: Sentence, target: ColumnLayout, said: set[str]) -> str:
+    """Put rows that have the columns of CoNLL-U, and then the foreign ones, in other columns."""
+    source = layout_of(sentence)
+    names = [*STANDARD, *(source.names[place] for place in source.foreign)]
+    if lost := [name for name in source.roles if name not in target.roles]:
+        _warn_once(
+            f"The output has the columns of the first file, so it lacks {' '.join(lost)}. "
+            "Give files with different columns one at a time.",
+            said,
+        )
+    places = [names.index(name) if name in names else None for name in target.roles]
+    return "\n".join(_rearranged(line, places) for line in rows.split("\n"))
+
+
+def _rearranged(line: str, places: Sequence[int | None]) -> str:
+    if not line or line[0] == "#":
+        return line
+    cells = line.split("\t")
+    return "\t".join("_" if place is None else cells[place] for place in places)
+
+
+@lru_cache(_CACHED_CELLS)
+def _clean(value: str, space: str = " ") -> str:
+    value = space.join(value.split())
+    return unicodedata.normalize("NFC", _CONTROL_CODE.sub(_SUBSTITUTE, value))
+
+
+_clean_tag = partial(_clean, space="_")
+
+
+def _clean_form(form: str) -> str:
+    return _clean(form) or "_"
+
+
+@lru_cache(_CACHED_CELLS)
+def _clean_features(feats: str) -> str:
+    return sort_features(_clean_tag(feats))
+
+
+def sort_features(feats: str) -> str:
+    """Put FEATS in the order of UD, which ignores case. spaCy puts NumType before Number."""
+    return "|".join(sorted(feats.split("|"), key=str.lower))

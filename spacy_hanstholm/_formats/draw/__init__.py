@@ -1,0 +1,1 @@
+"""Trees drawn for people, in a terminal or on a page."""

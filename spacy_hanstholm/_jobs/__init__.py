@@ -1,0 +1,1 @@
+"""Whole tasks, which the command and Python call alike."""

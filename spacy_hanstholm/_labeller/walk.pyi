@@ -1,0 +1,34 @@
+from numpy import ndarray
+
+from .._features.expansion import Extractor
+from .._features.tokens import Tokens
+from .._models.network import Network
+
+class Walk:
+    def __init__(
+        self,
+        extractor: Extractor,
+        network: Network,
+        tokens: Tokens,
+        outputs: tuple[int, ...],
+        sizes: tuple[int, ...],
+        backwards: bool,
+    ) -> None: ...
+    def predict(
+        self,
+        spans: ndarray,
+        wanted: ndarray | None,
+        labels: ndarray,
+        probs: ndarray,
+        min_prob: float,
+        temperature: float,
+    ) -> None: ...
+    def learn(
+        self,
+        spans: ndarray,
+        gold: ndarray,
+        labels: ndarray | None = None,
+        probs: ndarray | None = None,
+        min_prob: float = 0,
+        temperature: float = 1,
+    ) -> float: ...

@@ -1,0 +1,180 @@
+"""The token classifier: tagger, supertagger and sentence splitter.
+
+It walks a sentence, forwards or backwards, with the word in question at N0 and the earlier ones on
+the stack. The `@label` of a word that it has passed is the first task's prediction.
+Several tasks share one sum of rows.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t
+from libcpp.vector cimport vector
+
+from .._features.expansion cimport Extractor
+from .._features.tokens cimport Tokens
+from .._kernels.dispatch cimport kernels
+from .._systems.state cimport State, StatePool
+from .._models.evaluator cimport Evaluator
+from .._models.losses cimport argmax, differentiate_one
+from .._models.network cimport Panel, Network
+
+
+@cython.final
+cdef class Walk:
+    """One thread's pass over one batch. Each task has the next `sizes[task]` of the `outputs`."""
+
+    cdef Evaluator evaluator
+    cdef StatePool pool
+    cdef int n_words
+    cdef bint backwards
+    cdef Panel panel
+    cdef vector[int] starts
+    cdef vector[float] scores
+    cdef vector[float] work
+    cdef vector[char] good
+
+    def __cinit__(
+        self, Extractor extractor, Network network, Tokens tokens, tuple outputs, tuple sizes,
+        bint backwards,
+    ):
+        self.evaluator = Evaluator(extractor, network, tokens)
+        self.panel = network.panel(outputs)
+        self.pool = StatePool()
+        self.n_words = tokens.n_words
+        self.backwards = backwards
+        cdef Py_ssize_t task, size
+        self.starts.resize(len(sizes) + 1)
+        for task, size in enumerate(sizes):
+            if not 0 < size <= len(outputs) - self.starts[task]:
+                raise ValueError("a task has no outputs, or more than are left")
+            self.starts[task + 1] = self.starts[task] + size
+        if not sizes or self.starts.back() != len(outputs):
+            raise ValueError("the tasks do not share out the outputs")
+        # With what `kernels.rank` needs to spare.
+        self.scores.resize(self.panel.width + 8)
+        self.work.resize(self.panel.width + 8)
+        self.good.resize(self.panel.width)
+
+    cdef check(self, const int32_t[:, ::1] spans, n_words, n_tasks):
+        cdef Py_ssize_t i
+        for i in range(spans.shape[0]):
+            if not 0 <= spans[i, 0] <= spans[i, 1] <= self.n_words:
+                raise IndexError("no such words")
+        if (n_words, n_tasks + 1) != (self.n_words, self.starts.size()):
+            raise IndexError("not one row per word and task")
+
+    cdef int count_ranks(
+        self, const int32_t[:, ::1] spans, int32_t[:, :, ::1] labels, float[:, :, ::1] probs
+    ) except -1:
+        if labels is None or probs is None or not 0 < labels.shape[2] == probs.shape[2]:
+            raise IndexError("labels and probabilities differ in shape")
+        self.check(spans, labels.shape[0], labels.shape[1])
+        self.check(spans, probs.shape[0], probs.shape[1])
+        return labels.shape[2]
+
+    cdef State* start(self, int first, int end) except NULL nogil:
+        cdef int word
+        cdef State* state = self.pool.start(1, first, end - first)
+        for word in range(state.n):
+            state.stack[word] = word
+        return state
+
+    cdef inline int visit(self, State* state, int i) noexcept nogil:
+        """Put the i-th word of the walk at N0, and return its number in the batch."""
+        state.depth = state.n - 1 - i if self.backwards else i
+        state.n_buffer = state.n - state.depth
+        return state.offset + state.depth
+
+    cdef inline int score(self, State* state) except -1 nogil:
+        self.evaluator.score_panel(self.panel, self.scores.data())
+        state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
+        return 0
+
+    def predict(
+        self, const int32_t[:, ::1] spans, const uint8_t[::1] wanted, int32_t[:, :, ::1] labels,
+        float[:, :, ::1] probs, float min_prob, float temperature,
+    ):
+        """Write each task's best labels, [word, task, rank], for the wanted words (None: all).
+
+        The best label always stays. The places after the last are left as they are.
+        """
+        cdef Py_ssize_t s
+        cdef int i, word, k = self.count_ranks(spans, labels, probs)
+        cdef bint everything = wanted is None
+        cdef State* state
+        if not everything:
+            self.check(spans, wanted.shape[0], labels.shape[1])
+        with nogil:
+            for s in range(spans.shape[0]):
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
+                    if everything or wanted[word]:
+                        self.evaluator.forward(state)
+                        self.score(state)
+                        self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
+
+    cdef inline void rank(
+        self, float temperature, float min_prob, int k, int32_t* labels, float* probs
+    ) noexcept nogil:
+        cdef int i
+        cdef float* scores = self.scores.data()
+        if temperature != 1:
+            for i in range(self.starts.back()):
+                scores[i] /= temperature
+        kernels.rank(
+            scores, self.starts.data(), self.starts.size() - 1, min_prob, k, labels, probs,
+            self.work.data(),
+        )
+
+    def learn(
+        self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold,
+        int32_t[:, :, ::1] labels=None, float[:, :, ::1] probs=None, float min_prob=0,
+        float temperature=1,
+    ):
+        """Train on gold labels, [word, task], with -1 for unknown. Return the loss.
+
+        Given `labels`, also rank every word as `predict` does, by its scores before it was learned.
+        """
+        cdef Py_ssize_t s, task
+        cdef int i, word, k = 0
+        cdef bint known
+        cdef double loss = 0
+        cdef State* state
+        self.check(spans, gold.shape[0], gold.shape[1])
+        if labels is not None:
+            k = self.count_ranks(spans, labels, probs)
+        with nogil:
+            for s in range(spans.shape[0]):
+                state = self.start(spans[s, 0], spans[s, 1])
+                for i in range(state.n):
+                    word = self.visit(state, i)
+                    known = False
+                    for task in range(gold.shape[1]):
+                        known |= gold[word, task] >= 0
+                    if known:
+                        self.evaluator.network.draw_dropout()
+                        self.evaluator.forward_to_learn(state, True)
+                        self.score(state)
+                        loss += self.differentiate(&gold[word, 0])
+                        self.evaluator.learn(
+                            self.panel.ids.data(), self.work.data(), self.starts.back()
+                        )
+                    elif k:
+                        self.evaluator.forward(state)
+                        self.score(state)
+                    if k:
+                        self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
+        return loss
+
+    cdef float differentiate(self, const int32_t* gold) noexcept nogil:
+        cdef size_t task
+        cdef int first, n
+        cdef float loss = 0
+        for task in range(self.starts.size() - 1):
+            first = self.starts[task]
+            n = self.starts[task + 1] - first
+            loss += differentiate_one(
+                self.evaluator.network.loss, &self.scores[first], gold[task], n, self.good.data(),
+                &self.work[first],
+            )
+        return loss

@@ -1,0 +1,220 @@
+"""Writes a Doc's tokens as the words that the parser's treebank would have.
+
+The parser owns a `Contractions` and installs it in its vocab, where a writer finds it from a Doc.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+from spacy.tokens import Doc
+from spacy.vocab import Vocab
+
+from .._errors import HanstholmError
+from .._heads import ROOT_HEAD
+from .._sentence.sentence import Sentence
+from . import observations
+from .inner_words import choose_words
+from .merging import merge_nodes
+from .observations import APART, JOINED, RANGE, SILENT, InnerWord
+from .word_model import Change, WordModel
+
+_TABLE, _ENTRY = "hanstholm_contractions", 1
+# Beyond this, more sentences would cost memory and time and teach next to nothing.
+_MAX_SENTENCES = 100_000
+_GROWTH = 1.5
+
+
+class Contractions:
+    """Learns from reference Docs that `Tokenized` has seen. A sentence counts once, however often
+    it comes, and the work is put off until the result is asked for."""
+
+    def __init__(self) -> None:
+        self._loaded: bytes | None = None
+        self._content: bytes | None = None
+        self._evidence: set[bytes] = set()
+        self._n_counted = 0
+
+    def learn(self, references: Iterable[Doc]) -> None:
+        for doc in references:
+            if len(self._evidence) < _MAX_SENTENCES:
+                self._evidence.update(observations.carried_by(doc))
+
+    def to_data(self) -> bytes | None:
+        if self._n_counted < len(self._evidence):
+            self._count()
+        return self._content
+
+    def _count(self) -> None:
+        packed = sorted(self._evidence)
+        model = WordModel.learn([observations.unpack(sentence) for sentence in packed])
+        if self._loaded is not None:
+            for name, votes in _model(self._loaded).votes.items():
+                model.votes[name].update(votes)
+        self._content, self._n_counted = model.to_bytes(), len(packed)
+
+    @classmethod
+    def from_data(cls, data: bytes | None) -> "Contractions":
+        """Nothing is unpacked until a writer needs it."""
+        if not isinstance(data, bytes | None):
+            raise TypeError("its contractions are not bytes")
+        contractions = cls()
+        contractions._loaded = contractions._content = data
+        return contractions
+
+    def install(self, vocab: Vocab) -> None:
+        """Take the place of what the vocab had. Training may ask after every batch, so the
+        newest sentences can be missing until `to_data` is called."""
+        if len(self._evidence) > self._n_counted * _GROWTH:
+            self._count()
+        content = self._content
+        if content != _installed(vocab):
+            if content is None:
+                vocab.lookups.remove_table(_TABLE)
+            elif vocab.lookups.has_table(_TABLE):
+                vocab.lookups.get_table(_TABLE)[_ENTRY] = content
+            else:
+                vocab.lookups.add_table(_TABLE, {_ENTRY: content})
+
+
+def _installed(vocab: Vocab) -> bytes | None:
+    lookups = vocab.lookups
+    return lookups.get_table(_TABLE).get(_ENTRY) if lookups.has_table(_TABLE) else None
+
+
+@lru_cache(maxsize=4)
+def _model(content: bytes) -> WordModel:
+    try:
+        return WordModel.from_bytes(content)
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise HanstholmError(
+            "What the parser has learned of contractions is damaged. Train it again, or restore "
+            "it from a copy."
+        ) from None
+
+
+def find_contractions(doc: Doc) -> Mapping[int, Change]:
+    """By index, the tokens that `expand` would change. A Doc made from bare words has none."""
+    content = _installed(doc.vocab)
+    if content is None or doc.has_unknown_spaces or not len(doc):
+        return {}
+    return _model(content).changes(doc)
+
+
+def expand(sentence: Sentence) -> Sentence:
+    """A sentence of tokens as a sentence of words, by its `contractions`."""
+    if not sentence.contractions:
+        return sentence
+    changes: dict[int, Change] = sentence.contractions
+    seams = [changes[i].seam if i in changes else APART for i in range(len(sentence) - 1)]
+    seams.append(APART)
+    cuts = {i: change for i, change in changes.items() if change.cut}
+    written = sentence.forms
+    if JOINED in seams or SILENT in seams:
+        sentence, written, seams, cuts = _join(sentence, seams, cuts)
+    return _cut(sentence, written, seams, cuts)
+
+
+def _join(
+    sentence: Sentence, seams: list[int], cuts: dict[int, Change]
+) -> tuple[Sentence, list[str], list[int], dict[int, Change]]:
+    """The joined tokens, their text, the seams between them, and the cuts of the untouched."""
+    members: list[list[int]] = []
+    for i, seam in enumerate([APART, *seams[:-1]]):
+        if seam in (JOINED, SILENT):
+            members[-1].append(i)
+        else:
+            members.append([i])
+    groups = [group for group, tokens in enumerate(members) for _ in tokens]
+    mains, heads = merge_nodes(sentence.forms, sentence.heads, groups)
+    # A token is silent only between two words of a range.
+    silent = {i + 1 for i, seam in enumerate(seams) if seam == SILENT and seams[i + 1] == RANGE}
+
+    def of_mains(column: list) -> list:
+        return [column[mains[group]] for group in range(len(members))] if column else []
+
+    def joined(column: list[str], without: set[int]) -> list[str]:
+        return ["".join(column[i] for i in tokens if i not in without) for tokens in members]
+
+    result = replace(
+        sentence,
+        forms=joined(sentence.forms, silent),
+        lemmas=joined(sentence.lemmas, silent),
+        upos=of_mains(sentence.upos),
+        xpos=of_mains(sentence.xpos),
+        feats=of_mains(sentence.feats),
+        heads=[heads[group] for group in range(len(members))],
+        labels=of_mains(sentence.labels),
+        spaces=[sentence.spaces[tokens[-1]] for tokens in members],
+        head_probs=of_mains(sentence.head_probs),
+    )
+    kept = {groups[i]: cut for i, cut in cuts.items() if len(members[groups[i]]) == 1}
+    return result, joined(sentence.forms, set()), [seams[m[-1]] for m in members], kept
+
+
+def _cut(
+    sentence: Sentence, written: list[str], seams: list[int], cuts: dict[int, Change]
+) -> Sentence:
+    s = sentence
+    firsts, mains = [0], []
+    for i in range(len(s)):
+        cut = cuts[i].cut if i in cuts else None
+        mains.append(firsts[-1] + cut.main if cut else firsts[-1])
+        firsts.append(firsts[-1] + len(cut.forms) if cut else firsts[-1] + 1)
+    heads = [head if head is None or head == ROOT_HEAD else mains[head] for head in s.heads]
+    result = replace(
+        s,
+        forms=list(s.forms),
+        lemmas=list(s.lemmas),
+        upos=list(s.upos),
+        xpos=list(s.xpos),
+        feats=list(s.feats),
+        heads=list(heads),
+        labels=list(s.labels),
+        spaces=list(s.spaces),
+        head_probs=list(s.head_probs),
+        multiword_tokens=_ranges(written, seams, cuts, firsts),
+        contractions={},
+        namespaces={},
+        required_arcs=[],
+        required_spans=[],
+    )
+    for i in sorted(cuts, reverse=True):
+        cut = cuts[i].cut
+        assert cut is not None
+        token = InnerWord(s.forms[i], s.lemmas[i], s.upos[i], s.xpos[i], s.feats[i], 0, s.labels[i])
+        words = choose_words(cuts[i].words, cut, token)
+        # Where the tree ends, a word that would hang higher stays at its top.
+        head = _parent_or_self(s.heads, i)
+        outside = {
+            observations.TOKEN_HEAD: mains[head],
+            observations.ABOVE_TOKEN_HEAD: mains[_parent_or_self(s.heads, head)],
+        }
+        inner: list[int | None] = [outside.get(w.head, firsts[i] + w.head) for w in words]
+        inner[cut.main] = heads[i]
+        here = slice(i, i + 1)
+        result.heads[here] = [None] * len(words) if heads[i] is None else inner
+        result.forms[here], result.lemmas[here], result.upos[here], *rest = zip(*words)
+        result.xpos[here], result.feats[here], _, result.labels[here] = rest
+        result.spaces[here] = [*[False] * (len(words) - 1), s.spaces[i]]
+        result.head_probs[here] = s.head_probs[here] * len(words)
+    return result
+
+
+def _parent_or_self(heads: list[int | None], i: int) -> int:
+    head = heads[i]
+    return i if head is None or head == ROOT_HEAD else head
+
+
+def _ranges(
+    written: list[str], seams: list[int], cuts: dict[int, Change], firsts: list[int]
+) -> list[tuple[int, int, str]]:
+    ranges = []
+    start = 0
+    for i, seam in enumerate(seams):
+        if seam != RANGE:
+            cut = cuts[i].cut if i in cuts else None
+            if start < i or (cut and cut.is_range):
+                ranges.append((firsts[start], firsts[i + 1] - 1, "".join(written[start : i + 1])))
+            start = i + 1
+    return ranges

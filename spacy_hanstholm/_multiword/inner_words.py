@@ -1,0 +1,105 @@
+"""Learns the lemmas, tags, heads and labels of the words that a token is cut into."""
+
+import json
+from collections.abc import Iterable
+from functools import lru_cache
+
+from .._heads import ROOT_HEAD, find_fault
+from .backoff_counts import BackoffCounts, Contexts
+from .folding import fold
+from .observations import ABOVE_TOKEN_HEAD, InnerWord, Observations
+from .split_rules import Cut, cut_of
+
+_STEM = 5  # What a clitic is to its verb depends on the verb, but not on its ending.
+_MAIN = 0  # Within a side, a head is the distance from the main word.
+
+_Row = tuple[str | None, str, str, str, int, str]
+"""A InnerWord without its form. The lemma is None where it is the form."""
+
+
+def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
+    votes = BackoffCounts()
+    for forms, tags, _, _, insides in sentences:
+        for inside in insides:
+            form, tag, main = forms[inside.token], tags[inside.token], inside.words[inside.main]
+            cut = cut_of(form, inside)
+            row = main.lemma, main.upos, main.xpos, main.feats, _MAIN, ""
+            votes.add(_main_contexts(cut, form, tag), json.dumps([row]))
+            for name, places in zip(cut.names, _places(cut)):
+                rows = []
+                for place in places:
+                    word = inside.words[place]
+                    head = word.head
+                    if head >= 0:
+                        head = abs(head - cut.main) if head in places else _MAIN
+                    # A rule for marks serves any words, so it cannot remember their lemmas.
+                    lemma = None if name[0] == "-" else word.lemma
+                    rows.append((lemma, word.upos, word.xpos, word.feats, head, word.label))
+                if rows:
+                    votes.add(_side_contexts(name, form, tag, main.label), json.dumps(rows))
+    return votes
+
+
+def choose_words(votes: BackoffCounts, cut: Cut, token: InnerWord) -> list[InnerWord]:
+    """The words in a token. They lack any column that the token lacks."""
+    tag = token.upos or token.xpos
+    main = token._replace(form=cut.forms[cut.main])
+    if outcome := votes.choose(_main_contexts(cut, token.form, tag), prior=None):
+        main = _word(main.form, decode_rows(outcome)[0], token)._replace(label=token.label)
+    elif fold(token.lemma) == fold(token.form):
+        main = main._replace(lemma=main.form)
+    words = [main] * len(cut.forms)
+    for name, places in zip(cut.names, _places(cut)):
+        outcome = votes.choose(_side_contexts(name, token.form, tag, token.label), prior=None)
+        rows = decode_rows(outcome) if outcome else []
+        if len(rows) != len(places):
+            rows = [(None, token.upos, token.xpos, "", _MAIN, "dep")] * len(places)
+        for place, row in zip(places, rows):
+            word = _word(cut.forms[place], row, token)
+            if word.head >= 0:
+                word = word._replace(head=[cut.main, *places][word.head])
+            words[place] = word
+    return words
+
+
+def _word(form: str, row: _Row, token: InnerWord) -> InnerWord:
+    lemma, upos, xpos, feats, head, label = row
+    return InnerWord(
+        form,
+        token.lemma and (form if lemma is None else lemma),
+        token.upos and upos,
+        token.xpos and xpos,
+        feats if token.upos or token.feats else "",
+        head,
+        token.label and (label or "dep"),
+    )
+
+
+def _places(cut: Cut) -> tuple[range, range]:
+    """The words on each side, from the main word outwards."""
+    return range(cut.main - 1, -1, -1), range(cut.main + 1, len(cut.forms))
+
+
+def _main_contexts(cut: Cut, form: str, tag: str) -> Contexts:
+    context = f"= {fold(form)} {cut.main} {fold(cut.forms[cut.main])}"
+    return context, f"{context} {tag}"
+
+
+def _side_contexts(name: str, form: str, tag: str, label: str) -> Contexts:
+    broad, stem = f"{name}\t{tag}", fold(form)[:_STEM]
+    return name, broad, f"{broad}\t{label}", f"{broad} {stem}", f"{broad} {stem}\t{label}"
+
+
+@lru_cache(maxsize=4096)
+def decode_rows(outcome: str) -> list[_Row]:
+    """Raises ValueError or TypeError unless the words are sure to hang in a tree."""
+    rows = [tuple(row) for row in json.loads(outcome)]
+    heads = [ROOT_HEAD]
+    for lemma, upos, xpos, feats, head, label in rows:
+        cells = "" if lemma is None else lemma, upos, xpos, feats, label
+        if not all(isinstance(cell, str) for cell in cells) or not isinstance(head, int):
+            raise TypeError(f"{outcome!r} are no words")
+        heads.append(_MAIN if ABOVE_TOKEN_HEAD <= head < 0 else head)
+    if not rows or find_fault(heads):
+        raise ValueError(f"{outcome!r} are no tree")
+    return rows

@@ -1,0 +1,69 @@
+"""What a sentence of a treebank shows about how its words relate to a tokenizer's tokens.
+
+It travels on the sentence's reference Doc, from the corpus to the parser.
+"""
+
+import json
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from spacy.tokens import Doc
+
+EVIDENCE_KEY = "hanstholm_evidence"
+
+# What lies between a token and the next one.
+SPACE = 0
+APART = 1  # The end of one of the treebank's tokens.
+JOINED = 2  # The inside of a word, as in "e" "-" "mail".
+RANGE = 3  # Two words of a multiword token, as in "do" "n't".
+SILENT = 4  # Like RANGE, before a token that is no word, as the hyphen in "trata" "-" "se".
+
+# The head of a word inside a token, where it is not the place of another word in it.
+TOKEN_HEAD = -1
+ABOVE_TOKEN_HEAD = -2
+
+
+class InnerWord(NamedTuple):
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    feats: str
+    head: int
+    label: str
+
+
+class Inside(NamedTuple):
+    """The words in one token. The token has the tags, head and label of the `main` one."""
+
+    token: int
+    is_range: bool
+    main: int
+    words: list[InnerWord]
+
+
+class Observations(NamedTuple):
+    """All but `insides` have one entry for each token."""
+
+    forms: list[str]
+    tags: list[str]
+    labels: list[str]
+    seams: list[int]
+    insides: list[Inside]
+
+
+def pack(evidence: Observations) -> bytes:
+    """As bytes, which copying a Doc does not have to walk through."""
+    return json.dumps(evidence, separators=(",", ":")).encode()
+
+
+def unpack(packed: bytes) -> Observations:
+    *columns, insides = json.loads(packed)
+    found = [
+        Inside(i, is_range, m, [InnerWord(*w) for w in words]) for i, is_range, m, words in insides
+    ]
+    return Observations._make([*columns, found])
+
+
+def carried_by(doc: Doc) -> Iterable[bytes]:
+    return doc.user_data.get(EVIDENCE_KEY, ())

@@ -1,0 +1,125 @@
+"""Finds the few tokens of a Doc that a treebank might write otherwise."""
+
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from .._index cimport RowIndex, combine
+
+from spacy import attrs
+
+ATTRIBUTES = [
+    attrs.ORTH, attrs.SPACY, attrs.IS_SPACE, attrs.SENT_START, attrs.POS, attrs.TAG, attrs.DEP
+]
+
+cdef enum:  # in the order of ATTRIBUTES
+    ORTH
+    SPACY
+    IS_SPACE
+    SENT_START
+    POS
+    TAG
+    DEP
+    N_COLUMNS
+
+cdef enum:
+    CUTTABLE = 1
+    ORDINARY = 2
+
+
+cdef class Prefilter:
+    """Asks two slow functions once for each case, by the ids of strings.
+
+    describe: of a form, whether it may be cut, and whether it is alike to most others at a seam.
+    may_join: of the key of a seam, in which such an ordinary form is None.
+
+    One thread at a time may use it.
+    """
+
+    cdef object describe
+    cdef object may_join
+    cdef RowIndex forms
+    cdef vector[char] flags
+    cdef RowIndex seams
+    cdef vector[char] answers
+
+    def __cinit__(self, describe, may_join):
+        self.describe, self.may_join = describe, may_join
+        self.forms, self.seams = RowIndex(), RowIndex()
+
+    def __len__(self):
+        return self.flags.size() + self.answers.size()
+
+    def find(self, const uint64_t[:, ::1] rows not None, strings):
+        """By a token's index, (form, tag, label, is last) where it may be cut, and (form before,
+        own, next, form after, the next one's tag, that is last) where it may join the next one."""
+        if rows.shape[1] != N_COLUMNS:
+            raise IndexError("one column for each of the ATTRIBUTES is needed")
+        cdef Py_ssize_t i, n = rows.shape[0]
+        cdef uint64_t around[4]
+        cdef uint64_t tag
+        cdef bint ends
+        cdef dict cuts = {}, seams = {}
+        for i in range(n):
+            if self.flags_of(rows[i, ORTH], strings) & CUTTABLE:
+                ends = is_last(&rows[0, 0], n, i)
+                cuts[i] = rows[i, ORTH], tag_of(&rows[i, 0]), rows[i, DEP], ends
+            if not touches_next(&rows[0, 0], n, i):
+                continue
+            around[0] = rows[i - 1, ORTH] if touches_next(&rows[0, 0], n, i - 1) else 0
+            around[1], around[2] = rows[i, ORTH], rows[i + 1, ORTH]
+            around[3] = rows[i + 2, ORTH] if touches_next(&rows[0, 0], n, i + 1) else 0
+            tag, ends = tag_of(&rows[i + 1, 0]), is_last(&rows[0, 0], n, i + 1)
+            if self.is_joinable(around, tag, ends, strings):
+                seams[i] = around[0], around[1], around[2], around[3], tag, ends
+        return cuts, seams
+
+    cdef int flags_of(self, uint64_t form, strings) except -1:
+        cdef uint64_t key = combine(1, form)
+        cdef int flags = 0, row = self.forms.find(key)
+        if row >= 0 and self.forms.keys[row] == key:
+            return self.flags[row]
+        if form:
+            is_cuttable, is_ordinary = self.describe(strings[form])
+            flags = (CUTTABLE if is_cuttable else 0) | (ORDINARY if is_ordinary else 0)
+        self.forms.add(key)
+        self.flags.push_back(flags)
+        return flags
+
+    cdef int is_joinable(self, const uint64_t* around, uint64_t tag, bint ends, strings) except -1:
+        cdef uint64_t key = combine(combine(1, tag), ends)
+        cdef bint is_ordinary[4]
+        cdef int i
+        for i in range(4):
+            is_ordinary[i] = self.flags_of(around[i], strings) & ORDINARY
+            key = combine(key, 1 if is_ordinary[i] else around[i])
+        cdef int row = self.seams.find(key)
+        if row >= 0 and self.seams.keys[row] == key:
+            return self.answers[row]
+        forms = [None if is_ordinary[i] else strings[around[i]] for i in range(4)]
+        cdef bint answer = bool(self.may_join(forms, strings[tag], ends))
+        self.seams.add(key)
+        self.answers.push_back(answer)
+        return answer
+
+
+cdef inline uint64_t tag_of(const uint64_t* row) noexcept:
+    return row[POS] or row[TAG]
+
+
+cdef inline bint touches_next(const uint64_t* rows, Py_ssize_t n, Py_ssize_t i) noexcept:
+    """Whether the next word of its sentence follows this word without a space."""
+    if not 0 <= i < n - 1:
+        return False
+    cdef const uint64_t* row = rows + i * N_COLUMNS
+    cdef const uint64_t* after = row + N_COLUMNS
+    return not (row[SPACY] or row[IS_SPACE] or after[IS_SPACE] or after[SENT_START] == 1)
+
+
+cdef bint is_last(const uint64_t* rows, Py_ssize_t n, Py_ssize_t i) noexcept:
+    """Whether no word follows in its sentence."""
+    i += 1
+    while i < n and rows[i * N_COLUMNS + SENT_START] != 1:
+        if not rows[i * N_COLUMNS + IS_SPACE]:
+            return False
+        i += 1
+    return True

@@ -1,0 +1,83 @@
+"""Learns what lies between two tokens that touch: the end of a word, or not."""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+
+from .backoff_counts import NOTHING, BackoffCounts, Contexts
+from .folding import fold, shape, without_digits
+from .observations import APART, JOINED, RANGE, SILENT, SPACE, Observations
+
+ORDINARY = "ordinary"
+OUTCOMES = {APART: NOTHING, JOINED: "joined", RANGE: "range", SILENT: "silent"}
+_SEAMS = {outcome: seam for seam, outcome in OUTCOMES.items()}
+
+
+def learn_seams(sentences: Iterable[Observations]) -> BackoffCounts:
+    cases: Counter[tuple[Contexts, str]] = Counter()
+    for forms, tags, _, seams, _ in sentences:
+        for i, seam in enumerate(seams):
+            if seam != SPACE:
+                before = forms[i - 1] if i and seams[i - 1] != SPACE else ""
+                after = forms[i + 2] if seams[i + 1] != SPACE else ""
+                around = before, forms[i], forms[i + 1], after
+                cases[_contexts(*around, tags[i + 1], i + 2 == len(forms)), OUTCOMES[seam]] += 1
+    return BackoffCounts.sparse(cases)
+
+
+class TokenJoins:
+    """Its methods take two tokens, with those that touch them `before` and `after`, or "". The
+    `tag` is that of the right one, and `is_last` says whether that ends its sentence."""
+
+    def __init__(self, votes: BackoffCounts) -> None:
+        self._votes, self._hopeful = votes, votes.hopeful()
+        self._named = {word for c in self._hopeful for word in c.replace("|", " ").split(" ")}
+
+    def __bool__(self) -> bool:
+        return bool(self._hopeful)
+
+    def choose(
+        self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
+    ) -> int:
+        return _SEAMS[self._votes.choose(_contexts(before, left, right, after, tag, is_last))]
+
+    def is_ordinary(self, form: str) -> bool:
+        """Whether ORDINARY can stand for it in `may_join`."""
+        return form.isalpha() and fold(form) not in self._named
+
+    def may_join(
+        self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
+    ) -> bool:
+        """If not, `choose` gives APART."""
+        return not self._hopeful.isdisjoint(_contexts(before, left, right, after, tag, is_last))
+
+
+def check_seam(outcome: str) -> None:
+    if outcome not in _SEAMS:
+        raise ValueError(f"{outcome!r} is no seam")
+
+
+def _contexts(before: str, left: str, right: str, after: str, tag: str, is_last: bool) -> Contexts:
+    between = " end" if is_last else ""
+    # Both seams of a hyphen see the same words, so that they agree.
+    if _is_inner_mark(before, left, right):
+        left, between, tag = before, f" {left}|", ""
+    elif _is_inner_mark(left, right, after):
+        right, between, tag = after, f" |{right}", ""
+    (left, left_shape), (right, right_shape) = _views(left), _views(right)
+    return (
+        f"0 {left_shape} {right_shape}{between}",
+        f"1 {left_shape} {right_shape} {tag}{between}",
+        f"2 {left_shape} {right} {tag}{between}",
+        f"3 {left} {right_shape} {tag}{between}",
+        f"4 {left} {right}{between}",
+    )
+
+
+def _is_inner_mark(before: str, mark: str, after: str) -> bool:
+    return len(mark) == 1 and not mark.isalnum() and before[-1:].isalnum() and after[:1].isalnum()
+
+
+@lru_cache(maxsize=1 << 14)
+def _views(form: str) -> tuple[str, str]:
+    return without_digits(fold(form)), shape(form)

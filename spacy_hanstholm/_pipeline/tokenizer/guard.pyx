@@ -1,0 +1,62 @@
+"""A method of a regular expression that is called only where a match is possible."""
+
+from .regex_prefilter import clue_table
+
+import re
+
+cdef enum:
+    LAST = 0x10000
+    ANY_LEAD = 255
+
+
+def guarded(method):
+    """A faster equal of a pattern's `search`, `match` or `finditer`. Anything else as it is."""
+    regex = getattr(method, "__self__", None)
+    if isinstance(method, Guard) or not isinstance(regex, re.Pattern):
+        return method
+    if method.__name__ not in ("search", "match", "finditer") or type(regex.pattern) is not str:
+        return method
+    table = clue_table(regex)
+    return method if table is None else Guard(method, table)
+
+
+cdef class Guard:
+    cdef object method
+    cdef bytes table
+    cdef bint is_anchored
+    cdef object nothing
+
+    def __cinit__(self, method, bytes table not None):
+        if len(table) != LAST + 1:
+            raise ValueError("the table has the wrong size")
+        self.method, self.table = method, table
+        self.is_anchored = method.__name__ == "match"
+        self.nothing = iter(()) if method.__name__ == "finditer" else None
+
+    @property
+    def __self__(self):
+        """Where spaCy finds the pattern, to save it."""
+        return self.method.__self__
+
+    def __reduce__(self):
+        return guarded, (self.method,)
+
+    def __call__(self, str text not None, *bounds):
+        cdef const unsigned char* table = self.table
+        cdef Py_ssize_t i, start = len(text)
+        cdef unsigned char entry
+        cdef Py_UCS4 character
+        if bounds:
+            return self.method(text, *bounds)
+        for i, character in enumerate(text):
+            entry = table[min(<unsigned int>character, <unsigned int>LAST)]
+            if entry == ANY_LEAD:
+                start = 0
+            elif entry:
+                start = min(start, i + 1 - entry)
+        if start == len(text):
+            return self.nothing
+        if start <= 0:
+            return self.method(text)
+        # `^` and lookbehinds still see the whole text.
+        return None if self.is_anchored else self.method(text, start)

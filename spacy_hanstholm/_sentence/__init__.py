@@ -1,0 +1,1 @@
+"""The record of a sentence, which the formats and the model of multiword tokens share."""
