@@ -19,13 +19,14 @@ from typing import TextIO
 
 from .._sentence.columns import ColumnLayout
 from .._sentence.sentence import Sentence
-from .conll.writer import layout_of, write_conllu
+from .conll.writer import format_conllu, layout_of, write_conllu, write_numbered
 from .docbin import write_docbin
 from .draw.page import write_html
 from .draw.terminal import write_tree
 from .folders import list_files, list_inputs
 from .from_doc import doc_to_sentences, parsed_sentences
 from .hanstholm import write_hanstholm
+from .lines import can_reread
 from .messages import printable
 from .output import open_binary_output, open_output
 from .reader import INPUT_FORMATS, Input, Passage, Reader, passage_inputs, text_inputs
@@ -49,8 +50,10 @@ __all__ = [
     "Passage",
     "Reader",
     "Sentence",
+    "can_reread",
     "copy_as_input",
     "doc_to_sentences",
+    "format_conllu",
     "layout_of",
     "list_files",
     "list_inputs",
@@ -66,6 +69,7 @@ __all__ = [
     "write_docbin",
     "write_hanstholm",
     "write_html",
+    "write_numbered",
     "write_tree",
     "write_tsv",
 ]

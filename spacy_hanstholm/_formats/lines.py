@@ -3,11 +3,13 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
+from pathlib import Path
 
 from .._errors import HanstholmError
 from .messages import line_error
@@ -46,6 +48,13 @@ _QUOTED_LENGTH = 200
 def source_name(path: str) -> str:
     """What to call a path in a message."""
     return "standard input" if path == STDIN else path
+
+
+def can_reread(path: str | Path) -> bool:
+    """False for standard input, a pipe or a device. A missing path fails alike each time."""
+    if str(path) == STDIN or os.path.abspath(path).startswith(("/dev/stdin", "/dev/fd/")):
+        return False  # Even where a file is behind it, macOS goes on from where it last stopped.
+    return os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)
 
 
 def read_chunks(path: str) -> Generator[bytes, None, None]:

@@ -1,5 +1,6 @@
 import gzip
 import io
+import os
 import sys
 
 import pytest
@@ -7,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._formats import Reader, lines
+from spacy_hanstholm._formats import Reader, can_reread, lines
 
 from .samples import CONLLU, HANSTHOLM, written
 
@@ -103,3 +104,12 @@ def test_chunks_may_end_anywhere(texts, end, encoding, size):
 def test_a_line_that_cannot_be_decoded_is_quoted_whole(read, bad):
     with pytest.raises(HanstholmError, match="# caf\ufffd is open"):
         read(b"# caf" + bad + b" is open\n" + CONLLU.encode())
+
+
+def test_only_files_and_folders_can_be_read_twice(tmp_path):
+    (tmp_path / "file").touch()
+    assert all(map(can_reread, [tmp_path, tmp_path / "file", tmp_path / "missing"]))
+    assert not can_reread("-")
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe")
+        assert not any(map(can_reread, [tmp_path / "pipe", "/dev/stdin", os.devnull]))

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TextIO
@@ -18,6 +18,7 @@ _SENT_ID = re.compile(r"#\s*sent_id\s*=")
 _TEXT = re.compile(r"#\s*text\s*=")
 _CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 _SUBSTITUTE = "\u2426"  # The validator takes U+FFFD, the usual choice, for broken UTF-8.
+_NUMBER = "\0"  # Where a sentence's number goes. No reader lets this character through.
 _NO_SPACE = "SpaceAfter=No"
 _CACHED_CELLS = 1 << 14
 _CLEARED = (
@@ -25,11 +26,15 @@ _CLEARED = (
     "so the output does not have them."
 )
 
+Unnumbered = tuple[str, str]
+"""A sentence's text before its number and after it. The second is empty if it needs no number."""
+
 
 def write_conllu(
     sentences: Iterable[Sentence],
     out: TextIO,
     *,
+    missing_upos: str = "X",
     first_id: int = 1,
     follows: ColumnLayout | None = None,
 ) -> None:
@@ -37,29 +42,48 @@ def write_conllu(
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
     `# sent_id` and `# text`, its `contractions` are expanded, and its cells are put in NFC and
-    cleared of control codes.
+    cleared of control codes. If it has a tree, a word without a UPOS gets `missing_upos`.
+    """
+    write_numbered(
+        format_conllu(sentences, follows=follows, missing_upos=missing_upos), out, first_id
+    )
 
-    To write a later part of an output, give `follows`: the `layout_of` the output's first sentence.
+
+def write_numbered(sentences: Iterable[Unnumbered], out: TextIO, first_id: int = 1) -> None:
+    """The second half of `write_conllu`, which joins what several processes have formatted."""
+    for number, (before, after) in enumerate(sentences, first_id):
+        out.write(f"{before}{number}{after}" if after else before)
+
+
+def format_conllu(
+    sentences: Iterable[Sentence], *, follows: ColumnLayout | None = None, missing_upos: str = "X"
+) -> Iterator[Unnumbered]:
+    """The first half of `write_conllu`, which need not know how many sentences came before.
+
+    For a later part of an output, give `follows`: the `layout_of` the output's first sentence.
     """
     layout = CONLLU
     said: set[str] = set()
-    for number, sentence in enumerate(sentences, first_id):
-        if number == first_id and (first := follows or layout_of(sentence)).is_declared:
+    for index, sentence in enumerate(sentences):
+        declaration = []
+        if index == 0 and (first := follows or layout_of(sentence)).is_declared:
             layout = _with_room(first, sentence)
             if follows is None:
-                out.write(f"# global.columns = {' '.join(layout.names)}\n")
+                declaration = [f"# global.columns = {' '.join(layout.names)}"]
         if sentence.from_conll:
             comments, rows = sentence.comments, _as_read(sentence)
             if sentence.original and any(sentence.original.enhanced):
                 _warn_once(_CLEARED, said)
         else:
-            comments, rows = _made_valid(expand(sentence), number)
+            comments, rows = _made_valid(expand(sentence), missing_upos)
         if sentence.layout or layout is not CONLLU:
             rows = _rearrange(rows, sentence, layout, said)
         if sentence.rank is not None:
             comments = _ranked(comments, sentence, *sentence.rank)
         closing = sentence.closing_comments if sentence.from_conll else []
-        out.write("\n".join([*comments, rows, *closing, ""]))
+        text = "\n".join([*declaration, *comments, rows, *closing, ""])
+        before, _, after = text.partition(_NUMBER)
+        yield before, after
 
 
 def layout_of(sentence: Sentence) -> ColumnLayout:
@@ -87,12 +111,12 @@ def _as_read(sentence: Sentence) -> str:
     return format_rows(columns, sentence.heads, sentence.foreign, sentence.other_lines)
 
 
-def _made_valid(sentence: Sentence, number: int) -> tuple[list[str], str]:
+def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
     """The comments and the rows of a sentence that came from no CoNLL file."""
     forms = clean_column(sentence.forms, _clean_form)
     upos = clean_column(sentence.upos, _clean_tag)
     if "" in upos and any(head is not None for head in sentence.heads):
-        upos = [tag or "X" for tag in upos]
+        upos = [tag or missing_upos for tag in upos]
     misc = ["" if space else _NO_SPACE for space in sentence.spaces]
     ranges = {}
     if sentence.multiword_tokens:
@@ -116,12 +140,12 @@ def _made_valid(sentence: Sentence, number: int) -> tuple[list[str], str]:
         [],
         _with_head_probs(misc, sentence.head_probs),
     )
-    return _comments(sentence, number, text), format_rows(columns, sentence.heads, [], ranges)
+    return _comments(sentence, text), format_rows(columns, sentence.heads, [], ranges)
 
 
-def _comments(sentence: Sentence, number: int, text: str) -> list[str]:
+def _comments(sentence: Sentence, text: str) -> list[str]:
     start = ["# newpar"] if sentence.starts_paragraph else []
-    end = [f"# sent_id = {number}", f"# text = {text}"]
+    end = [f"# sent_id = {_NUMBER}", f"# text = {text}"]
     if not sentence.comments:
         return start + end
     own = [_clean(c) for c in sentence.comments if not (_TEXT.match(c) or DECLARATION.match(c))]
