@@ -7,6 +7,7 @@ the row table would cost more than all the rest of training, so it updates its r
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -133,7 +134,9 @@ def _encode(model: Model, docs: Sequence[Any], is_train: bool) -> tuple[list, Ca
     if not model.layers:
         return [numpy.zeros((len(doc), 0), numpy.float32) for doc in docs], lambda _: []
     learns = is_train and not model.attrs["frozen"]
-    outputs, backprop_tok2vec = model.layers[0](docs, learns)
+    # A shared encoder learns only when its last listener answers, so a frozen one sends zeros.
+    must_answer = is_train and not learns and _awaits_gradient(model.layers[0], docs)
+    outputs, backprop_tok2vec = model.layers[0](docs, learns or must_answer)
     matrices = [to_numpy(output).astype(numpy.float32, copy=False) for output in outputs]
     if [matrix.shape[:-1] for matrix in matrices] != [(len(doc),) for doc in docs]:
         raise HanstholmError("The model's `tok2vec` must give one vector for each token.")
@@ -147,11 +150,23 @@ def _encode(model: Model, docs: Sequence[Any], is_train: bool) -> tuple[list, Ca
         scaling.observe(whole)
 
     def backprop(d_vectors: list[numpy.ndarray]) -> Any:
+        if must_answer:
+            return backprop_tok2vec([model.ops.alloc(output.shape) for output in outputs])
         if not learns:
             return []
         return backprop_tok2vec([model.ops.asarray(d * scaling.factors) for d in d_vectors])
 
     return list(map(scaling, matrices)), backprop
+
+
+def _awaits_gradient(tok2vec: Model, docs: Sequence[Any]) -> bool:
+    """Whether it has a listener whose encoder is learning from these Docs."""
+    for layer in tok2vec.walk():
+        if hasattr(layer, "verify_inputs"):
+            with suppress(ValueError):
+                layer.verify_inputs(docs)
+                return True
+    return False
 
 
 def _forward(model: Model, X: Any, is_train: bool) -> tuple[Any, Callable]:

@@ -1,6 +1,7 @@
 """What the trained components share: starting, updating, saving, and the setting `weights`."""
 
 import threading
+import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,7 +27,8 @@ class Trained(Protocol):
 T = TypeVar("T", bound=Trained)
 
 
-class Component(Piping, TrainablePipe, Generic[T]):
+# Generic comes first: in early releases of spaCy 3.8, Pipe hides a later `__init_subclass__`.
+class Component(Generic[T], Piping, TrainablePipe):
     """Subclasses keep all that is learned in `_trained`, which is None until there is any."""
 
     kind: ClassVar[str]
@@ -56,6 +58,10 @@ class Component(Piping, TrainablePipe, Generic[T]):
         self._lock = threading.RLock()
         # What `initialize` was given, while it has left the weights as they were.
         self._postponed: tuple[list[Example], Language | None, Any] | None = None
+        # Why `weights` could not be loaded, while `from_bytes` may yet bring them.
+        self._missing_weights: str | None = None
+        # The `storage.fingerprint` of what was last loaded.
+        self.loaded_from: bytes | None = None
 
     def configure(self, **settings: Any) -> None:
         """Change settings that do not affect what is learned, such as `n_threads`."""
@@ -85,8 +91,13 @@ class Component(Piping, TrainablePipe, Generic[T]):
     def _annotate(self, docs: Sequence[Doc]) -> None:
         self.set_annotations(docs, self.predict(docs))
 
+    def _require_named_weights(self) -> None:
+        if self._missing_weights is not None:
+            raise HanstholmError(self._missing_weights)
+
     def _require_trained(self) -> T:
         if self._trained is None:
+            self._require_named_weights()
             raise HanstholmError(
                 f"The component '{self.name}' is not trained. Train it with `hanstholm train "
                 "TREEBANK --output DIR` or `spacy train`, or call `nlp.initialize` and "
@@ -115,7 +126,13 @@ class Component(Piping, TrainablePipe, Generic[T]):
                 f"'{self.name}' has `weights` = {name!r} and its own `{own[0]}`. Weights bring "
                 "their own templates and model, so leave out one of the two."
             )
-        file = pretrained.files(str(name)).get(self.kind)
+        try:
+            file = pretrained.files(str(name)).get(self.kind)
+        except HanstholmError as error:
+            if not _is_built_from_config():
+                raise
+            self._missing_weights = str(error)
+            return self
         if file is None:
             raise HanstholmError(f"The weights {name!r} have no hanstholm_{self.kind}.")
         return self._load_file(file)
@@ -142,6 +159,7 @@ class Component(Piping, TrainablePipe, Generic[T]):
         """Find the labels, and start from empty weights. If the examples have nothing to learn
         from, as in a bare `nlp.initialize()`, the weights stay until `update` has something."""
         validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
+        self._require_named_weights()
         examples = list(get_examples())
         with self._lock:
             if self._trained is not None and not self._can_learn_from(examples):
@@ -195,6 +213,7 @@ class Component(Piping, TrainablePipe, Generic[T]):
         yield
 
     def _to_data(self) -> dict[str, Any] | None:
+        self._require_named_weights()
         return self._trained.to_data() if self._trained else None
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
@@ -211,10 +230,14 @@ class Component(Piping, TrainablePipe, Generic[T]):
         Path(path).mkdir(parents=True, exist_ok=True)
         if "model" in exclude:
             return
-        (Path(path) / storage.FILE_NAME).write_bytes(self.to_bytes())
+        (Path(path) / storage.FILE_NAME).write_bytes(self._bytes_for(Path(path)))
         # The saved pipeline has the weights themselves, and must open without those named.
         if (brought := self._brought_settings()) or self.cfg["weights"] is not None:
             storage.amend_config(Path(path), self.kind, {**brought, "weights": None})
+
+    def _bytes_for(self, folder: Path) -> bytes:
+        """What `to_disk` writes, which may refer to the components that are saved beside it."""
+        return self.to_bytes()
 
     def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> "Component":
         return self if "model" in exclude else self._load_file(Path(path) / storage.FILE_NAME)
@@ -224,23 +247,38 @@ class Component(Piping, TrainablePipe, Generic[T]):
             content = file.read_bytes()
         except OSError as error:
             raise HanstholmError(f"Cannot load {file}: {error.strerror}.") from None
-        return self._load(content, str(file))
+        return self._load(content, str(file), file.parent)
 
-    def _load(self, content: bytes, where: str) -> "Component":
+    def _load(self, content: bytes, where: str, folder: Path | None = None) -> "Component":
         with self._lock, storage.load(self.kind, content, where) as data:
             # A load that fails halfway must not leave new weights under old labels.
             self._trained = self._postponed = None
             self._trained = None if data is None else self._restore(data)
+            self._restore_links(data or {}, folder)
+            self._missing_weights, self.loaded_from = None, storage.fingerprint(content)
             self._add_strings(self.vocab)
         return self
+
+    def _restore_links(self, data: dict[str, Any], folder: Path | None) -> None:
+        """Find the other components that the saved data refers to."""
 
     def _for_pickle(self, setting: Any) -> Any:
         return setting
 
     def __reduce__(self) -> tuple[Any, ...]:
+        return self._reduced(self.to_bytes())
+
+    def _reduced(self, content: bytes) -> tuple[Any, ...]:
         settings = {name: self._for_pickle(value) for name, value in self.cfg.items()}
         arguments = self.vocab, self._for_pickle(self.model), self.name, self.scorer, settings
-        return _unpickle, (type(self), *arguments, self.to_bytes())
+        return _unpickle, (type(self), *arguments, content)
+
+
+def _is_built_from_config() -> bool:
+    """Whether `Language.from_config` is making the component, which spaCy does not tell a factory.
+    Unlike `add_pipe`, that is often followed by `from_bytes`."""
+    code = Language.from_config.__code__
+    return any(frame.f_code is code for frame, _ in traceback.walk_stack(None))
 
 
 def _unpickle(

@@ -24,7 +24,13 @@ from .component import Component, T
 
 _STRUCTURE = ("templates", "namespaces", "system")
 # Where the templates of each role read an encoder, unless the user's say so themselves.
-_ENCODER_ADDRESSES = {"tags": "N0", "supertags": "N0", "sentences": "S0 N0", "arcs": "S0 S1 N0"}
+_ENCODER_ADDRESSES = {
+    "tags": "N0",
+    "supertags": "N0",
+    "entities": "N0",
+    "sentences": "S0 N0",
+    "arcs": "S0 S1 N0",
+}
 
 
 class NetworkComponent(Component[T]):
@@ -77,8 +83,7 @@ class NetworkComponent(Component[T]):
         vectors, backprop = self.model.begin_update(docs)
         encoded = EncoderVectors(docs, vectors, learns=not self.model.attrs["frozen"])
         yield encoded
-        if encoded.learns:
-            backprop(list(map(encoded.gradient, docs)))
+        backprop(list(map(encoded.gradient, docs)) if encoded.learns else [])
 
     def _learn(self, examples: Sequence[Example]) -> float:
         with self._encoded_to_learn(examples) as encoded:

@@ -1,8 +1,10 @@
 """The `hanstholm_parser` component."""
 
+import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
@@ -41,12 +43,14 @@ from .._parser.sentences import Sentences, find_sentences
 from .._parser.training import Trainer
 from .._parser.transition_parser import TransitionParser
 from .._systems.registry import SYSTEMS
-from . import noun_chunks
+from . import borrowed_tags, noun_chunks, storage
+from .borrowed_tags import tagged
 from .defaults import PARSER_DEFAULTS
 from .network_component import NetworkComponent
 from .order_warning import OrderWarning
 from .piping import require_doc
 from .settings import read_templates
+from .tagger import Tagger
 
 MAX_BEAM_WIDTH = 256
 _HEAD_PROB_KEY = doc_key(probs.HEAD_PROB)
@@ -75,12 +79,19 @@ class Parser(NetworkComponent[BaseParser]):
         probs.register([probs.HEAD_PROB])
         requirements.register()
         self._order_warning = OrderWarning()
+        self._pipeline: weakref.ref[Language] | None = None
+        self._tagger: Tagger | None = None
         noun_chunks.install(vocab, parser=self)
 
     def _joining(self, nlp: Language) -> "Parser":
         """What only the factory can tell: the pipeline that the parser is made for."""
         self._order_warning = OrderWarning(nlp)
+        self._pipeline = weakref.ref(nlp)
         return self
+
+    def _borrow_tags_from(self, tagger: Tagger | None) -> None:
+        """From now on, and after saving, read this tagger's tags for Docs that have none."""
+        self._tagger = tagger
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -115,7 +126,7 @@ class Parser(NetworkComponent[BaseParser]):
         of_arcs = ("arcs", "labels") if self.cfg["system"] == MST else ()
         inputs = self._new_inputs(self._read_templates(), examples, of_arcs)
         inputs.check((example.predicted for example in examples), foreign=FromLexicon)
-        self._trained = None
+        self._trained = self._tagger = None
         for weights in self._weights():
             weights.reset(n_words or UNKNOWN_SIZE)
         parser = self._new_parser(inputs, self.cfg["system"])
@@ -137,8 +148,9 @@ class Parser(NetworkComponent[BaseParser]):
         beam_width, confidence = self.cfg["beam_width"], self.cfg["confidence"]
         if confidence:
             self._calibrate()
-        batch = parser.inputs.read(docs, self.name, self._encode(docs))
-        sentences = find_sentences(parser, batch, self.cfg["subtrees"], n_threads)
+        with tagged(docs, self._tagger):
+            batch = parser.inputs.read(docs, self.name, self._encode(docs))
+            sentences = find_sentences(parser, batch, self.cfg["subtrees"], n_threads)
         supertags = parser.add_supertags(batch.tokens, sentences.spans, n_threads)
         return find_trees(parser, sentences, supertags, beam_width, confidence, n_threads)
 
@@ -162,16 +174,38 @@ class Parser(NetworkComponent[BaseParser]):
     def nbest(self, doc: Doc, n: int) -> list[list[Tree]]:
         """For each sentence, up to n distinct trees, best first. The Doc is not changed."""
         check_int("n", n, 1, MAX_BEAM_WIDTH)
-        return best_trees(*self._supertagged(doc), n, self.cfg["beam_width"])
+        with tagged([require_doc(doc)], self._tagger):
+            return best_trees(*self._supertagged(doc), n, self.cfg["beam_width"])
 
     def explain(self, doc: Doc, n_features: int = 5) -> list[Explanation]:
         """For each sentence, every move and the features behind it. The Doc is not changed."""
         check_int("n_features", n_features, 0, 100_000)
-        return explain(*self._supertagged(doc), self.cfg["beam_width"], n_features)
+        with tagged([require_doc(doc)], self._tagger):
+            return explain(*self._supertagged(doc), self.cfg["beam_width"], n_features)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        return storage.dump(self.kind, None) if "model" in exclude else self._bytes_for(None)
+
+    def _bytes_for(self, folder: Path | None, with_tagger: bool = True) -> bytes:
         self._calibrate()
-        return super().to_bytes(exclude=exclude)
+        with self._lock:
+            data = self._to_data()
+            if data is not None and self._tagger is not None and with_tagger:
+                data["tagger"] = borrowed_tags.describe(self._tagger, folder)
+            return storage.dump(self.kind, data)
+
+    def _restore_links(self, data: dict[str, Any], folder: Path | None) -> None:
+        nlp = self._pipeline() if self._pipeline else None
+        saved = data.get("tagger")
+        self._tagger = borrowed_tags.find(saved, self.vocab, nlp, folder) if saved else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As an object, the tagger is pickled once for the parser and its pipeline together.
+        reduced = self._reduced(self._bytes_for(None, with_tagger=False))
+        return (*reduced, None if self._tagger is None else {"_tagger": self._tagger})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._tagger = state["_tagger"]
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         weights_of(settings["supertag_model"])
@@ -224,7 +258,7 @@ class Parser(NetworkComponent[BaseParser]):
     def _supertagged(self, doc: Doc) -> tuple[BaseParser, Sentences]:
         """All of `predict` but the search, for those who run their own."""
         parser = self._require_trained()
-        batch = parser.inputs.read([require_doc(doc)], self.name, self._encode([doc]))
+        batch = parser.inputs.read([doc], self.name, self._encode([doc]))
         sentences = find_sentences(parser, batch, self.cfg["subtrees"], 1)
         parser.add_supertags(batch.tokens, sentences.spans, 1)
         return parser, sentences
@@ -267,7 +301,8 @@ class Parser(NetworkComponent[BaseParser]):
     def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
         n_labels = len(self._require_trained().labels)
         settings = self.cfg["beam_width"], self.cfg["tag_dropout"], self.cfg["confidence"]
-        loss = self._training().learn(examples, encoded, *settings)
+        with tagged([example.predicted for example in examples], self._tagger):
+            loss = self._training().learn(examples, encoded, *settings)
         self._learn_contractions(examples)
         self._is_calibrated = False
         if len(self._require_trained().labels) > n_labels:

@@ -8,7 +8,7 @@
 import struct
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +41,22 @@ def load(kind: str, content: bytes, where: str) -> Iterator[dict[str, Any] | Non
             f"Cannot load {where}: it is not laid out as a {kind} ({type(error).__name__}: "
             f"{str(error)[:100]}). Train it again, or restore it from a copy."
         ) from None
+
+
+def fingerprint(content: bytes) -> bytes:
+    """The header, whose checksum tells one component's saved bytes from another's."""
+    return content[: _HEADER.size]
+
+
+def find_beside(folder: Path, wanted: bytes) -> Path | None:
+    """Among the components that are saved beside `folder`, the file with this fingerprint."""
+    if not (folder.parent / "config.cfg").is_file():
+        return None
+    for file in sorted(folder.parent.glob(f"*/{FILE_NAME}")):
+        with suppress(OSError), file.open("rb") as stream:
+            if stream.read(_HEADER.size) == wanted:
+                return file
+    return None
 
 
 def amend_config(folder: Path, kind: str, settings: dict[str, Any]) -> None:

@@ -14,7 +14,17 @@ from thinc.api import Model
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._shipped import shipped
 
-from ..helpers import CNN, HIDDEN, SUPERTAG_TEMPLATES, TEMPLATES, blank, fit, parses, read
+from ..helpers import (
+    CNN,
+    HIDDEN,
+    SUPERTAG_TEMPLATES,
+    TEMPLATES,
+    TOKEN_TEMPLATES,
+    blank,
+    fit,
+    parses,
+    read,
+)
 
 LISTENER = {"@architectures": "spacy.Tok2VecListener.v1", "width": CNN["width"], "upstream": "*"}
 
@@ -55,6 +65,25 @@ def test_an_encoder_learns_unless_it_is_frozen_and_is_saved(tok2vec, frozen, tmp
     nlp.to_disk(tmp_path)
     loaded = spacy.load(tmp_path)
     assert parses(loaded) == parses(pickle.loads(pickle.dumps(loaded))) == parses(nlp)
+
+
+@pytest.mark.parametrize("annotates", [[], ["tok2vec"]], ids=str)
+def test_a_frozen_last_listener_lets_the_others_teach_the_encoder(annotates):
+    def taught(**parser_settings):
+        nlp = with_encoder(LISTENER)
+        nlp.remove_pipe("parser")
+        if parser_settings:
+            config = {"templates": TEMPLATES, "supertag_templates": SUPERTAG_TEMPLATES}
+            nlp.add_pipe("hanstholm_parser", config=config | parser_settings)
+        spacy.util.fix_random_seed(0)
+        optimizer = nlp.initialize(lambda: read(nlp))
+        before = parameters(nlp.get_pipe("tok2vec").model)
+        for _ in range(3):
+            nlp.update(read(nlp), sgd=optimizer, annotates=annotates)
+        return numpy.abs(parameters(nlp.get_pipe("tok2vec").model) - before).mean()
+
+    assert taught(model=hidden(LISTENER, frozen=True)) == pytest.approx(taught(), rel=0.2)
+    assert taught() > 1e-4
 
 
 @spacy.registry.architectures("tests.Table.v1")
@@ -117,6 +146,9 @@ def test_a_listener_without_its_encoder_is_an_error():
 @pytest.mark.parametrize("model", [HIDDEN, hidden(CNN)], ids=["v1", "v2"])
 def test_spacy_debug_model_runs(name, model, toy, capsys):
     nlp = blank(tagger=True, model=model)
+    config = {"model": model, "templates": TOKEN_TEMPLATES}
+    nlp.replace_pipe("tagger", "hanstholm_tagger", config=config)
+    assert bool(nlp.get_pipe(name).model.layers) == ("tok2vec" in model)
     config = nlp.config
     for split in "train", "dev":
         path = str(toy / f"{split}.conllu")

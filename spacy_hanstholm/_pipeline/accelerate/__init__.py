@@ -199,6 +199,8 @@ class _Swap:
         if not keep_tensor:
             for name in self.encoders - encoders_in_use(nlp):
                 nlp.remove_pipe(name)
+        if self.new.keys() >= {"tagger", "parser"}:
+            self.new["parser"]._borrow_tags_from(self.new["tagger"])
         _update_records(nlp, list(self.new), had_spacys)
 
     def _add(self, factory: str, name: str, before: str, enabled: bool, config: dict) -> Any:
