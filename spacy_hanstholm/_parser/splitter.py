@@ -8,6 +8,7 @@ import numpy
 from .._checks import check_int
 from .._labeller.classifier import Ranked, Ranking, TokenClassifier
 from .._models.architectures import build_hidden, weights_of
+from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.positions import gap_keys, index_keys, open_gaps
@@ -26,8 +27,8 @@ class Splitter(TokenClassifier):
     words, are next to never a boundary. Which ones is counted in training, so it holds for any
     script, and for a corpus without capitals or punctuation."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        weights = weights_of(build_hidden(width=32, learn_rate=0.18, max_rows=30_000))
+    def __init__(self, inputs: Inputs, weights: Weights | None = None) -> None:
+        weights = weights or weights_of(build_hidden(width=32, learn_rate=0.18, max_rows=30_000))
         super().__init__(weights, inputs.templates["sentences"], inputs.names)
         # For each gap, how often it was seen and how often it was a boundary.
         self._counts: dict[int, tuple[int, int]] = {}
@@ -44,12 +45,16 @@ class Splitter(TokenClassifier):
             wanted = possible
         return self.predict(batch.tokens, texts, _BEST, wanted, n_threads)
 
+    def add_task(self) -> None:
+        """Until this is called, the splitter has no weights and is not asked."""
+        self.add_labels(BOUNDARY_TASK, ["no", "yes"])
+        self.resize(jackknife=False)
+
     def boundary_jobs(
         self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, times_seen: numpy.ndarray
     ) -> list[Callable[[], float]]:
         """`gold` is 1, 0 or -1 (unknown) for each word; `times_seen` counts its passes."""
-        self.add_labels(BOUNDARY_TASK, ["no", "yes"])
-        self.resize(jackknife=False)
+        self.add_task()
         if _KIND in batch.columns.of_form:
             is_new = (gold >= 0) & (times_seen == 0)
             gaps = gap_keys(batch.types, batch.columns.of_form[_KIND])

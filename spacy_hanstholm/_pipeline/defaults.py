@@ -72,3 +72,12 @@ LEMMATIZER_DEFAULTS = {
     "overwrite": False,
     "scorer": {"@scorers": "spacy.lemmatizer_scorer.v1"},
 }
+SENTER_DEFAULTS = {
+    "weights": None,
+    "model": _hidden(width=32, learn_rate=0.18, max_rows=14_000),
+    "templates": "senter",
+    "namespaces": NAMESPACES,
+    "overwrite": False,
+    "n_threads": 1,
+    "scorer": {"@scorers": "spacy.senter_scorer.v1"},
+}

@@ -11,7 +11,13 @@ from typing import Any
 from spacy.language import Language
 from thinc.api import Model
 
-from .defaults import LEMMATIZER_DEFAULTS, PARSER_DEFAULTS, TAG_DEFAULTS, TAGGER_DEFAULTS
+from .defaults import (
+    LEMMATIZER_DEFAULTS,
+    PARSER_DEFAULTS,
+    SENTER_DEFAULTS,
+    TAG_DEFAULTS,
+    TAGGER_DEFAULTS,
+)
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -106,6 +112,29 @@ def make_lemmatizer(
     from .lemmatizer import Lemmatizer
 
     return Lemmatizer(nlp.vocab, None, **settings).with_weights()
+
+
+@Language.factory(
+    "hanstholm_senter",
+    assigns=["token.is_sent_start"],
+    default_config=SENTER_DEFAULTS,
+    default_score_weights={"sents_f": 1.0, "sents_p": 0.0, "sents_r": 0.0},
+)
+def make_senter(
+    nlp: Language,
+    name: str,
+    weights: str | Path | None,
+    model: Model,
+    templates: str | list[str],
+    namespaces: dict[str, str | list[str]],
+    overwrite: bool,
+    n_threads: int,
+    scorer: Callable | None,
+) -> Any:
+    settings = _settings(locals())
+    from .senter import Senter
+
+    return Senter(nlp.vocab, **settings).with_weights()
 
 
 @Language.factory(
