@@ -19,7 +19,7 @@ LAYERS = [
     ["_pipeline"],
     ["_corpus"],
     ["_formats"],
-    ["_parser", "_tagger", "_lemmatizer", "_multiword"],
+    ["_parser", "_tagger", "_lemmatizer", "_entities", "_multiword"],
     ["_sentence", "_namespaces"],
     ["_extensions"],
     ["_search", "_labeller"],

@@ -163,19 +163,25 @@ cdef class Tokens:
                 for k in range(n):
                     entry[k].key, entry[k].value = keys[labels[word, k]], probs[word, k]
 
-    def fill_known(
-        self, int namespace, const uint64_t[:] keys, const int32_t[:, :] labels, uint64_t unknown
-    ):
-        """Each token's key, or `unknown` where its word's row of labels starts with -1."""
-        cdef Py_ssize_t i
-        cdef Entry* entry
-        self.check(namespace, 0, keys.shape[0])
-        if labels.shape[0] != self.n_words or labels.shape[1] < 1:
-            raise IndexError("not one row per word")
-        for i in range(keys.shape[0]):
-            entry = self.claim(namespace, i, 1)
-            if entry != NULL:
-                entry[0] = Entry(keys[i] if labels[self.word_of[i], 0] >= 0 else unknown, 1, 0)
+    def drop_slight_doubt(self, int namespace, float slight):
+        """For a namespace of probabilities: drop those under `slight`, and round those within it
+        of 1. Words that are all but certain then have the same features, and can share their sums.
+        """
+        cdef int word, i, n
+        cdef Cell* cell
+        cdef Entry* entries
+        self.check(namespace, 0, 0)
+        for word in range(self.n_words):
+            cell = self.cell(word, namespace)
+            if is_empty(cell) or cell.n < 0:
+                continue
+            entries, n = &self.entries[cell.start], 0
+            for i in range(cell.n):
+                entries[n] = entries[i]
+                if 1 - slight < entries[n].value < 1:
+                    entries[n].value = 1
+                n += not 0 <= entries[n].value < slight
+            cell[0] = Cell(cell.start, n) if n else Cell(0, 1)
 
 
 cdef inline bint is_empty(const Cell* cell) noexcept nogil:

@@ -23,6 +23,8 @@ from .._features.tokens import Tokens
 from .._models.network import Network
 from .._models.weights import Learner, Weights
 from .._threads import over_spans, run_all
+from .combinations import Combinations
+from .known_labels import KnownLabels
 from .walk import Walk
 
 N_FOLDS = 4
@@ -39,6 +41,11 @@ class Ranking(NamedTuple):
     top_k: int
     min_prob: float
     temperature: float = 1.0
+
+    @property
+    def shows_slight_doubt(self) -> bool:
+        """Whether a label that is as good as certain would still have others beside it."""
+        return self.min_prob < 0.005 or self.temperature > 1
 
 
 class Ranked(NamedTuple):
@@ -63,10 +70,18 @@ class TokenClassifier:
         # For each task, its labels in order, and the network's output for each.
         self.tasks: dict[str, dict[str, int]] = {}
         self.folds: list[Learner] = []
+        # Whoever adds labels sets these anew.
+        self.known: KnownLabels | None = None
+        self.combinations: Combinations | None = None
         self._layout: tuple[tuple[int, ...], tuple[int, ...]] = (), ()
 
     def labels(self, task: str) -> list[str]:
         return list(self.tasks.get(task, ()))
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """Each task's number of labels."""
+        return tuple(map(len, self.tasks.values()))
 
     def add_labels(self, task: str, labels: Sequence[str]) -> list[int]:
         """The numbers of these labels within their task. New ones are added."""
@@ -123,7 +138,7 @@ class TokenClassifier:
     ) -> tuple[float, Ranked]:
         """In place of the jackknife: label each word just before learning from it."""
         ranked = self._room(tokens, ranking)
-        walk = self._walk(self.weights.learner(), tokens)
+        walk = self._walk(self.weights.learner(), tokens, ranking)
         return walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature), ranked
 
     def training_jobs(
@@ -148,13 +163,14 @@ class TokenClassifier:
         shape = tokens.n_words, len(self.tasks), ranking.top_k
         return Ranked(filled(shape, _INT32, 255), filled(shape, _FLOAT32, 0))
 
-    def _walk(self, network: Network, tokens: Tokens) -> Walk:
+    def _walk(self, network: Network, tokens: Tokens, ranking: Ranking | None = None) -> Walk:
         outputs, sizes = self._layout
         if len(outputs) != self.weights.n_outputs:
             outputs = tuple(output for labels in self.tasks.values() for output in labels.values())
-            sizes = tuple(map(len, self.tasks.values()))
-            self._layout = outputs, sizes
-        return Walk(self.extractor, network, tokens, outputs, sizes, self.backwards)
+            self._layout = outputs, sizes = outputs, self.sizes
+        known = None if ranking and ranking.shows_slight_doubt else self.known
+        arguments = outputs, sizes, self.backwards, known, self.combinations
+        return Walk(self.extractor, network, tokens, *arguments)
 
     def _rank(
         self,
@@ -165,7 +181,7 @@ class TokenClassifier:
         wanted: numpy.ndarray | None,
         spans: numpy.ndarray,
     ) -> None:
-        self._walk(network, tokens).predict(
+        self._walk(network, tokens, ranking).predict(
             spans, wanted, *ranked, ranking.min_prob, ranking.temperature
         )
 
@@ -188,8 +204,7 @@ class TokenClassifier:
             for task, labels, outputs in data["tasks"]
         }
         check_strings("tasks", list(self.tasks))
-        sizes = [len(labels) for labels in self.tasks.values()]
-        if not sizes or not all(sizes) or sum(sizes) != self.weights.n_outputs:
+        if not self.tasks or not all(self.sizes) or sum(self.sizes) != self.weights.n_outputs:
             raise HanstholmError("its labels do not match its weights")
         if first_task not in (None, next(iter(self.tasks))):
             raise HanstholmError(f"its classifier has no task '{first_task}'")

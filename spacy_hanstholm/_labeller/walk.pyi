@@ -3,6 +3,8 @@ from numpy import ndarray
 from .._features.expansion import Extractor
 from .._features.tokens import Tokens
 from .._models.network import Network
+from .combinations import Combinations
+from .known_labels import KnownLabels
 
 class Walk:
     def __init__(
@@ -13,6 +15,8 @@ class Walk:
         outputs: tuple[int, ...],
         sizes: tuple[int, ...],
         backwards: bool,
+        known: KnownLabels | None = None,
+        combinations: Combinations | None = None,
     ) -> None: ...
     def predict(
         self,

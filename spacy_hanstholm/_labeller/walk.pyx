@@ -1,4 +1,4 @@
-"""The token classifier: tagger, supertagger and sentence splitter.
+"""The token classifier: tagger, supertagger, sentence splitter and entity recognizer.
 
 It walks a sentence, forwards or backwards, with the word in question at N0 and the earlier ones on
 the stack. The `@label` of a word that it has passed is the first task's prediction.
@@ -7,15 +7,23 @@ Several tasks share one sum of rows.
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from .._features.expansion cimport Extractor
 from .._features.tokens cimport Tokens
+from .._index cimport combine
 from .._kernels.dispatch cimport kernels
 from .._systems.state cimport State, StatePool
 from .._models.evaluator cimport Evaluator
 from .._models.losses cimport argmax, differentiate_one
 from .._models.network cimport Panel, Network
+from .combinations cimport Combinations
+from .known_labels cimport KnownLabels
+
+cdef enum:
+    # One in this many words with known labels is still learned from, for whenever it is asked.
+    REHEARSAL = 4
 
 
 @cython.final
@@ -31,10 +39,13 @@ cdef class Walk:
     cdef vector[float] scores
     cdef vector[float] work
     cdef vector[char] good
+    cdef Combinations combinations
+    cdef KnownLabels known
+    cdef vector[int] known_rows  # for each word, or -1
 
     def __cinit__(
         self, Extractor extractor, Network network, Tokens tokens, tuple outputs, tuple sizes,
-        bint backwards,
+        bint backwards, KnownLabels known=None, Combinations combinations=None,
     ):
         self.evaluator = Evaluator(extractor, network, tokens)
         self.panel = network.panel(outputs)
@@ -53,6 +64,23 @@ cdef class Walk:
         self.scores.resize(self.panel.width + 8)
         self.work.resize(self.panel.width + 8)
         self.good.resize(self.panel.width)
+        if combinations is not None and combinations.starts != self.starts:
+            raise ValueError("the combinations are of other tasks")
+        self.combinations = combinations
+        self.known_rows.assign(tokens.n_words, -1)
+        if known is not None:
+            self.find_known(known, tokens)
+
+    cdef find_known(self, KnownLabels known, Tokens tokens):
+        cdef size_t i
+        if (known.n_tasks + 1, known.holds_after.size()) != (self.starts.size(), self.starts[1]):
+            raise ValueError("the known labels are of other tasks")
+        self.known = known
+        for i in range(tokens.word_of.size()):
+            if tokens.word_of[i] >= 0:
+                self.known_rows[tokens.word_of[i]] = known.index.find(
+                    combine(0, tokens.identities[i, 0])
+                )
 
     cdef check(self, const int32_t[:, ::1] spans, n_words, n_tasks):
         cdef Py_ssize_t i
@@ -89,6 +117,25 @@ cdef class Walk:
         state.nodes[state.depth].label = argmax(self.scores.data(), self.starts[1])
         return 0
 
+    cdef inline const int32_t* take_known(self, State* state, int i, int word) noexcept nogil:
+        """The labels of the i-th word of the walk if it needs no network, or else NULL."""
+        if self.known_rows[word] < 0:
+            return NULL
+        cdef int previous = state.depth + 1 if self.backwards else state.depth - 1
+        cdef int last = state.nodes[previous].label if i else -1
+        if last >= 0 and not self.known.holds_after[last]:
+            return NULL
+        cdef const int32_t* labels = &self.known.labels[self.known_rows[word] * self.known.n_tasks]
+        state.nodes[state.depth].label = labels[0]
+        return labels
+
+    cdef inline void rank_known(
+        self, const int32_t* known, int k, int32_t* labels, float* probs
+    ) noexcept nogil:
+        cdef size_t task
+        for task in range(self.known.n_tasks):
+            labels[task * k], probs[task * k] = known[task], 1
+
     def predict(
         self, const int32_t[:, ::1] spans, const uint8_t[::1] wanted, int32_t[:, :, ::1] labels,
         float[:, :, ::1] probs, float min_prob, float temperature,
@@ -101,6 +148,7 @@ cdef class Walk:
         cdef int i, word, k = self.count_ranks(spans, labels, probs)
         cdef bint everything = wanted is None
         cdef State* state
+        cdef const int32_t* known
         if not everything:
             self.check(spans, wanted.shape[0], labels.shape[1])
         with nogil:
@@ -108,7 +156,12 @@ cdef class Walk:
                 state = self.start(spans[s, 0], spans[s, 1])
                 for i in range(state.n):
                     word = self.visit(state, i)
-                    if everything or wanted[word]:
+                    if not (everything or wanted[word]):
+                        continue
+                    known = self.take_known(state, i, word)
+                    if known != NULL:
+                        self.rank_known(known, k, &labels[word, 0, 0], &probs[word, 0, 0])
+                    else:
                         self.evaluator.forward(state)
                         self.score(state)
                         self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
@@ -116,15 +169,17 @@ cdef class Walk:
     cdef inline void rank(
         self, float temperature, float min_prob, int k, int32_t* labels, float* probs
     ) noexcept nogil:
-        cdef int i
+        cdef int i, n_tasks = self.starts.size() - 1
         cdef float* scores = self.scores.data()
+        cdef float* work = self.work.data()
         if temperature != 1:
             for i in range(self.starts.back()):
                 scores[i] /= temperature
-        kernels.rank(
-            scores, self.starts.data(), self.starts.size() - 1, min_prob, k, labels, probs,
-            self.work.data(),
-        )
+        kernels.rank(scores, self.starts.data(), n_tasks, min_prob, k, labels, probs, work)
+        if self.combinations is not None and self.combinations.mend(scores, labels, k, temperature):
+            memset(labels, 255, n_tasks * k * sizeof(int32_t))
+            memset(probs, 0, n_tasks * k * sizeof(float))
+            kernels.rank(scores, self.starts.data(), n_tasks, min_prob, k, labels, probs, work)
 
     def learn(
         self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold,
@@ -137,7 +192,8 @@ cdef class Walk:
         """
         cdef Py_ssize_t s, task
         cdef int i, word, k = 0
-        cdef bint known
+        cdef bint has_gold
+        cdef const int32_t* known
         cdef double loss = 0
         cdef State* state
         self.check(spans, gold.shape[0], gold.shape[1])
@@ -148,10 +204,15 @@ cdef class Walk:
                 state = self.start(spans[s, 0], spans[s, 1])
                 for i in range(state.n):
                     word = self.visit(state, i)
-                    known = False
+                    known = self.take_known(state, i, word) if word % REHEARSAL else NULL
+                    if known != NULL:
+                        if k:
+                            self.rank_known(known, k, &labels[word, 0, 0], &probs[word, 0, 0])
+                        continue
+                    has_gold = False
                     for task in range(gold.shape[1]):
-                        known |= gold[word, task] >= 0
-                    if known:
+                        has_gold |= gold[word, task] >= 0
+                    if has_gold:
                         self.evaluator.network.draw_dropout()
                         self.evaluator.forward_to_learn(state, True)
                         self.score(state)

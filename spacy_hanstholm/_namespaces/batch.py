@@ -32,15 +32,25 @@ class Columns:
         self.of_form = {name: 1 + i for i, name in enumerate(parts)}
         self.types = TypeCache(list(parts.values()))
 
+    def append(self, attributes: Sequence[int]) -> int:
+        """Read these attributes too, side by side, and return the column of the first."""
+        self.attributes += attributes
+        return len(self.attributes) - len(attributes)
+
 
 class Batch:
     """Some Docs end to end. Its *words* are its tokens that are not whitespace."""
 
-    def __init__(self, columns: Columns, docs: Sequence[Doc]) -> None:
+    def __init__(
+        self, columns: Columns, docs: Sequence[Doc], forms: numpy.ndarray | None = None
+    ) -> None:
+        """`forms` has, for each token, another ORTH to read in place of its own, or 0."""
         self.columns = columns
         self.docs = docs
         gathered = gather(docs, columns.attributes)
         self.array, self.bounds, self.vocabs, self.user_data, self.user_keys = gathered
+        if forms is not None:
+            numpy.copyto(self.array[:, 0], forms, where=forms != 0)
         self.types = columns.types.look_up(self.array, self.vocabs)
         self.tokens = Tokens(self.types[:, 0], columns.n_namespaces, self.bounds, self.array)
 

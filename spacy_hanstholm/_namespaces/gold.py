@@ -10,6 +10,7 @@ from spacy.tokens import Doc
 from spacy.training import Example
 
 from .._extensions.stored import doc_key
+from .encoder_vectors import EncoderVectors
 
 # On a varied copy of a reference Doc: the digest of its original, whose fold it must share.
 ORIGIN_KEY = doc_key("origin")
@@ -17,6 +18,8 @@ ORIGIN_KEY = doc_key("origin")
 SILVER_KEY = doc_key("silver")
 _SENTENCES_PER_PASSAGE = 20
 _HELD_OUT_SHARE = 32
+# A number of Docs that is plenty for calibration.
+MAX_HELD_OUT = 1000
 
 
 def align(example: Example) -> numpy.ndarray:
@@ -41,10 +44,39 @@ def origin(reference: Doc) -> int:
 
 
 def is_held_out(reference: Doc) -> bool:
-    """Whether it is one of the Docs that a parser with `confidence` calibrates on."""
+    """Whether it is one of the Docs that a component with `confidence` calibrates on."""
     # The low bits choose the folds.
     is_gold = SILVER_KEY not in reference.user_data
     return is_gold and (origin(reference) >> 8) % _HELD_OUT_SHARE == 0
+
+
+class HeldOutExamples:
+    """The Examples that a component does not learn from, so that it can calibrate on them."""
+
+    def __init__(self) -> None:
+        self._kept: dict[int, tuple[Example, numpy.ndarray | None]] = {}
+
+    def takes(self, example: Example, encoded: EncoderVectors | None) -> bool:
+        """Whether to leave the Example out of training. If so, it is kept, unless it is a copy."""
+        if not is_held_out(example.reference):
+            return False
+        key = digest(example.reference)
+        has_room = key in self._kept or len(self._kept) < MAX_HELD_OUT
+        if has_room and ORIGIN_KEY not in example.reference.user_data:
+            vectors = None if encoded is None else encoded.vectors[id(example.predicted)]
+            self._kept[key] = example, vectors
+        return has_room
+
+    @property
+    def examples(self) -> list[Example]:
+        """Where the component has an encoder, those that have come with its vectors."""
+        kept = self._kept.values()
+        return [ex for ex, vectors in kept if vectors is not None] or [ex for ex, _ in kept]
+
+    @property
+    def encoded(self) -> EncoderVectors | None:
+        vectors = [vectors for _, vectors in self._kept.values() if vectors is not None]
+        return EncoderVectors([ex.predicted for ex in self.examples], vectors) if vectors else None
 
 
 class GoldBatch:
@@ -80,6 +112,12 @@ class GoldBatch:
         self.sentences = numpy.column_stack([firsts[:-1], firsts[1:]]).astype(numpy.int32)
         self.reference, self.sources = reference[:, 2:], aligned[words]
         self.passages, self.origins = self._find_passages(predicted[words, 0], firsts)
+
+    @property
+    def is_silver(self) -> numpy.ndarray:
+        """For each word, whether its Doc is one that is mixed with better ones."""
+        marks = [SILVER_KEY in example.reference.user_data for example in self.examples]
+        return numpy.repeat(marks, numpy.diff(self.doc_starts))
 
     def _align(
         self, doc_starts: numpy.ndarray, is_start: numpy.ndarray

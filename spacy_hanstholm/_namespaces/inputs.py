@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+import numpy
 from spacy.tokens import Doc
 
 from .._checks import check_strings
@@ -59,7 +60,8 @@ class Inputs:
             if unfilled := [source.name for source in sources if isinstance(source, foreign)]:
                 raise HanstholmError(
                     f"Namespace {name!r}: this component has no source {unfilled[0]!r}. SUPERTAG "
-                    "is the parser's, and TAGS: and KNOWN: are the tagger's."
+                    "is the parser's, and TAGS: and KNOWN: are the tagger's and the entity "
+                    "recognizer's."
                 )
         supplied = {name for doc in docs for name in file_tables(doc)}
         for templates in self.templates.values():
@@ -67,9 +69,13 @@ class Inputs:
         self.reader.require_extensions(exempt=supplied)
 
     def fill(
-        self, docs: Sequence[Doc], encoded: EncoderVectors | None, without: Collection[str] = ()
+        self,
+        docs: Sequence[Doc],
+        encoded: EncoderVectors | None,
+        without: Collection[str] = (),
+        forms: numpy.ndarray | None = None,
     ) -> Batch:
-        batch = self.reader.read(docs, without)
+        batch = self.reader.read(docs, without, forms)
         if encoded is not None:
             encoded.fill(batch, self.names.index(ENCODER))
         return batch
@@ -83,9 +89,13 @@ class Inputs:
         return encoded.tracking(batch, self.names.index(ENCODER), networks)
 
     def read_for_training(
-        self, docs: Sequence[Doc], encoded: EncoderVectors | None, without: Collection[str] = ()
+        self,
+        docs: Sequence[Doc],
+        encoded: EncoderVectors | None,
+        without: Collection[str] = (),
+        forms: numpy.ndarray | None = None,
     ) -> Batch:
-        batch = self.fill(docs, encoded, without)
+        batch = self.fill(docs, encoded, without, forms)
         self.seen.update(name for i, name in enumerate(self.names) if batch.tokens.count(i))
         return batch
 

@@ -1,4 +1,5 @@
-"""The tagger's memory of which tags each form had in training, as two kinds of source.
+"""A component's memory of which tags each form had in training, as two kinds of source. For the
+entity recognizer, a tag is a word's place in an entity and that entity's label.
 
     TAGS:LOWER    the commonest tags of the lower-cased form: what the words ahead are likely to be
     KNOWN:LOWER   the lower-cased form itself, or `<unknown>` if training did not have it
@@ -8,7 +9,6 @@ the rate of new text, and never finds its own gold tags there.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy
@@ -17,9 +17,9 @@ from .._errors import HanstholmError
 from .._extensions.stored import feature_key
 from .._index import extend_index, look_up
 from .batch import Batch
-from .lexicon_lookup import LexiconLookup
-from .positions import find_rows, index_keys
-from .sources import Lexical, Source, parse_source
+from .lexicon_lookup import fill_readings
+from .positions import index_keys
+from .sources import FromLexicon, Source
 
 LEXICON_FOLDS = 12
 _TOP_K = 3
@@ -28,24 +28,6 @@ _SLOTS = 8
 _MOST_ROWS = 300_000
 _UNKNOWN = feature_key("<unknown>")
 _MOST = numpy.iinfo(numpy.uint16).max
-
-
-@dataclass(frozen=True)
-class FromLexicon(Source):
-    """Filled in by the tagger, from its Lexicon of `form`."""
-
-    form: Lexical
-    gives_tags: bool
-
-
-def parse_lexicon_source(text: str) -> FromLexicon | None:
-    kind, _, rest = text.partition(":")
-    if kind not in ("TAGS", "KNOWN"):
-        return None
-    form = parse_source(rest)
-    if not isinstance(form, Lexical):
-        raise HanstholmError(f"{text!r} needs a function of the form, such as {kind}:LOWER.")
-    return FromLexicon(text, form, kind == "TAGS")
 
 
 class Lexicon:
@@ -62,7 +44,7 @@ class Lexicon:
         # In training, [row, fold, slot]. The counts that came with a saved model are in no fold.
         self._by_fold = numpy.zeros((1, LEXICON_FOLDS, 0), dtype=numpy.uint16)
         # What `_weigh` makes of all folds.
-        self._whole: LexiconLookup | None = None
+        self._whole: numpy.ndarray | None = None
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
         self._whole = None
@@ -105,25 +87,19 @@ class Lexicon:
         return tags, numpy.where(is_known, counts, 0)
 
     def fill(
-        self, batch: Batch, sources: Sequence[tuple[int, FromLexicon]], folds: numpy.ndarray | None
+        self, batch: Batch, sources: list[tuple[int, FromLexicon]], folds: numpy.ndarray | None
     ) -> None:
         """Fill the numbered namespaces of sources that all have this lexicon's form."""
         column = batch.columns.of_form[sources[0][1].form.name]
         if folds is None or not self._by_fold.size:
             if self._whole is None:
-                tags, values = _weigh(*self._commonest(self._tags, self._counts))
-                self._whole = LexiconLookup(self._index, tags, values, _UNKNOWN)
-            self._whole.fill(batch.tokens, batch.types, column, sources)
-            return
-        keys = batch.types[:, column]
-        rows = find_rows(batch.tokens, keys, self._index)
-        others = self._counts[rows] - self._by_fold[rows, folds]
-        tags, values = _weigh(*self._commonest(self._tags[rows], others))
-        for namespace, source in sources:
-            if source.gives_tags:
-                batch.tokens.fill_ranked(namespace, tags, values, _TAG_KEYS)
-            else:
-                batch.tokens.fill_known(namespace, keys, tags, _UNKNOWN)
+                self._whole = _weigh(*self._commonest(self._tags, self._counts))
+            index, readings = self._index, self._whole
+        else:
+            rows = look_up(batch.types[batch.words, column], self._index)
+            others = self._counts[rows] - self._by_fold[rows, folds]
+            index, readings = None, _weigh(*self._commonest(self._tags[rows], others))
+        fill_readings(batch.tokens, batch.types, column, index, readings, sources, _UNKNOWN)
 
     def to_data(self) -> dict[str, bytes]:
         n = len(self._keys) + 1
@@ -149,15 +125,47 @@ class Lexicon:
         return lexicon
 
 
-# A tag's number is its feature: the tagger alone reads these, and it never renumbers its tags.
-_TAG_KEYS = numpy.arange(1, _MOST + 2, dtype=numpy.uint64)
+class Lexicons:
+    """One Lexicon for each kind of form that some namespace asks about."""
+
+    def __init__(self, sources: Sequence[Sequence[Source]], least: int) -> None:
+        """`sources` is by namespace."""
+        self._sources: dict[str, list[tuple[int, FromLexicon]]] = {}
+        for namespace, listed in enumerate(sources):
+            for source in listed:
+                if isinstance(source, FromLexicon):
+                    self._sources.setdefault(source.form.name, []).append((namespace, source))
+        self._lexicons = {form: Lexicon(least) for form in self._sources}
+
+    def add(
+        self, batch: Batch, tags: numpy.ndarray, digests: numpy.ndarray, is_new: numpy.ndarray
+    ) -> None:
+        """Count the new words that have a tag. Each word has its passage's digest."""
+        if len(words := (is_new & (tags >= 0)).nonzero()[0]):
+            for form, lexicon in self._lexicons.items():
+                keys = batch.lexical(form)[batch.words[words]]
+                lexicon.add(keys, tags[words], digests[words] % LEXICON_FOLDS)
+
+    def fill(self, batch: Batch, digests: numpy.ndarray | None = None) -> None:
+        """`digests` are for training."""
+        folds = None if digests is None else digests % LEXICON_FOLDS
+        for form, lexicon in self._lexicons.items():
+            lexicon.fill(batch, self._sources[form], folds)
+
+    def to_data(self) -> dict[str, Any]:
+        return {form: lexicon.to_data() for form, lexicon in self._lexicons.items()}
+
+    def from_data(self, data: dict[str, Any]) -> None:
+        self._lexicons = {form: Lexicon.from_data(data[form]) for form in self._lexicons}
 
 
-def _weigh(tags: numpy.ndarray, counts: numpy.ndarray) -> tuple[numpy.ndarray, numpy.ndarray]:
-    """The square root keeps rare readings in sight, and the half doubts a single sighting."""
+def _weigh(tags: numpy.ndarray, counts: numpy.ndarray) -> numpy.ndarray:
+    """The readings that `fill_readings` takes. The square root keeps rare ones in sight, and the
+    half doubts a single sighting."""
     shares = counts.astype(numpy.float32)
     values = numpy.sqrt(shares / (shares.sum(axis=1, keepdims=True) + 0.5))
-    return numpy.where(values > 0.17, tags.astype(numpy.int32), numpy.int32(-1)), values
+    labels = numpy.where(values > 0.17, tags.astype(numpy.int32), numpy.int32(-1))
+    return numpy.stack([labels, values.view(numpy.int32)], axis=2).reshape(-1, 2 * _TOP_K)
 
 
 def _count(counts: numpy.ndarray, *places: numpy.ndarray) -> None:

@@ -1,4 +1,3 @@
-from collections.abc import Iterable
 from typing import Any
 
 from numpy import ndarray
@@ -6,8 +5,12 @@ from numpy import ndarray
 from .._features.tokens import Tokens
 from .._index import RowIndex
 
-class LexiconLookup:
-    def __init__(self, index: RowIndex, tags: ndarray, values: ndarray, unknown: int) -> None: ...
-    def fill(
-        self, tokens: Tokens, types: ndarray, column: int, sources: Iterable[tuple[int, Any]]
-    ) -> None: ...
+def fill_readings(
+    tokens: Tokens,
+    types: ndarray,
+    column: int,
+    index: RowIndex | None,
+    readings: ndarray,
+    sources: list[tuple[int, Any]],
+    unknown: int,
+) -> None: ...

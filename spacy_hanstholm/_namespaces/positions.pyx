@@ -94,7 +94,7 @@ def spans_with(const int32_t[:, ::1] spans, const int32_t[:, ::1] trees, const u
 
 
 def index_keys(const uint64_t[::1] keys):
-    """What `find_rows` searches. Keys are mixed first, as spaCy's symbols are small numbers."""
+    """What `look_up` searches. Keys are mixed first, as spaCy's symbols are small numbers."""
     cdef Py_ssize_t i
     mixed = empty(keys.shape[0], UINT64)
     cdef uint64_t[::1] view = mixed
@@ -103,18 +103,6 @@ def index_keys(const uint64_t[::1] keys):
     index = RowIndex()
     index.extend(mixed)
     return index
-
-
-def find_rows(Tokens tokens not None, const uint64_t[:] keys, RowIndex index not None):
-    """For each word, the place of its token's key in the index, counting from 1, or else 0."""
-    cdef size_t i
-    check(tokens, keys.shape[0])
-    found = empty(tokens.n_words, numpy.intp)
-    cdef Py_ssize_t[::1] view = found
-    for i in range(tokens.word_of.size()):
-        if tokens.word_of[i] >= 0:
-            view[tokens.word_of[i]] = index.find(combine(0, keys[i])) + 1
-    return found
 
 
 cdef inline uint64_t gap_key(const uint64_t[:, ::1] types, size_t i, int column) noexcept:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+import numpy
 from spacy.attrs import POS, TAG
 from spacy.tokens import Doc, Token
 from spacy.tokens.underscore import Underscore
@@ -16,8 +17,7 @@ from .._extensions.tables import fill_tables
 from .batch import Batch, Columns
 from .distributions import read_distributions
 from .filler import Filler
-from .lexicon import FromLexicon, parse_lexicon_source
-from .sources import Extension, FileNamespace, Lexical, Source, Supertags, parse_source
+from .sources import Extension, FileNamespace, FromLexicon, Lexical, Source, Supertags, parse_source
 
 Namespaces = Mapping[str, str | Sequence[str]]
 
@@ -37,7 +37,7 @@ def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
             pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
             continue
         try:
-            sources[text] = parse_lexicon_source(text) or parse_source(text)
+            sources[text] = parse_source(text)
         except HanstholmError as error:
             raise HanstholmError(f"Namespace {name!r}: {error}") from None
     return list(sources.values())
@@ -95,9 +95,11 @@ class BatchReader:
                         f"Known extensions: {known}."
                     )
 
-    def read(self, docs: Sequence[Doc], without: Collection[str] = ()) -> Batch:
-        """`without` names sources to treat as if they had no values."""
-        batch = Batch(self.columns, docs)
+    def read(
+        self, docs: Sequence[Doc], without: Collection[str] = (), forms: numpy.ndarray | None = None
+    ) -> Batch:
+        """`without` names sources to treat as if they had no values. `forms` is the Batch's."""
+        batch = Batch(self.columns, docs, forms)
         is_usual = (
             not without
             and NAMESPACES_KEY not in batch.user_keys

@@ -59,6 +59,14 @@ class Lexical(Source):
         return [[(str(self.compute(normal_lexeme(token.lex)))[self.part], 1.0)] for token in doc]
 
 
+@dataclass(frozen=True)
+class FromLexicon(Source):
+    """The tagger and the entity recognizer fill these in, from their Lexicon of `form`."""
+
+    form: Lexical
+    gives_tags: bool
+
+
 class Attribute(Source):
     """An annotation whose value in `Doc.to_array` is already the key of its string."""
 
@@ -262,6 +270,13 @@ _NAMED: dict[str, Source] = {
 def parse_source(text: str) -> Source:
     if text.startswith("_.") and text[2:]:
         return Extension(text)
+    kind, _, rest = text.partition(":")
+    if kind in ("TAGS", "KNOWN"):
+        if rest.startswith(("TAGS", "KNOWN")) or not isinstance(
+            form := parse_source(rest), Lexical
+        ):
+            raise HanstholmError(f"{text!r} needs a function of the form, such as {kind}:LOWER.")
+        return FromLexicon(text, form, kind == "TAGS")
     if match := re.fullmatch(r"(prefix|suffix):([1-9][0-9]{0,2})", text):
         part = slice(int(match[2])) if match[1] == "prefix" else slice(-int(match[2]), None)
         return Lexical(text, text_of, part)
@@ -272,5 +287,5 @@ def parse_source(text: str) -> Source:
     raise HanstholmError(
         f"Unknown source {text!r}. Known sources: {', '.join(_NAMED)}, prefix:N, suffix:N, "
         "lower_suffix:N, _.NAME for a Token extension, |NAME for another namespace, and in the "
-        "tagger TAGS:SOURCE and KNOWN:SOURCE."
+        "tagger and the entity recognizer TAGS:SOURCE and KNOWN:SOURCE."
     )

@@ -2,9 +2,10 @@
 
 import numpy
 
+from .._models import logistic
+
 # Margins are logits under one network and vote counts under another; one of these suits each.
 _SCALES = numpy.array([1.0, 4.0, 16.0, 64.0], dtype=numpy.float32)
-_RIDGE = 0.3
 N_WEIGHTS = 5 * len(_SCALES) + 8
 
 
@@ -26,19 +27,8 @@ def describe(
     return numpy.column_stack([doubts, *others])
 
 
-def fit(predictors: numpy.ndarray, is_right: numpy.ndarray) -> list[float]:
-    """Newton's method on the ridge-penalised log loss."""
-    weights = numpy.zeros(predictors.shape[1])
-    for _ in range(12):
-        probs = apply(predictors, weights)
-        gradient = predictors.T @ (probs - is_right) + _RIDGE * weights
-        curvature = (predictors.T * (probs * (1 - probs))) @ predictors
-        weights -= numpy.linalg.solve(curvature + _RIDGE * numpy.eye(len(weights)), gradient)
-    return weights.tolist()
-
-
 def apply(predictors: numpy.ndarray, weights: numpy.ndarray | list[float] | None) -> numpy.ndarray:
     """Without weights, the odds of the word's closest call, as they are."""
     if weights is None:
         return 1 / (1 + numpy.maximum(predictors[:, 0], predictors[:, len(_SCALES)]))
-    return 1 / (1 + numpy.exp(-(predictors * weights).sum(axis=1).clip(-30, 30)))
+    return logistic.apply(predictors, weights)

@@ -1,34 +1,29 @@
 """`token._.head_prob`: calibrating it on held-out Docs, and setting it."""
 
 import warnings
-from collections.abc import Collection
 
 import numpy
 
 from .._errors import HanstholmWarning
 from .._extensions import probs
 from .._extensions.stored import encode_names, feature_keys
-from .._namespaces.encoder_vectors import EncoderVectors
+from .._models import logistic
+from .._namespaces.gold import HeldOutExamples
 from . import calibration
 from .base import SUPERTAG_TASK, BaseParser, supertag
 from .gold_trees import GoldArcs
 from .parsing import ParsedBatch, find_trees
 from .sentences import Sentences
-from .training import HeldOut
 
 _MIN_WORDS = 200
 # A model trained greedily can be given a beam later, so it gets a calibration for one too.
 _USUAL_BEAM = 8
 
 
-def calibrate(parser: BaseParser, held_out: Collection[HeldOut], beam_width: int) -> None:
-    if not held_out:
+def calibrate(parser: BaseParser, held_out: HeldOutExamples, beam_width: int) -> None:
+    if not held_out.examples or (gold := GoldArcs(held_out.examples)).known.sum() < _MIN_WORDS:
         return
-    gold, docs = GoldArcs([item.example for item in held_out]), [item.doc for item in held_out]
-    if gold.known.sum() < _MIN_WORDS:
-        return
-    vectors = [item.vectors for item in held_out if item.vectors is not None]
-    encoded = EncoderVectors(docs, vectors) if vectors else None
+    docs, encoded = [example.predicted for example in gold.examples], held_out.encoded
     heads, known = gold.heads, gold.known
     for name, width in (("greedy", 1), ("beam", beam_width if beam_width > 1 else _USUAL_BEAM)):
         batch = parser.inputs.fill(docs, encoded)
@@ -38,7 +33,7 @@ def calibrate(parser: BaseParser, held_out: Collection[HeldOut], beam_width: int
         supertags = parser.add_supertags(batch.tokens, sentences.spans, 1)
         parsed = find_trees(parser, sentences, supertags, width, with_evidence=True)
         is_right = parsed.trees[:, 0] == heads
-        parser.calibration[name] = calibration.fit(_predictors(parsed)[known], is_right[known])
+        parser.calibration[name] = logistic.fit(_predictors(parsed)[known], is_right[known])
 
 
 def warn_uncalibrated() -> None:

@@ -4,10 +4,8 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
 import numpy
-from spacy.tokens import Doc
 from spacy.training import Example
 
 from .._extensions.stored import ROOT_LABEL_KEY
@@ -16,7 +14,7 @@ from .._labeller.classifier import LARGE_CORPUS, N_FOLDS
 from .._labeller.pass_counts import PassCounts
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
-from .._namespaces.gold import ORIGIN_KEY, digest, is_held_out
+from .._namespaces.gold import HeldOutExamples
 from .._namespaces.inputs import TAG_SOURCES
 from .._threads import TRAINING_THREADS, run_all
 from .base import SUPERTAG_RANKING, SUPERTAG_TASK, BaseParser, GoldTrees, supertag
@@ -24,8 +22,6 @@ from .gold_trees import GoldArcs
 from .labels import Label
 
 MIN_MARKS = 8
-# A number of Docs that is plenty for calibration.
-MAX_HELD_OUT = 1000
 
 # What `tag_dropout` hides from a batch: the XPOS, the UPOS, or the doubt about both.
 _XPOS, _UPOS, _MORPH = (
@@ -38,24 +34,13 @@ _HIDDEN_SOURCES = [
 ]
 
 
-class HeldOut(NamedTuple):
-    """An Example that is not learned from, with its encoder's vectors if it has any."""
-
-    example: Example
-    vectors: numpy.ndarray | None
-
-    @property
-    def doc(self) -> Doc:
-        return self.example.predicted
-
-
 class Trainer:
     def __init__(self, parser: BaseParser, words_per_pass: int | None = 0) -> None:
         """`words_per_pass` is None for a stream of unknown size, and 0 for resumed training."""
         self.parser = parser
         self.words_per_pass = words_per_pass
         self.words_seen = 0
-        self.held_out: dict[int, HeldOut] = {}
+        self.held_out = HeldOutExamples()
         self._pass_counts = PassCounts()
         self._marks_are_settled = False
         self._rare_marks: set[Label] = set()
@@ -103,7 +88,7 @@ class Trainer:
         self.words_seen += sum(len(example.predicted) for example in examples)
         # `spacy train` sorts a batch by length.
         examples = self._random.sample(examples, len(examples))
-        examples = [ex for ex in examples if not (holds_out and self._hold_out(ex, encoded))]
+        examples = [ex for ex in examples if not (holds_out and self.held_out.takes(ex, encoded))]
         if not examples or not len((gold := GoldArcs(examples)).heads):
             return 0.0
         parser = self.parser
@@ -135,16 +120,6 @@ class Trainer:
         if self.words_per_pass is None:
             return float(numpy.median(times_seen))
         return words_seen / self.words_per_pass if self.words_per_pass else math.inf
-
-    def _hold_out(self, example: Example, encoded: EncoderVectors | None) -> bool:
-        if not is_held_out(example.reference):
-            return False
-        key = digest(example.reference)
-        has_room = key in self.held_out or len(self.held_out) < MAX_HELD_OUT
-        if has_room and ORIGIN_KEY not in example.reference.user_data:
-            vectors = None if encoded is None else encoded.vectors[id(example.predicted)]
-            self.held_out[key] = HeldOut(example, vectors)
-        return has_room
 
     def _supertag_jobs(
         self, batch: Batch, gold: GoldArcs, labels: numpy.ndarray, times_seen: numpy.ndarray

@@ -81,3 +81,14 @@ SENTER_DEFAULTS = {
     "n_threads": 1,
     "scorer": {"@scorers": "spacy.senter_scorer.v1"},
 }
+NER_DEFAULTS = {
+    "weights": None,
+    "model": _hidden(
+        width=32, learn_rate=0.2, feature_dropout=0.15, hidden_dropout=0.05, min_count=1
+    ),
+    "templates": "entities",
+    "namespaces": TAGGER_NAMESPACES,
+    "confidence": False,
+    "n_threads": 1,
+    "scorer": {"@scorers": "spacy.ner_scorer.v1"},
+}

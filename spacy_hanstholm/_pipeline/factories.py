@@ -13,6 +13,7 @@ from thinc.api import Model
 
 from .defaults import (
     LEMMATIZER_DEFAULTS,
+    NER_DEFAULTS,
     PARSER_DEFAULTS,
     SENTER_DEFAULTS,
     TAG_DEFAULTS,
@@ -135,6 +136,29 @@ def make_senter(
     from .senter import Senter
 
     return Senter(nlp.vocab, **settings).with_weights()
+
+
+@Language.factory(
+    "hanstholm_ner",
+    assigns=["doc.ents", "token.ent_iob", "token.ent_type"],
+    default_config=NER_DEFAULTS,
+    default_score_weights={"ents_f": 1.0, "ents_p": 0.0, "ents_r": 0.0, "ents_per_type": None},
+)
+def make_ner(
+    nlp: Language,
+    name: str,
+    weights: str | Path | None,
+    model: Model,
+    templates: str | list[str],
+    namespaces: dict[str, str | list[str]],
+    confidence: bool,
+    n_threads: int,
+    scorer: Callable | None,
+) -> Any:
+    settings = _settings(locals())
+    from .ner import EntityRecognizer
+
+    return EntityRecognizer(nlp.vocab, **settings).with_weights()
 
 
 @Language.factory(

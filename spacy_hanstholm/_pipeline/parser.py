@@ -27,9 +27,8 @@ from .._multiword.contractions import Contractions
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import SILVER_KEY
 from .._namespaces.inputs import Inputs
-from .._namespaces.lexicon import FromLexicon
 from .._namespaces.reader import resolve_sources
-from .._namespaces.sources import Supertags
+from .._namespaces.sources import FromLexicon, Supertags
 from .._parser import requirements
 from .._parser.alternatives import Tree, best_trees
 from .._parser.annotate import WHITESPACE_LABEL, write_trees
@@ -319,8 +318,7 @@ class Parser(NetworkComponent[BaseParser]):
     def _calibrate(self) -> None:
         with self._lock:
             if not self._is_calibrated and self._trainer is not None:
-                held_out = self._trainer.held_out.values()
-                calibrate(self._trainer.parser, held_out, self.cfg["beam_width"])
+                calibrate(self._trainer.parser, self._trainer.held_out, self.cfg["beam_width"])
             self._is_calibrated = True
 
     def _to_data(self) -> dict[str, Any] | None:

@@ -98,7 +98,7 @@ class Tagger(NetworkComponent[SequenceTagger]):
             return None
         tagger = self._require_trained()
         batch = tagger.inputs.read(docs, self.name, encoded)
-        tagger.fill_from_lexicons(batch)
+        tagger.lexicons.fill(batch)
         is_start, is_open = batch.presets()
         if is_open is not None:
             mark_layout(batch, is_start, is_open)

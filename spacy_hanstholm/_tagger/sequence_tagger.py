@@ -1,4 +1,4 @@
-"""All that a tagger has learned: its classifier, and its lexicons."""
+"""All that a tagger has learned: its classifier, its lexicons, and which tags go together."""
 
 import re
 from typing import Any
@@ -8,11 +8,14 @@ from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
+from .._labeller import unambiguous_forms
 from .._labeller.classifier import LARGE_CORPUS, Ranked, TokenClassifier
+from .._labeller.combinations import Combinations
+from .._labeller.known_labels import KnownLabels
 from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
-from .._namespaces.lexicon import LEXICON_FOLDS, FromLexicon, Lexicon
+from .._namespaces.lexicon import Lexicons
 from .writer import SPACE_TAGS, UPOS, XPOS, TagWriter
 
 # A morphological feature's label for a word without it.
@@ -25,27 +28,36 @@ class SequenceTagger:
         self.inputs = inputs
         self.classifier = TokenClassifier(weights, inputs.templates["tags"], inputs.names)
         self._writer: TagWriter | None = None
-        self._lexicon_sources: dict[str, list[tuple[int, FromLexicon]]] = {}
-        for namespace, sources in enumerate(inputs.reader.sources):
-            for source in sources:
-                if isinstance(source, FromLexicon):
-                    self._lexicon_sources.setdefault(source.form.name, []).append(
-                        (namespace, source)
-                    )
         # In a large corpus, half of the forms occur once, and say more of noise than of tags.
-        least = 2 if weights.n_words >= LARGE_CORPUS else 1
-        self._lexicons = {form: Lexicon(least) for form in self._lexicon_sources}
+        self.lexicons = Lexicons(inputs.reader.sources, 2 if weights.n_words >= LARGE_CORPUS else 1)
+        # [combination, task]. None in a tagger of version 0.1, which may give any combination.
+        self.combinations: numpy.ndarray | None = numpy.zeros((0, 0), numpy.int32)
+        self._unambiguous: tuple[numpy.ndarray, numpy.ndarray] | None = None
 
-    def remember(
-        self, batch: Batch, labels: numpy.ndarray, digests: numpy.ndarray, is_new: numpy.ndarray
-    ) -> None:
-        """Add the new words to the lexicons. Each word has its passage's digest."""
+    def lexicon_tags(self, labels: numpy.ndarray) -> numpy.ndarray:
+        """Of [word, task] labels, those that the lexicons count."""
         tasks = list(self.classifier.tasks)
-        tags = labels[:, tasks.index(XPOS) if XPOS in tasks else 0]
-        if len(words := (is_new & (tags >= 0)).nonzero()[0]):
-            for form, lexicon in self._lexicons.items():
-                keys = batch.lexical(form)[batch.words[words]]
-                lexicon.add(keys, tags[words], digests[words] % LEXICON_FOLDS)
+        return labels[:, tasks.index(XPOS) if XPOS in tasks else 0]
+
+    @property
+    def blanks(self) -> tuple[int, ...]:
+        """For each task, the label of a word that is annotated without it: NONE, or unknown."""
+        return tuple(-1 if task in (UPOS, XPOS) else 0 for task in self.classifier.tasks)
+
+    def restrict(
+        self,
+        combinations: numpy.ndarray | None,
+        unambiguous: tuple[numpy.ndarray, numpy.ndarray] | None,
+    ) -> None:
+        """Set which tags go together, and the forms that need no network with their tags."""
+        classifier, sizes = self.classifier, self.classifier.sizes
+        self.combinations, self._unambiguous = combinations, unambiguous
+        classifier.combinations = classifier.known = None
+        if combinations is not None and len(combinations) and len(sizes) > 1:
+            classes = [number for number, blank in enumerate(self.blanks) if blank]
+            classifier.combinations = Combinations(combinations, sizes, classes)
+        if unambiguous is not None:
+            classifier.known = KnownLabels(*unambiguous, sizes, [True] * sizes[0])
 
     def add_label(self, label: str) -> None:
         """`label` is as `all_labels` gives it."""
@@ -58,15 +70,11 @@ class SequenceTagger:
             self.classifier.add_labels(f"{key}=", [NONE, value])
         else:
             self.classifier.add_labels(XPOS, [label])
-
-    def fill_from_lexicons(self, batch: Batch, digests: numpy.ndarray | None = None) -> None:
-        """Fill the namespaces that come from the lexicons. `digests` are for training."""
-        for form, lexicon in self._lexicons.items():
-            lexicon.fill(
-                batch,
-                self._lexicon_sources[form],
-                None if digests is None else digests % LEXICON_FOLDS,
-            )
+        combinations = self.combinations
+        if combinations is not None:
+            blanks = numpy.tile(self.blanks[combinations.shape[1] :], (len(combinations), 1))
+            combinations = numpy.hstack([combinations, blanks]).astype(numpy.int32)
+        self.restrict(combinations, None)
 
     def all_labels(self) -> list[str]:
         labels = self.classifier.labels
@@ -111,25 +119,34 @@ class SequenceTagger:
         self._writer.write(batch, ranked)
 
     def to_data(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "inputs": self.inputs.to_data(),
             "classifier": self.classifier.to_data(),
-            "lexicons": {form: lexicon.to_data() for form, lexicon in self._lexicons.items()},
+            "lexicons": self.lexicons.to_data(),
         }
+        if self.combinations is not None:
+            data["combinations"] = self.combinations.astype("<i4").tobytes()
+        if self._unambiguous is not None:
+            data["unambiguous"] = unambiguous_forms.to_data(*self._unambiguous)
+        return data
 
     @classmethod
     def from_data(cls, data: dict[str, Any], namespaces: Any, weights: Weights) -> "SequenceTagger":
         tagger = cls(Inputs.from_data(data["inputs"], namespaces), weights)
         tagger.classifier.from_data(data["classifier"])
-        tagger._lexicons = {
-            form: Lexicon.from_data(data["lexicons"][form]) for form in tagger._lexicons
-        }
+        tagger.lexicons.from_data(data["lexicons"])
         if not set(tagger.classifier.labels(UPOS)) <= set(UPOS_IDS):
             raise HanstholmError("it has a UPOS tag that spaCy does not know")
         for task in tagger._features():
             labels = tagger.classifier.labels(task)
             if labels[0] != NONE or not all(_FEATURE.fullmatch(task + value) for value in labels):
                 raise HanstholmError("it has a morphological feature that spaCy cannot hold")
+        n_tasks, combinations, unambiguous = len(tagger.classifier.tasks), None, None
+        if "combinations" in data:
+            combinations = numpy.frombuffer(data["combinations"], "<i4").reshape(-1, n_tasks)
+        if "unambiguous" in data:
+            unambiguous = unambiguous_forms.from_data(data["unambiguous"], n_tasks)
+        tagger.restrict(combinations, unambiguous)
         return tagger
 
 

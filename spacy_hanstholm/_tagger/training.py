@@ -4,18 +4,22 @@ import random
 from collections.abc import Sequence
 
 import numpy
-from spacy.attrs import MORPH, POS, TAG
+from spacy.attrs import MORPH, ORTH, POS, TAG
 from spacy.training import Example
 
 from .._labeller.classifier import N_FOLDS, Ranked, Ranking
 from .._labeller.pass_counts import PassCounts
+from .._labeller.unambiguous_forms import UnambiguousForms
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import GoldBatch
 from .._threads import TRAINING_THREADS, run_all
+from .combination_counts import CombinationCounts
 from .sequence_tagger import SequenceTagger
 
 _EXAMPLES_PER_SURVEY = 500
+# A form must have come this often before the tagger stops asking the network about it.
+_LEAST_SIGHTINGS = 100
 
 
 class Trainer:
@@ -23,6 +27,8 @@ class Trainer:
         self.tagger = tagger
         self._random = random.Random(random.getrandbits(64))
         self._pass_counts, self._in_lexicon = PassCounts(), PassCounts()
+        self._unambiguous = UnambiguousForms(_LEAST_SIGHTINGS)
+        self._combinations = CombinationCounts(tagger.combinations)
 
     def survey(self, examples: Sequence[Example]) -> None:
         """Take in the tags and the words, so that the first batch has a whole lexicon."""
@@ -35,7 +41,7 @@ class Trainer:
         """Return the loss, and the batch with tags such as new text would get."""
         batch, gold, labels = self._read(self._random.sample(examples, len(examples)), encoded)
         tagger, classifier, tokens = self.tagger, self.tagger.classifier, batch.tokens
-        tagger.fill_from_lexicons(batch, gold.origins)
+        tagger.lexicons.fill(batch, gold.origins)
         classifier.resize(jackknife=True)
         # It will see both single sentences and running text, whose sentences come later.
         spans = gold.sentences if self._random.random() < 0.5 else batch.spans()
@@ -52,10 +58,17 @@ class Trainer:
         self, examples: Sequence[Example], encoded: EncoderVectors | None
     ) -> tuple[Batch, GoldBatch, numpy.ndarray]:
         """Take in new tags and words. The array has each word's labels."""
-        tagger = self.tagger
+        tagger, sizes = self.tagger, self.tagger.classifier.sizes
         batch = tagger.inputs.read_for_training([ex.predicted for ex in examples], encoded)
         gold = GoldBatch(examples, [POS, TAG, MORPH])
         labels = tagger.encode(gold.reference[gold.sources], examples[0].reference.vocab)
-        if tagger.classifier.tasks:
-            tagger.remember(batch, labels, gold.origins, self._in_lexicon.add(gold.passages) == 0)
+        is_new = self._in_lexicon.add(gold.passages) == 0
+        if tagger.classifier.tasks and (is_new.any() or tagger.classifier.sizes != sizes):
+            tagger.lexicons.add(batch, tagger.lexicon_tags(labels), gold.origins, is_new)
+            self._unambiguous.add(batch.column(ORTH)[batch.words[is_new]], labels[is_new])
+            self._combinations.add(labels[is_new], gold.is_silver[is_new])
+            # A few more examples say nothing about all the combinations that an old tagger knows.
+            is_old = tagger.combinations is None
+            combinations = None if is_old else self._combinations.found(tagger.blanks)
+            tagger.restrict(combinations, self._unambiguous.found())
         return batch, gold, labels

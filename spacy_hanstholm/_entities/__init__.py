@@ -1,0 +1,1 @@
+"""A batch in, entities out; and how that is trained."""

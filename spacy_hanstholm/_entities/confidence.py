@@ -1,0 +1,62 @@
+"""`span._.ent_prob`: calibrating it on held-out Docs, and setting it."""
+
+import warnings
+
+import numpy
+
+from .._errors import HanstholmWarning
+from .._extensions.entity_probs import store_entity_prob
+from .._models import logistic
+from .._namespaces.gold import HeldOutExamples
+from .entity_labeller import Entities, EntityLabeller
+from .gold_entities import GoldEntities
+
+_MIN_ENTITIES = 30
+# The weights that leave the network's probabilities as they are.
+_UNCALIBRATED = [1.0, 0.0, 0.0]
+
+
+def calibrate(labeller: EntityLabeller, held_out: HeldOutExamples) -> None:
+    if not held_out.examples:
+        return
+    gold = GoldEntities(held_out.examples)
+    batch = labeller.inputs.fill([example.predicted for example in gold.examples], held_out.encoded)
+    entities = labeller.find(batch, gold.sentences, with_probs=True)
+    truth, is_known, is_right = numpy.pad(gold.columns, ((0, 1), (0, 0))), [], []
+    for first, end, _ in entities.found or ():
+        is_known.append(truth[first:end, 0].all())
+        is_same = (truth[first:end] == entities.columns[first:end]).all()
+        is_right.append(is_same and truth[end, 0] != 1)
+    if sum(is_known) >= _MIN_ENTITIES:
+        predictors = _predictors(entities)[is_known]
+        labeller.calibration = logistic.fit(predictors, numpy.array(is_right)[is_known])
+
+
+def warn_uncalibrated() -> None:
+    warnings.warn(
+        "span._.ent_prob is not calibrated. Train with `confidence = true` on at least 1,500 "
+        "entities, so that a slice can be held out.",
+        HanstholmWarning,
+        stacklevel=1,
+    )
+
+
+def write_entity_probs(entities: Entities, weights: list[float] | None) -> None:
+    if weights is None:
+        warn_uncalibrated()
+    if not entities.found:
+        return
+    batch = entities.batch
+    probs = logistic.apply(_predictors(entities), weights or _UNCALIBRATED)
+    numbers = batch.starts.searchsorted([first for first, _, _ in entities.found], side="right") - 1
+    for (first, end, _), number, prob in zip(entities.found, numbers.tolist(), probs.tolist()):
+        span = batch.docs[number][first - batch.bounds[number] : end - batch.bounds[number]]
+        store_entity_prob(span, span[0].ent_type_, round(prob, 6))
+
+
+def _predictors(entities: Entities) -> numpy.ndarray:
+    """The log odds that the network gives an entity, whether it has several words, and 1."""
+    firsts, ends, log_probs = numpy.array(entities.found).reshape(-1, 3).T
+    probs = numpy.exp(log_probs).clip(1e-4, 1 - 1e-4)
+    odds = numpy.log(probs / (1 - probs))
+    return numpy.column_stack([odds, ends - firsts > 1, numpy.ones(len(odds))])

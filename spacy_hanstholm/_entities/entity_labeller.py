@@ -1,0 +1,106 @@
+"""All that an entity recognizer has learned: its classifier, its lexicons and its calibration."""
+
+from typing import Any, NamedTuple
+
+import numpy
+from spacy.attrs import ENT_IOB, ENT_TYPE
+from spacy.strings import get_string_id
+
+from .._checks import check_float, check_strings
+from .._errors import HanstholmError
+from .._labeller import unambiguous_forms
+from .._labeller.classifier import LARGE_CORPUS, Ranking, TokenClassifier
+from .._labeller.known_labels import KnownLabels
+from .._models.weights import Weights
+from .._namespaces.batch import Batch
+from .._namespaces.inputs import Inputs
+from .._namespaces.lexicon import Lexicons
+from .decoding import decode
+
+TASK = "entities"
+OUTSIDE = "O"
+# Begin, inside, last and unit, in the order that `decoding` expects.
+PLACES = "BILU"
+COLUMNS = [ENT_IOB, ENT_TYPE]
+N_CALIBRATION_WEIGHTS = 3
+
+# The labels of a word among which the best legal sequence is sought.
+_CANDIDATES = Ranking(top_k=6, min_prob=0.005)
+
+
+class Entities(NamedTuple):
+    """`columns` has each token's COLUMNS. Where it was asked for, `found` has each new entity's
+    first token, end token and log probability."""
+
+    batch: Batch
+    columns: numpy.ndarray
+    found: list[tuple[int, int, float]] | None
+
+
+class EntityLabeller:
+    def __init__(self, inputs: Inputs, weights: Weights) -> None:
+        self.inputs = inputs
+        self._column = inputs.reader.columns.append(COLUMNS)
+        self.classifier = TokenClassifier(weights, inputs.templates[TASK], inputs.names)
+        self.classifier.add_labels(TASK, [OUTSIDE])
+        self.lexicons = Lexicons(inputs.reader.sources, 2 if weights.n_words >= LARGE_CORPUS else 1)
+        self.types: list[str] = []
+        self.calibration: list[float] | None = None
+        self._type_ids = numpy.zeros(0, numpy.uint64)
+        self._plain_forms = numpy.zeros(0, numpy.uint64)
+
+    def add_type(self, name: str) -> int:
+        """The label of a word that begins an entity of this type. A new type is added."""
+        first = self.classifier.add_labels(TASK, [f"{place}-{name}" for place in PLACES])[0]
+        if name not in self.types:
+            self.types.append(name)
+            self._type_ids = numpy.array(list(map(get_string_id, self.types)), numpy.uint64)
+            self.pass_over(self._plain_forms[:0])
+        return first
+
+    def pass_over(self, forms: numpy.ndarray) -> None:
+        """These forms begin no entity, so the network is asked about them only inside one."""
+        self._plain_forms, labels = forms, self.classifier.labels(TASK)
+        is_closed = [label[0] not in "BI" for label in labels]
+        outside = numpy.zeros((len(forms), 1), numpy.int32)
+        self.classifier.known = KnownLabels(forms, outside, [len(labels)], is_closed)
+
+    def find(
+        self, batch: Batch, spans: numpy.ndarray, with_probs: bool, n_threads: int = 1
+    ) -> Entities:
+        """No entity leaves its span of words."""
+        self.lexicons.fill(batch)
+        ranked = self.classifier.predict(batch.tokens, spans, _CANDIDATES, None, n_threads)
+        found: list[tuple[int, int, float]] | None = [] if with_probs else None
+        columns = decode(batch.tokens, spans, *ranked, self._column, self._type_ids, found)
+        return Entities(batch, columns, found)
+
+    def to_data(self) -> dict[str, Any]:
+        outside = numpy.zeros(len(self._plain_forms))
+        return {
+            "inputs": self.inputs.to_data(),
+            "types": self.types,
+            "classifier": self.classifier.to_data(),
+            "lexicons": self.lexicons.to_data(),
+            "unambiguous": unambiguous_forms.to_data(self._plain_forms, outside),
+            "calibration": self.calibration,
+        }
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any], namespaces: Any, weights: Weights) -> "EntityLabeller":
+        labeller = cls(Inputs.from_data(data["inputs"], namespaces), weights)
+        types = check_strings("types", data["types"])
+        labeller.classifier.from_data(data["classifier"], TASK)
+        labels = [OUTSIDE, *(f"{place}-{name}" for name in types for place in PLACES)]
+        tasks = labeller.classifier.tasks
+        if list(map(list, tasks.values())) != [labels] or not all(types):
+            raise HanstholmError("its labels do not match its types of entity")
+        for name in types:
+            labeller.add_type(name)
+        labeller.lexicons.from_data(data["lexicons"])
+        labeller.pass_over(unambiguous_forms.from_data(data["unambiguous"], 1)[0])
+        if (numbers := data["calibration"]) is not None:
+            if len(numbers) != N_CALIBRATION_WEIGHTS:
+                raise HanstholmError("its calibration has the wrong size")
+            labeller.calibration = [check_float("calibration", n, -1e6, 1e6) for n in numbers]
+        return labeller

@@ -1,0 +1,145 @@
+"""The `hanstholm_ner` component."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from spacy.language import Language
+from spacy.tokens import Doc
+from spacy.training import Example
+from spacy.vocab import Vocab
+from thinc.api import Model
+
+from .._checks import check_bool, check_label, check_strings
+from .._corpus.stream import UNKNOWN_SIZE, size_up
+from .._entities import confidence
+from .._entities.entity_labeller import COLUMNS, TASK, Entities, EntityLabeller
+from .._entities.training import Trainer
+from .._errors import HanstholmError
+from .._extensions import entity_probs
+from .._models.architectures import weights_of
+from .._namespaces.encoder_vectors import EncoderVectors
+from .._namespaces.sources import Supertags
+from .._parser.line_breaks import mark_layout
+from .defaults import NER_DEFAULTS
+from .network_component import NetworkComponent
+from .settings import read_templates
+
+
+class EntityRecognizer(NetworkComponent[EntityLabeller]):
+    """Sets `doc.ents`, around any entities that the Doc has. See `docs/entities.md`."""
+
+    kind = "ner"
+    defaults = NER_DEFAULTS
+    adjustable = frozenset(["confidence", "n_threads"])
+    learns = ("ENT_IOB",)
+    template_settings = {TASK: "templates"}
+
+    def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
+        super().__init__(vocab, model, name, **settings)
+        self._trainer: Trainer | None = None
+        self._added_labels: list[str] = []
+        self._is_calibrated = True
+        entity_probs.register()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(sorted(self._trained.types if self._trained else self._added_labels))
+
+    @property
+    def label_data(self) -> list[str]:
+        return list(self.labels)
+
+    def add_label(self, label: str) -> int:
+        """Add a type of entity, and return 1 if it is new. `update` adds those that it meets."""
+        if check_label(label) in self.labels:
+            return 0
+        with self._lock:
+            self._added_labels.append(label)
+            if self._trained is not None:
+                self._trained.add_type(label)
+                self._trained.classifier.resize(jackknife=False)
+                self._add_strings(self.vocab)
+        return 1
+
+    def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
+        examples, n_words = size_up(examples, nlp)
+        inputs = self._new_inputs({TASK: read_templates(self.cfg["templates"])}, examples, ())
+        inputs.check((example.predicted for example in examples), foreign=Supertags)
+        self._trained = None
+        weights_of(self.model).reset(n_words or UNKNOWN_SIZE)
+        labeller = EntityLabeller(inputs, weights_of(self.model))
+        for label in [*check_strings("labels", labels or []), *self._added_labels]:
+            labeller.add_type(check_label(label))
+        self._trainer = Trainer(labeller)
+        self._trainer.survey(examples, self.cfg["confidence"])
+        if not labeller.types:
+            raise HanstholmError(
+                f"'{self.name}' has nothing to learn: the training data has no entities. Give it "
+                "Docs with `doc.ents`, CoNLL-U with `NE=` in MISC, or words and tags in columns."
+            )
+        labeller.classifier.resize(jackknife=False)
+        self._trained = labeller
+
+    def predict(self, docs: Iterable[Doc]) -> Entities | None:
+        """Find entities without changing the Docs. The result is for `set_annotations` alone."""
+        docs = list(docs)
+        if not docs:
+            return None
+        labeller = self._require_trained()
+        if with_probs := self.cfg["confidence"]:
+            self._calibrate()
+        batch = labeller.inputs.read(docs, self.name, self._encode(docs))
+        is_start, is_open = batch.presets()
+        if is_open is not None:
+            mark_layout(batch, is_start, is_open)
+        return labeller.find(batch, batch.spans(is_start), with_probs, self.cfg["n_threads"])
+
+    def set_annotations(self, docs: Iterable[Doc], entities: Entities | None) -> None:
+        if entities is None:
+            return
+        batch = entities.batch
+        batch.docs = list(docs)
+        self._adopt(batch.vocabs)
+        for doc, first, end in zip(batch.docs, batch.bounds, batch.bounds[1:]):
+            if first < end:
+                doc.from_array(COLUMNS, entities.columns[first:end])  # type: ignore[arg-type]
+        if entities.found is not None:
+            confidence.write_entity_probs(entities, self._require_trained().calibration)
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        self._calibrate()
+        return super().to_bytes(exclude=exclude)
+
+    def warn_if_unfinished(self) -> None:
+        """At the end of training: say what it was too short for."""
+        self._calibrate()
+        if self.cfg["confidence"] and self._require_trained().calibration is None:
+            confidence.warn_uncalibrated()
+
+    def weights_changed(self) -> None:
+        self._is_calibrated = False
+
+    def _calibrate(self) -> None:
+        with self._lock:
+            if not self._is_calibrated and self._trainer is not None:
+                confidence.calibrate(self._trainer.labeller, self._trainer.held_out)
+            self._is_calibrated = True
+
+    def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
+        check_bool("confidence", settings["confidence"])
+        return super()._checked(settings)
+
+    def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
+        labeller = self._require_trained()
+        self._trainer = self._trainer or Trainer(labeller)
+        n_types = len(labeller.types)
+        loss = self._trainer.learn(examples, encoded, self.cfg["confidence"])
+        self._is_calibrated = False
+        if len(labeller.types) > n_types:
+            self._add_strings(self.vocab)
+        return loss
+
+    def _restore(self, data: dict[str, Any]) -> EntityLabeller:
+        self._trainer = None
+        self._restore_encoder(data)
+        return EntityLabeller.from_data(data, self.cfg["namespaces"], weights_of(self.model))
