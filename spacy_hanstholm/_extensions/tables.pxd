@@ -43,7 +43,7 @@ cdef int check_record(const TableView* table, Py_ssize_t i) except -1
 cdef int check_values(const Entry* entries, Py_ssize_t n) except -1
 cdef bytes pack(vector[Record]& records, const Stamp* stamps, vector[Entry]& entries)
 cpdef list find_changed(Tokens tokens, list tables, int column, int place)
-cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=*)
+cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=*, float slight=*)
 
 
 cdef inline Py_ssize_t find(

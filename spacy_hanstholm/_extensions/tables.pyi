@@ -28,4 +28,5 @@ def fill_tables(
     namespace: int,
     tables: list[Sequence[bytes] | None],
     instead: dict[int, list[tuple[int, float]]] | None = None,
+    slight: float = 0,
 ) -> None: ...

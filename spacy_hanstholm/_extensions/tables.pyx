@@ -217,9 +217,10 @@ cpdef list find_changed(Tokens tokens, list tables, int column, int place):
     return changed
 
 
-cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=None):
+cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=None, float slight=0):
     """Fill a namespace from one table, or None, per Doc. `instead` has (key, value) pairs for the
-    tokens, by their number in the batch, whose records are to be passed over."""
+    tokens, by their number in the batch, whose records are to be passed over. `slight` is as for
+    `Tokens.round_if_certain`."""
     cdef TableView table
     cdef Py_ssize_t d, i, token, found, n
     cdef Entry* entry
@@ -232,6 +233,7 @@ cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=None):
             for i in range(len(pairs)):
                 entry[i] = Entry(pairs[i][0], pairs[i][1], 0)
             check_values(entry, len(pairs))
+            tokens.round_if_certain(namespace, token, slight)
     for d in range(min(len(tables), tokens.starts.size() - 1)):
         if tables[d] is None:
             continue
@@ -248,3 +250,4 @@ cpdef fill_tables(Tokens tokens, int namespace, list tables, dict instead=None):
                 for i in range(n):
                     entry[i] = table.entries[table.records[found].start + i]
                 check_values(entry, n)
+                tokens.round_if_certain(namespace, token, slight)

@@ -37,8 +37,13 @@ cdef class Tokens:
 
     cdef int make_room(self, size_t n) except -1
     cdef Entry* claim(self, int namespace, Py_ssize_t token, Py_ssize_t n) except? NULL
+    cdef void round_if_certain(self, int namespace, Py_ssize_t token, float slight) noexcept
     cdef int check(self, int namespace, Py_ssize_t first, Py_ssize_t n_tokens) except -1
 
     cdef inline Cell* cell(self, int word, int namespace) noexcept nogil:
         """Word -1, like any cell that nothing filled, holds only the reserved feature."""
         return &self.cells[<size_t>(word + 1) * self.n_namespaces + namespace]
+
+
+cdef inline bint is_empty(const Cell* cell) noexcept nogil:
+    return cell.start == 0 and cell.n > 0

@@ -73,6 +73,21 @@ cdef class Tokens:
         self.n_filled[namespace] += 1
         return &self.entries[start]
 
+    cdef void round_if_certain(self, int namespace, Py_ssize_t token, float slight) noexcept:
+        """If all of a token's probabilities are within `slight` of 0 or 1, round them. Most words
+        then have the same features wherever they occur, and so can share their sums."""
+        cdef Cell* cell = self.cell(self.word_of[token], namespace)
+        cdef Entry* entries = &self.entries[cell.start]
+        cdef int i, n = 0
+        for i in range(cell.n):
+            if not (0 <= entries[i].value < slight or 1 - slight < entries[i].value <= 1):
+                return
+        for i in range(cell.n):
+            if entries[i].value >= slight:
+                entries[n] = Entry(entries[i].key, 1, entries[i].label)
+                n += 1
+        cell.n = n or cell.n
+
     def fill_keys(self, int namespace, const uint64_t[:] keys):
         """One feature of value 1 per token. Key 0 means no value."""
         self.check(namespace, 0, keys.shape[0])
@@ -145,7 +160,7 @@ cdef class Tokens:
 
     def fill_ranked(
         self, int namespace, const int32_t[:, :] labels, const float[:, :] probs,
-        const uint64_t[::1] keys,
+        const uint64_t[::1] keys, float slight,
     ):
         """A classifier's best labels per *word*, each row ending at the first label of -1."""
         cdef Py_ssize_t token, word, k, n
@@ -162,30 +177,7 @@ cdef class Tokens:
             if entry != NULL:
                 for k in range(n):
                     entry[k].key, entry[k].value = keys[labels[word, k]], probs[word, k]
-
-    def drop_slight_doubt(self, int namespace, float slight):
-        """For a namespace of probabilities: drop those under `slight`, and round those within it
-        of 1. Words that are all but certain then have the same features, and can share their sums.
-        """
-        cdef int word, i, n
-        cdef Cell* cell
-        cdef Entry* entries
-        self.check(namespace, 0, 0)
-        for word in range(self.n_words):
-            cell = self.cell(word, namespace)
-            if is_empty(cell) or cell.n < 0:
-                continue
-            entries, n = &self.entries[cell.start], 0
-            for i in range(cell.n):
-                entries[n] = entries[i]
-                if 1 - slight < entries[n].value < 1:
-                    entries[n].value = 1
-                n += not 0 <= entries[n].value < slight
-            cell[0] = Cell(cell.start, n) if n else Cell(0, 1)
-
-
-cdef inline bint is_empty(const Cell* cell) noexcept nogil:
-    return cell.start == 0 and cell.n > 0
+                self.round_if_certain(namespace, token, slight)
 
 
 cdef int fill_column(Tokens self, int namespace, const uint64_t[:] keys) except -1:

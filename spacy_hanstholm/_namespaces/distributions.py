@@ -1,31 +1,34 @@
 """Reads the probability extensions of a batch: from whole tables, but for a few tokens."""
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
 from spacy.attrs import TAG
 from spacy.tokens import Doc
 
 from .._extensions import table_keys
 from .._extensions.corrections import ATTRIBUTES, PLACES, is_contradicted
-from .._extensions.probs import read_probs
+from .._extensions.probs import is_ours, read_probs
 from .._extensions.stored import Table, feature_key, name_set
 from .._extensions.tables import find_changed
 from .batch import Batch
 
-
-class Distributions(NamedTuple):
-    """The arguments of `fill_tables`."""
-
-    tables: list[Table | None]
-    instead: dict[int, list[tuple[int, float]]]
+# The arguments `tables` and `instead` of `fill_tables`.
+Distributions = tuple[list[Table | None], dict[int, list[tuple[int, float]]]]
 
 
-def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distributions:
-    """`tags` are those of TAG and POS that the model reads. A tag that a correction of one of them
-    contradicts is taken out of the batch, together with its distribution."""
+def read_distributions(
+    batch: Batch, names: Sequence[str], tags: Collection[int]
+) -> list[Distributions | None]:
+    """For each extension, or None if it is a user's own. `tags` are those of TAG and POS that the
+    model reads. A tag that a correction of one of them contradicts is taken out of the batch,
+    together with its distribution."""
+    are_whole = table_keys.are_whole(batch.user_keys)
+    return [_read(batch, name, tags, are_whole) if is_ours(name) else None for name in names]
+
+
+def _read(batch: Batch, name: str, tags: Collection[int], are_whole: bool) -> Distributions:
     exceptions = []
-    if table_keys.are_whole(batch.user_keys):
+    if are_whole:
         key = table_keys.TABLE_KEYS[name]
         tables = [data.get(key) for data in batch.user_data]
     else:
@@ -45,7 +48,7 @@ def read_distributions(batch: Batch, name: str, tags: Collection[int]) -> Distri
         if attribute and stamp and is_contradicted(token, name, stamp, _tagset(token.doc), tags):
             row, batch.column(attribute)[number] = [], 0
         instead[number] = [(feature_key(label), value) for label, value in row]
-    return Distributions(tables, instead)
+    return tables, instead
 
 
 def _tagset(doc: Doc) -> Collection[str]:

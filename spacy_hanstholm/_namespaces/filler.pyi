@@ -1,11 +1,18 @@
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 class Filler:
     def __init__(
         self,
+        from_files: Iterable[Any],
         from_form: Iterable[tuple[int, int]],
-        stored: Iterable[tuple[Any, int, int]],
         steps: Iterable[tuple[int, int, int, int, Any]],
     ) -> None: ...
-    def fill(self, batch: Any) -> bool: ...
+    def fill(
+        self,
+        batch: Any,
+        has_files: bool,
+        distributions: list[Any],
+        without: Collection[str],
+        slight: float,
+    ) -> None: ...

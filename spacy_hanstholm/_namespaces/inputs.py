@@ -8,7 +8,7 @@ from typing import Any
 import numpy
 from spacy.tokens import Doc
 
-from .._checks import check_strings
+from .._checks import check_float, check_strings
 from .._errors import HanstholmError, HanstholmWarning
 from .._extensions.stored import file_tables
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
@@ -20,6 +20,8 @@ from .sources import Dense, Extension, FileNamespace, Source
 
 # Each kind of tag, and the extension that has its distribution.
 TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
+# A new model takes a word whose tags are this near to certain for certain, which saves time.
+_SLIGHT_DOUBT = 0.03
 
 
 def check_namespaces(namespaces: Any) -> dict[str, list[str]]:
@@ -42,6 +44,7 @@ class Inputs:
         self.namespaces = check_namespaces(namespaces)
         self.names = namespaces_of(t for listed in templates.values() for t in listed)
         self.reader = BatchReader(self.names, self.namespaces)
+        self.reader.slight_doubt = _SLIGHT_DOUBT
         self.seen: set[str] = set()
         self._warned: set[str] = set()
         self._tags, self._own = [], []
@@ -138,6 +141,7 @@ class Inputs:
             "templates": {role: list(map(str, listed)) for role, listed in self.templates.items()},
             "namespaces": list(self.namespaces.items()),
             "seen": sorted(self.seen),
+            "slight_doubt": self.reader.slight_doubt,
         }
 
     @classmethod
@@ -150,4 +154,7 @@ class Inputs:
         }
         inputs = cls(templates, {**namespaces, **dict(data["namespaces"])})
         inputs.seen = set(check_strings("seen", data["seen"]))
+        inputs.reader.slight_doubt = check_float(
+            "slight_doubt", data.get("slight_doubt", 0), 0, 0.2
+        )
         return inputs

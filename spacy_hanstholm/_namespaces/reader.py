@@ -9,11 +9,9 @@ from spacy.tokens.underscore import Underscore
 
 from .._checks import check_strings
 from .._errors import HanstholmError
-from .._extensions.corrections import ATTRIBUTES, PLACES
-from .._extensions.probs import is_ours
+from .._extensions.corrections import ATTRIBUTES
 from .._extensions.stored import NAMESPACES_KEY
-from .._extensions.table_keys import TABLE_KEYS, are_whole
-from .._extensions.tables import fill_tables
+from .._extensions.table_keys import TABLE_KEYS
 from .batch import Batch, Columns
 from .distributions import read_distributions
 from .filler import Filler
@@ -48,6 +46,8 @@ class BatchReader:
 
     def __init__(self, names: Sequence[str], namespaces: Namespaces) -> None:
         self.names = list(names)
+        # Probabilities of tags that are this near to certain count as certain.
+        self.slight_doubt = 0.0
         self.sources = [resolve_sources(name, namespaces) for name in names]
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
@@ -65,15 +65,10 @@ class BatchReader:
 
     def _plan(self) -> Filler:
         attributes = self.columns.attributes
-        stored = [
-            (TABLE_KEYS[name], attributes.index(TAG), PLACES.get(name, -1)) for name in self._stored
-        ]
         tables = {f"_.{name}": number for number, name in enumerate(self._stored)}
         from_form, steps = [], []
         for namespace, listed in enumerate(self.sources):
-            sources = [
-                s for s in listed if not isinstance(s, FileNamespace | FromLexicon | Supertags)
-            ]
+            sources = [s for s in listed[1:] if not isinstance(s, FromLexicon | Supertags)]
             if sources and isinstance(sources[0], Lexical):
                 from_form.append((namespace, self.columns.of_form[sources.pop(0).name]))
             for source in sources:
@@ -81,7 +76,7 @@ class BatchReader:
                 if source.attribute is not None and blank is not None:
                     column = attributes.index(source.attribute)
                 steps.append((namespace, tables.get(source.name, -1), column, blank or 0, source))
-        return Filler(from_form, stored, steps)
+        return Filler([listed[0] for listed in self.sources], from_form, steps)
 
     def require_extensions(self, exempt: Collection[str]) -> None:
         """Check that the extensions exist, except for namespaces that a file supplies."""
@@ -98,33 +93,11 @@ class BatchReader:
     def read(
         self, docs: Sequence[Doc], without: Collection[str] = (), forms: numpy.ndarray | None = None
     ) -> Batch:
-        """`without` names sources to treat as if they had no values. `forms` is the Batch's."""
+        """`without` names annotations to treat as if they had no values, and `forms` is the
+        Batch's."""
         batch = Batch(self.columns, docs, forms)
-        is_usual = (
-            not without
-            and NAMESPACES_KEY not in batch.user_keys
-            and (not self._stored or are_whole(batch.user_keys))
-            and all(map(is_ours, self._stored))
-        )
-        if not (is_usual and self._filler.fill(batch)):
-            self._fill(batch, without)
-        return batch
-
-    def _fill(self, batch: Batch, without: Collection[str]) -> None:
-        tokens = batch.tokens
         # Before any namespace is filled, since a correction can take a tag out of the batch.
-        stored = {
-            f"_.{name}": read_distributions(batch, name, self._tags)
-            for name in self._stored
-            if is_ours(name)
-        }
-        for namespace, sources in enumerate(self.sources):
-            for source in sources:
-                if tokens.count(namespace) == tokens.n_words:
-                    break
-                if source.name in without:
-                    continue
-                if source.name in stored:
-                    fill_tables(tokens, namespace, *stored[source.name])
-                else:
-                    source.fill(batch, namespace)
+        distributions = read_distributions(batch, self._stored, self._tags) if self._stored else []
+        has_files = batch.has_user_data(NAMESPACES_KEY)
+        self._filler.fill(batch, has_files, distributions, without, self.slight_doubt)
+        return batch

@@ -73,10 +73,11 @@ class BaseParser:
         assert self.supertagger is not None
         if len(self._supertag_keys) != len(self.supertagger.tasks[SUPERTAG_TASK]):
             self._supertag_keys = feature_keys(self.supertagger.labels(SUPERTAG_TASK))
+        labels, probs = ranked.labels[:, 0], ranked.probs[:, 0]
+        # Supertags are less sure than tags, and their runners-up are cut off sooner.
+        slight = 3 * self.inputs.reader.slight_doubt
         for namespace in self._supertag_namespaces:
-            tokens.fill_ranked(
-                namespace, ranked.labels[:, 0], ranked.probs[:, 0], self._supertag_keys
-            )
+            tokens.fill_ranked(namespace, labels, probs, self._supertag_keys, slight)
 
     def add_supertags(self, tokens: Tokens, spans: numpy.ndarray, n_threads: int) -> Ranked | None:
         if self.supertagger is None:
