@@ -189,23 +189,3 @@ def add_arcs(list heads not None, file_labels, list offsets, list labels, list r
             offsets.append(<Py_ssize_t>head - word)
             labels.append(label)
         word += 1
-
-
-def is_forest(list heads not None):
-    """Whether every word's heads lead, within the sentence, to a root or a word without a head."""
-    cdef vector[long long] above
-    cdef Py_ssize_t start
-    cdef long long word
-    for head in heads:
-        above.push_back(ROOT_HEAD if head is None else head)
-        if not ROOT_HEAD <= above.back() < len(heads):
-            return False
-    cdef vector[Py_ssize_t] seen_from = vector[Py_ssize_t](above.size(), -1)
-    for start in range(above.size()):
-        word = start
-        while word != ROOT_HEAD and seen_from[word] < 0:
-            seen_from[word] = start
-            word = above[word]
-        if word != ROOT_HEAD and seen_from[word] == start:
-            return False
-    return True

@@ -6,9 +6,8 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import PurePath
 
-from .._heads import ROOT_HEAD
+from .._heads import ROOT_HEAD, find_fault
 from .._sentence.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
-from .arrays import is_forest
 from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
 from .lines import NumberedLine
 
@@ -86,7 +85,7 @@ def _is_mangled_row(line: str) -> bool:
         return False
     if line.strip().count("\t") >= 4:
         return True
-    # Prose can begin with a number too, so other separators need more evidence.
+    # Prose can begin with a number too, so other separators need to show more.
     cells = re.split(r'[ \t,;"]+', line.strip())
     return len(cells) >= 6 and "_" in cells
 
@@ -104,7 +103,7 @@ def find_table(sample: list[NumberedLine]) -> Table | None:
         tables = [table for d in delimiters for table in _unnamed_tables(numbered, d)]
     best, most = None, -1
     for table in tables:
-        count = _count_evidence(sample, replace(table))
+        count = _count_matches(sample, replace(table))
         if count > most:
             best, most = table, count
     if best is not None:
@@ -143,7 +142,7 @@ def _unnamed_tables(lines: list[NumberedLine], delimiter: str) -> Iterator[Table
                 break
 
 
-def _count_evidence(sample: list[NumberedLine], table: Table) -> int:
+def _count_matches(sample: list[NumberedLine], table: Table) -> int:
     """How many rows, and how many heads, a table finds; -1 if they may as well be prose."""
     layout = table.layout
     sentences: list[list[list[str]]] = [[]]
@@ -175,7 +174,9 @@ def _count_evidence(sample: list[NumberedLine], table: Table) -> int:
     # A narrow table of other data can have the same kinds of cells.
     if 2 * len(rows) <= n_lines or 2 * sum(" " in "".join(row) for row in rows) > len(rows):
         return -1
-    n_sound = sum(is_forest(tree) and 0 < tree.count(ROOT_HEAD) <= len(tree) / 2 for tree in trees)
+    n_sound = sum(
+        not find_fault(tree) and 0 < tree.count(ROOT_HEAD) <= len(tree) / 2 for tree in trees
+    )
     is_likely = has_tabs and layout.names[-1] == "DEPREL" and ROOT_HEAD in heads
     if 2 * n_sound >= len(trees) or (is_likely and max(heads) < _LONGEST_NARROW_SENTENCE):
         return count

@@ -18,7 +18,7 @@ from .arrays import ATTRIBUTES, DocColumns
 from .conll.writer import sort_features
 from .hanstholm import as_feats, best_feature
 from .messages import shorten
-from .to_doc import CUT_KEY, user_data
+from .to_doc import CONTINUES_KEY, user_data
 
 _ATTRIBUTES = [IDS[name] for name in ATTRIBUTES]
 _COLUMNS = {"lemmas": LEMMA, "upos": POS, "xpos": TAG, "feats": MORPH}
@@ -51,9 +51,9 @@ def doc_to_sentences(
         return []
     # No arc leaves one of these groups, so each can be read.
     sentences = [Sentence(*columns.read(members, root_label)) for members in groups]  # type: ignore[misc]
-    is_cut_before, is_cut_after = user_data(doc).get(CUT_KEY, (False, False))
-    sentences[0].starts_paragraph = not is_cut_before
-    if is_cut_after and groups[-1][-1] == len(doc) - 1:
+    continues_before, continues_after = user_data(doc).get(CONTINUES_KEY, (False, False))
+    sentences[0].starts_paragraph = not continues_before
+    if continues_after and groups[-1][-1] == len(doc) - 1:
         sentences[-1].spaces[-1] = bool(doc[-1].whitespace_)
     if all_namespaces := {**get_file_namespaces(doc), **(namespaces or {})}:
         for sentence, members in zip(sentences, groups):

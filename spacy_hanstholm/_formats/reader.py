@@ -28,8 +28,15 @@ from .lines import (
     source_name,
     unify_line_ends,
 )
-from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, Piece, cut_for_japanese, read_text
-from .to_doc import CUT_KEY, copy_as_input, make_input, make_reference, set_boundaries, user_data
+from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, ParagraphPart, read_text, split_for_japanese
+from .to_doc import (
+    CONTINUES_KEY,
+    copy_as_input,
+    make_input,
+    make_reference,
+    set_boundaries,
+    user_data,
+)
 from .trees import WAY_OUT, check_tree
 
 INPUT_FORMATS = ("conll", "conllu", "hanstholm", "spacy", "text")
@@ -261,7 +268,7 @@ def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: b
     if pretokenized:
         # Not str.split(), which would also split "10 000" at its no-break space.
         doc = Doc(nlp.vocab, words=list(filter(None, text.replace("\t", " ").split(" "))))
-    elif nlp.lang == "ja" and len(parts := cut_for_japanese(text)) > 1:
+    elif nlp.lang == "ja" and len(parts := split_for_japanese(text)) > 1:
         docs = [nlp.tokenizer(part) for part in parts]
         doc = Doc.from_docs(docs, ensure_whitespace=False, exclude=["user_data"])  # type: ignore[call-arg]
     else:
@@ -269,6 +276,6 @@ def _tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: b
         doc = nlp.tokenizer(str(text))
     if sentence_per_line:
         set_boundaries(doc, [len(doc)])
-    if isinstance(text, Piece):
-        user_data(doc)[CUT_KEY] = text.cuts
+    if isinstance(text, ParagraphPart):
+        user_data(doc)[CONTINUES_KEY] = text.continues
     return doc

@@ -1,4 +1,4 @@
-"""Raw text, as paragraphs or as one sentence to a line, in pieces of bounded size."""
+"""Raw text, as paragraphs or as one sentence to a line, in parts of bounded size."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ _POSSIBLE_ITEM = re.compile(
 _BLANK_START = re.compile(r"\A\s*\n")
 _CLOSING = "[\"'”’»)」』）]{0,3}"
 # Where to cut a long paragraph, from the best place to the worst.
-_CUTS = [
+_SPLIT_POINTS = [
     re.compile(pattern)
     for pattern in (
         # An abbreviation is seldom a long word in lower case.
@@ -37,10 +37,10 @@ _CUTS = [
 ]
 
 
-class Piece(str):
+class ParagraphPart(str):
     """Part of a paragraph that is too long to be one Doc."""
 
-    cuts: tuple[bool, bool]
+    continues: tuple[bool, bool]
     """Whether the paragraph goes on before it, and after it."""
 
 
@@ -50,27 +50,27 @@ def read_text(
     """Yield each paragraph, or else each line that has text, in NFC.
 
     `blocks` are the text cut anywhere, with LF for line ends. What has more than `limit` bytes
-    comes as Pieces.
+    comes as ParagraphParts.
     """
     separator = _LINE_BREAK if sentence_per_line else _BLANK_LINE
     rest, is_begun = "", False
     for block in _then_end(blocks):
         *finished, rest = separator.split(unicodedata.normalize("NFC", rest + block))
         for paragraph in finished:
-            *pieces, last = _cut(paragraph.rstrip(), limit)
-            for piece in filter(str.strip, pieces):
-                yield _as_piece(piece, is_begun, True)
+            *parts, last = _split(paragraph.rstrip(), limit)
+            for part in filter(str.strip, parts):
+                yield _as_part(part, is_begun, True)
                 is_begun = True
             if last:
-                yield _as_piece(last, True, False) if is_begun else _unwrap(last)
+                yield _as_part(last, True, False) if is_begun else _unwrap(last)
             is_begun = False
         # Whitespace at the end may be the start of a separator, and is no reason to cut.
         content = rest.rstrip()
         ending = rest[len(content) :]
-        *pieces, rest = _cut(content, limit)
+        *parts, rest = _split(content, limit)
         rest += ending if len(ending) < limit else "\n" if "\n" in ending else " "
-        for piece in filter(str.strip, pieces):
-            yield _as_piece(piece, is_begun, True)
+        for part in filter(str.strip, parts):
+            yield _as_part(part, is_begun, True)
             is_begun = True
 
 
@@ -79,40 +79,40 @@ def _then_end(blocks: Iterable[str]) -> Iterator[str]:
     yield "\n\n"
 
 
-def cut_for_japanese(text: str) -> list[str]:
+def split_for_japanese(text: str) -> list[str]:
     """Its tokenizer limits the bytes of a text, both as it is and in NFKC."""
     forms = text, unicodedata.normalize("NFKC", text)
     if all(len(form.encode()) <= _JAPANESE_LIMIT for form in forms):
         return [text]
-    return _cut(text, _JAPANESE_LIMIT // _MOST_GROWTH_IN_NFKC)
+    return _split(text, _JAPANESE_LIMIT // _MOST_GROWTH_IN_NFKC)
 
 
-def _cut(text: str, limit: int) -> list[str]:
-    """Pieces of at most `limit` bytes that add up to the text."""
-    pieces = []
+def _split(text: str, limit: int) -> list[str]:
+    """Parts of at most `limit` bytes that add up to the text."""
+    parts = []
     start = 0
     while (len(text) - start) * _MOST_BYTES_PER_CHARACTER > limit:
         window = text[start : start + limit].encode()[:limit].decode(errors="ignore")
         if start + len(window) == len(text):
             break
-        end = _best_cut(window)
-        pieces.append(window[:end])
+        end = _best_split(window)
+        parts.append(window[:end])
         start += end
-    return [*pieces, text[start:]]
+    return [*parts, text[start:]]
 
 
-def _best_cut(window: str) -> int:
-    for pattern in _CUTS:
+def _best_split(window: str) -> int:
+    for pattern in _SPLIT_POINTS:
         for start in len(window) * 7 // 8, len(window) // 4:
             if ends := [match.end() for match in pattern.finditer(window, start)]:
                 return ends[-1]
     return len(window)
 
 
-def _as_piece(text: str, is_begun: bool, goes_on: bool) -> Piece:
-    piece = Piece(_unwrap(text) + (" " if text[-1].isspace() else ""))
-    piece.cuts = is_begun, goes_on
-    return piece
+def _as_part(text: str, is_begun: bool, goes_on: bool) -> ParagraphPart:
+    part = ParagraphPart(_unwrap(text) + (" " if text[-1].isspace() else ""))
+    part.continues = is_begun, goes_on
+    return part
 
 
 def _unwrap(paragraph: str) -> str:

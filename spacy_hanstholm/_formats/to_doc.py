@@ -43,8 +43,8 @@ from .hanstholm import morphology_features, plain_features
 from .trees import check_tree
 
 TAG_NAMESPACES = ("p", "x", "m")
-CUT_KEY = doc_key("cut")
-"""For a piece of a long paragraph: whether the paragraph goes on before it, and after it."""
+CONTINUES_KEY = doc_key("cut")
+"""For a part of a long paragraph: whether the paragraph goes on before it, and after it."""
 
 _T = TypeVar("_T")
 _ANNOTATION = [TAG, POS, MORPH, LEMMA, ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]

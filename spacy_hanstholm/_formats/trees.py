@@ -3,7 +3,6 @@
 from .._errors import HanstholmError
 from .._heads import find_fault
 from .._sentence.sentence import Sentence
-from .arrays import is_forest
 from .messages import line_error, shorten
 
 WAY_OUT = (
@@ -14,7 +13,7 @@ WAY_OUT = (
 
 def check_tree(sentence: Sentence) -> None:
     """Raise HanstholmError, with the file and line, if the sentence's heads are no tree."""
-    if not is_forest(sentence.heads) and (fault := find_fault(sentence.heads)):
+    if fault := find_fault(sentence.heads):
         word, cause = fault
         problem = f"'{shorten(sentence.forms[word])}' {cause}. {WAY_OUT}"
         if sentence.lines:

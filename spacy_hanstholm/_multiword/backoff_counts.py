@@ -7,7 +7,7 @@ NOTHING = ""
 Contexts = tuple[str, ...]
 """From the broadest to the narrowest."""
 
-# A context that only ever voted for nothing is kept if the broader ones are less sure than this.
+# A context that only ever had no outcome is kept if the broader ones are less sure than this.
 _SURE = 0.8
 # What the broader contexts say counts as so many cases, so one slip in a treebank makes no rule.
 _WEIGHT = 3
@@ -55,8 +55,8 @@ class BackoffCounts:
         shares = self.shares(contexts, prior)
         return max(shares, key=shares.__getitem__, default=NOTHING)
 
-    def hopeful(self) -> set[str]:
-        """Contexts in which an outcome has as many votes as nothing. Without one of these,
+    def decisive(self) -> set[str]:
+        """Contexts in which an outcome has as many cases as nothing. Without one of these,
         `choose` gives nothing."""
         return {
             context
@@ -69,8 +69,8 @@ class BackoffCounts:
         cls, data: dict[str, dict[str, int]], check: Callable[[str], Any]
     ) -> "BackoffCounts":
         """`check` must raise ValueError or TypeError for an outcome that cannot be."""
-        votes = cls()
-        votes.counts = data
+        table = cls()
+        table.counts = data
         outcomes: set[str] = set()
         for context, counts in data.items():
             if not isinstance(context, str) or not all(
@@ -80,4 +80,4 @@ class BackoffCounts:
             outcomes.update(counts)
         for outcome in outcomes - {NOTHING}:
             check(outcome)
-        return votes
+        return table

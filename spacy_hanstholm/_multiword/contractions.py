@@ -32,25 +32,25 @@ class Contractions:
     def __init__(self) -> None:
         self._loaded: bytes | None = None
         self._content: bytes | None = None
-        self._evidence: set[bytes] = set()
+        self._observations: set[bytes] = set()
         self._n_counted = 0
 
     def learn(self, references: Iterable[Doc]) -> None:
         for doc in references:
-            if len(self._evidence) < _MAX_SENTENCES:
-                self._evidence.update(observations.carried_by(doc))
+            if len(self._observations) < _MAX_SENTENCES:
+                self._observations.update(observations.carried_by(doc))
 
     def to_data(self) -> bytes | None:
-        if self._n_counted < len(self._evidence):
+        if self._n_counted < len(self._observations):
             self._count()
         return self._content
 
     def _count(self) -> None:
-        packed = sorted(self._evidence)
+        packed = sorted(self._observations)
         model = WordModel.learn([observations.unpack(sentence) for sentence in packed])
         if self._loaded is not None:
-            for name, votes in _model(self._loaded).votes.items():
-                model.votes[name].update(votes)
+            for name, table in _model(self._loaded).tables.items():
+                model.tables[name].update(table)
         self._content, self._n_counted = model.to_bytes(), len(packed)
 
     @classmethod
@@ -65,7 +65,7 @@ class Contractions:
     def install(self, vocab: Vocab) -> None:
         """Take the place of what the vocab had. Training may ask after every batch, so the
         newest sentences can be missing until `to_data` is called."""
-        if len(self._evidence) > self._n_counted * _GROWTH:
+        if len(self._observations) > self._n_counted * _GROWTH:
             self._count()
         content = self._content
         if content != _installed(vocab):
@@ -106,29 +106,33 @@ def expand(sentence: Sentence) -> Sentence:
     if not sentence.contractions:
         return sentence
     changes: dict[int, Change] = sentence.contractions
-    seams = [changes[i].seam if i in changes else APART for i in range(len(sentence) - 1)]
-    seams.append(APART)
-    cuts = {i: change for i, change in changes.items() if change.cut}
+    boundaries = [changes[i].boundary if i in changes else APART for i in range(len(sentence) - 1)]
+    boundaries.append(APART)
+    splits = {i: change for i, change in changes.items() if change.split}
     written = sentence.forms
-    if JOINED in seams or SILENT in seams:
-        sentence, written, seams, cuts = _join(sentence, seams, cuts)
-    return _cut(sentence, written, seams, cuts)
+    if JOINED in boundaries or SILENT in boundaries:
+        sentence, written, boundaries, splits = _join(sentence, boundaries, splits)
+    return _split(sentence, written, boundaries, splits)
 
 
 def _join(
-    sentence: Sentence, seams: list[int], cuts: dict[int, Change]
+    sentence: Sentence, boundaries: list[int], splits: dict[int, Change]
 ) -> tuple[Sentence, list[str], list[int], dict[int, Change]]:
-    """The joined tokens, their text, the seams between them, and the cuts of the untouched."""
+    """The joined tokens, their text, the boundaries between them, and the splits of the rest."""
     members: list[list[int]] = []
-    for i, seam in enumerate([APART, *seams[:-1]]):
-        if seam in (JOINED, SILENT):
+    for i, boundary in enumerate([APART, *boundaries[:-1]]):
+        if boundary in (JOINED, SILENT):
             members[-1].append(i)
         else:
             members.append([i])
     groups = [group for group, tokens in enumerate(members) for _ in tokens]
     mains, heads = merge_nodes(sentence.forms, sentence.heads, groups)
     # A token is silent only between two words of a range.
-    silent = {i + 1 for i, seam in enumerate(seams) if seam == SILENT and seams[i + 1] == RANGE}
+    silent = {
+        i + 1
+        for i, boundary in enumerate(boundaries)
+        if boundary == SILENT and boundaries[i + 1] == RANGE
+    }
 
     def of_mains(column: list) -> list:
         return [column[mains[group]] for group in range(len(members))] if column else []
@@ -148,19 +152,19 @@ def _join(
         spaces=[sentence.spaces[tokens[-1]] for tokens in members],
         head_probs=of_mains(sentence.head_probs),
     )
-    kept = {groups[i]: cut for i, cut in cuts.items() if len(members[groups[i]]) == 1}
-    return result, joined(sentence.forms, set()), [seams[m[-1]] for m in members], kept
+    kept = {groups[i]: split for i, split in splits.items() if len(members[groups[i]]) == 1}
+    return result, joined(sentence.forms, set()), [boundaries[m[-1]] for m in members], kept
 
 
-def _cut(
-    sentence: Sentence, written: list[str], seams: list[int], cuts: dict[int, Change]
+def _split(
+    sentence: Sentence, written: list[str], boundaries: list[int], splits: dict[int, Change]
 ) -> Sentence:
     s = sentence
     firsts, mains = [0], []
     for i in range(len(s)):
-        cut = cuts[i].cut if i in cuts else None
-        mains.append(firsts[-1] + cut.main if cut else firsts[-1])
-        firsts.append(firsts[-1] + len(cut.forms) if cut else firsts[-1] + 1)
+        split = splits[i].split if i in splits else None
+        mains.append(firsts[-1] + split.main if split else firsts[-1])
+        firsts.append(firsts[-1] + len(split.forms) if split else firsts[-1] + 1)
     heads = [head if head is None or head == ROOT_HEAD else mains[head] for head in s.heads]
     result = replace(
         s,
@@ -173,17 +177,17 @@ def _cut(
         labels=list(s.labels),
         spaces=list(s.spaces),
         head_probs=list(s.head_probs),
-        multiword_tokens=_ranges(written, seams, cuts, firsts),
+        multiword_tokens=_ranges(written, boundaries, splits, firsts),
         contractions={},
         namespaces={},
         required_arcs=[],
         required_spans=[],
     )
-    for i in sorted(cuts, reverse=True):
-        cut = cuts[i].cut
-        assert cut is not None
+    for i in sorted(splits, reverse=True):
+        split = splits[i].split
+        assert split is not None
         token = InnerWord(s.forms[i], s.lemmas[i], s.upos[i], s.xpos[i], s.feats[i], 0, s.labels[i])
-        words = choose_words(cuts[i].words, cut, token)
+        words = choose_words(splits[i].words, split, token)
         # Where the tree ends, a word that would hang higher stays at its top.
         head = _parent_or_self(s.heads, i)
         outside = {
@@ -191,7 +195,7 @@ def _cut(
             observations.ABOVE_TOKEN_HEAD: mains[_parent_or_self(s.heads, head)],
         }
         inner: list[int | None] = [outside.get(w.head, firsts[i] + w.head) for w in words]
-        inner[cut.main] = heads[i]
+        inner[split.main] = heads[i]
         here = slice(i, i + 1)
         result.heads[here] = [None] * len(words) if heads[i] is None else inner
         result.forms[here], result.lemmas[here], result.upos[here], *rest = zip(*words)
@@ -207,14 +211,14 @@ def _parent_or_self(heads: list[int | None], i: int) -> int:
 
 
 def _ranges(
-    written: list[str], seams: list[int], cuts: dict[int, Change], firsts: list[int]
+    written: list[str], boundaries: list[int], splits: dict[int, Change], firsts: list[int]
 ) -> list[tuple[int, int, str]]:
     ranges = []
     start = 0
-    for i, seam in enumerate(seams):
-        if seam != RANGE:
-            cut = cuts[i].cut if i in cuts else None
-            if start < i or (cut and cut.is_range):
+    for i, boundary in enumerate(boundaries):
+        if boundary != RANGE:
+            split = splits[i].split if i in splits else None
+            if start < i or (split and split.is_range):
                 ranges.append((firsts[start], firsts[i + 1] - 1, "".join(written[start : i + 1])))
             start = i + 1
     return ranges

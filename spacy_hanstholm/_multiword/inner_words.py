@@ -1,4 +1,4 @@
-"""Learns the lemmas, tags, heads and labels of the words that a token is cut into."""
+"""Learns the lemmas, tags, heads and labels of the words that a token is split into."""
 
 import json
 from collections.abc import Iterable
@@ -8,56 +8,56 @@ from .._heads import ROOT_HEAD, find_fault
 from .backoff_counts import BackoffCounts, Contexts
 from .folding import fold
 from .observations import ABOVE_TOKEN_HEAD, InnerWord, Observations
-from .split_rules import Cut, cut_of
+from .split_rules import Split, split_of
 
 _STEM = 5  # What a clitic is to its verb depends on the verb, but not on its ending.
 _MAIN = 0  # Within a side, a head is the distance from the main word.
 
 _Row = tuple[str | None, str, str, str, int, str]
-"""A InnerWord without its form. The lemma is None where it is the form."""
+"""An InnerWord without its form. The lemma is None where it is the form."""
 
 
 def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
-    votes = BackoffCounts()
+    table = BackoffCounts()
     for forms, tags, _, _, insides in sentences:
         for inside in insides:
             form, tag, main = forms[inside.token], tags[inside.token], inside.words[inside.main]
-            cut = cut_of(form, inside)
+            split = split_of(form, inside)
             row = main.lemma, main.upos, main.xpos, main.feats, _MAIN, ""
-            votes.add(_main_contexts(cut, form, tag), json.dumps([row]))
-            for name, places in zip(cut.names, _places(cut)):
+            table.add(_main_contexts(split, form, tag), json.dumps([row]))
+            for name, places in zip(split.names, _places(split)):
                 rows = []
                 for place in places:
                     word = inside.words[place]
                     head = word.head
                     if head >= 0:
-                        head = abs(head - cut.main) if head in places else _MAIN
+                        head = abs(head - split.main) if head in places else _MAIN
                     # A rule for marks serves any words, so it cannot remember their lemmas.
                     lemma = None if name[0] == "-" else word.lemma
                     rows.append((lemma, word.upos, word.xpos, word.feats, head, word.label))
                 if rows:
-                    votes.add(_side_contexts(name, form, tag, main.label), json.dumps(rows))
-    return votes
+                    table.add(_side_contexts(name, form, tag, main.label), json.dumps(rows))
+    return table
 
 
-def choose_words(votes: BackoffCounts, cut: Cut, token: InnerWord) -> list[InnerWord]:
+def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[InnerWord]:
     """The words in a token. They lack any column that the token lacks."""
     tag = token.upos or token.xpos
-    main = token._replace(form=cut.forms[cut.main])
-    if outcome := votes.choose(_main_contexts(cut, token.form, tag), prior=None):
+    main = token._replace(form=split.forms[split.main])
+    if outcome := table.choose(_main_contexts(split, token.form, tag), prior=None):
         main = _word(main.form, decode_rows(outcome)[0], token)._replace(label=token.label)
     elif fold(token.lemma) == fold(token.form):
         main = main._replace(lemma=main.form)
-    words = [main] * len(cut.forms)
-    for name, places in zip(cut.names, _places(cut)):
-        outcome = votes.choose(_side_contexts(name, token.form, tag, token.label), prior=None)
+    words = [main] * len(split.forms)
+    for name, places in zip(split.names, _places(split)):
+        outcome = table.choose(_side_contexts(name, token.form, tag, token.label), prior=None)
         rows = decode_rows(outcome) if outcome else []
         if len(rows) != len(places):
             rows = [(None, token.upos, token.xpos, "", _MAIN, "dep")] * len(places)
         for place, row in zip(places, rows):
-            word = _word(cut.forms[place], row, token)
+            word = _word(split.forms[place], row, token)
             if word.head >= 0:
-                word = word._replace(head=[cut.main, *places][word.head])
+                word = word._replace(head=[split.main, *places][word.head])
             words[place] = word
     return words
 
@@ -75,13 +75,13 @@ def _word(form: str, row: _Row, token: InnerWord) -> InnerWord:
     )
 
 
-def _places(cut: Cut) -> tuple[range, range]:
+def _places(split: Split) -> tuple[range, range]:
     """The words on each side, from the main word outwards."""
-    return range(cut.main - 1, -1, -1), range(cut.main + 1, len(cut.forms))
+    return range(split.main - 1, -1, -1), range(split.main + 1, len(split.forms))
 
 
-def _main_contexts(cut: Cut, form: str, tag: str) -> Contexts:
-    context = f"= {fold(form)} {cut.main} {fold(cut.forms[cut.main])}"
+def _main_contexts(split: Split, form: str, tag: str) -> Contexts:
+    context = f"= {fold(form)} {split.main} {fold(split.forms[split.main])}"
     return context, f"{context} {tag}"
 
 

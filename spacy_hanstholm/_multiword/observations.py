@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from spacy.tokens import Doc
 
-EVIDENCE_KEY = "hanstholm_evidence"
+OBSERVATIONS_KEY = "hanstholm_observations"
 
 # What lies between a token and the next one.
 SPACE = 0
@@ -48,13 +48,13 @@ class Observations(NamedTuple):
     forms: list[str]
     tags: list[str]
     labels: list[str]
-    seams: list[int]
+    boundaries: list[int]
     insides: list[Inside]
 
 
-def pack(evidence: Observations) -> bytes:
+def pack(observed: Observations) -> bytes:
     """As bytes, which copying a Doc does not have to walk through."""
-    return json.dumps(evidence, separators=(",", ":")).encode()
+    return json.dumps(observed, separators=(",", ":")).encode()
 
 
 def unpack(packed: bytes) -> Observations:
@@ -66,4 +66,4 @@ def unpack(packed: bytes) -> Observations:
 
 
 def carried_by(doc: Doc) -> Iterable[bytes]:
-    return doc.user_data.get(EVIDENCE_KEY, ())
+    return doc.user_data.get(OBSERVATIONS_KEY, ())

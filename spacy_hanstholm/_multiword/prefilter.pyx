@@ -22,15 +22,15 @@ cdef enum:  # in the order of ATTRIBUTES
     N_COLUMNS
 
 cdef enum:
-    CUTTABLE = 1
+    SPLITTABLE = 1
     ORDINARY = 2
 
 
 cdef class Prefilter:
     """Asks two slow functions once for each case, by the ids of strings.
 
-    describe: of a form, whether it may be cut, and whether it is alike to most others at a seam.
-    may_join: of the key of a seam, in which such an ordinary form is None.
+    describe: of a form, whether it may be split, and whether it is like most at a boundary.
+    may_join: of the key of a boundary, in which such an ordinary form is None.
 
     One thread at a time may use it.
     """
@@ -39,18 +39,18 @@ cdef class Prefilter:
     cdef object may_join
     cdef RowIndex forms
     cdef vector[char] flags
-    cdef RowIndex seams
+    cdef RowIndex boundaries
     cdef vector[char] answers
 
     def __cinit__(self, describe, may_join):
         self.describe, self.may_join = describe, may_join
-        self.forms, self.seams = RowIndex(), RowIndex()
+        self.forms, self.boundaries = RowIndex(), RowIndex()
 
     def __len__(self):
         return self.flags.size() + self.answers.size()
 
     def find(self, const uint64_t[:, ::1] rows not None, strings):
-        """By a token's index, (form, tag, label, is last) where it may be cut, and (form before,
+        """By a token's index, (form, tag, label, is last) where it may be split, and (form before,
         own, next, form after, the next one's tag, that is last) where it may join the next one."""
         if rows.shape[1] != N_COLUMNS:
             raise IndexError("one column for each of the ATTRIBUTES is needed")
@@ -58,11 +58,11 @@ cdef class Prefilter:
         cdef uint64_t around[4]
         cdef uint64_t tag
         cdef bint ends
-        cdef dict cuts = {}, seams = {}
+        cdef dict splits = {}, boundaries = {}
         for i in range(n):
-            if self.flags_of(rows[i, ORTH], strings) & CUTTABLE:
+            if self.flags_of(rows[i, ORTH], strings) & SPLITTABLE:
                 ends = is_last(&rows[0, 0], n, i)
-                cuts[i] = rows[i, ORTH], tag_of(&rows[i, 0]), rows[i, DEP], ends
+                splits[i] = rows[i, ORTH], tag_of(&rows[i, 0]), rows[i, DEP], ends
             if not touches_next(&rows[0, 0], n, i):
                 continue
             around[0] = rows[i - 1, ORTH] if touches_next(&rows[0, 0], n, i - 1) else 0
@@ -70,8 +70,8 @@ cdef class Prefilter:
             around[3] = rows[i + 2, ORTH] if touches_next(&rows[0, 0], n, i + 1) else 0
             tag, ends = tag_of(&rows[i + 1, 0]), is_last(&rows[0, 0], n, i + 1)
             if self.is_joinable(around, tag, ends, strings):
-                seams[i] = around[0], around[1], around[2], around[3], tag, ends
-        return cuts, seams
+                boundaries[i] = around[0], around[1], around[2], around[3], tag, ends
+        return splits, boundaries
 
     cdef int flags_of(self, uint64_t form, strings) except -1:
         cdef uint64_t key = combine(1, form)
@@ -79,8 +79,8 @@ cdef class Prefilter:
         if row >= 0 and self.forms.keys[row] == key:
             return self.flags[row]
         if form:
-            is_cuttable, is_ordinary = self.describe(strings[form])
-            flags = (CUTTABLE if is_cuttable else 0) | (ORDINARY if is_ordinary else 0)
+            is_splittable, is_ordinary = self.describe(strings[form])
+            flags = (SPLITTABLE if is_splittable else 0) | (ORDINARY if is_ordinary else 0)
         self.forms.add(key)
         self.flags.push_back(flags)
         return flags
@@ -92,12 +92,12 @@ cdef class Prefilter:
         for i in range(4):
             is_ordinary[i] = self.flags_of(around[i], strings) & ORDINARY
             key = combine(key, 1 if is_ordinary[i] else around[i])
-        cdef int row = self.seams.find(key)
-        if row >= 0 and self.seams.keys[row] == key:
+        cdef int row = self.boundaries.find(key)
+        if row >= 0 and self.boundaries.keys[row] == key:
             return self.answers[row]
         forms = [None if is_ordinary[i] else strings[around[i]] for i in range(4)]
         cdef bint answer = bool(self.may_join(forms, strings[tag], ends))
-        self.seams.add(key)
+        self.boundaries.add(key)
         self.answers.push_back(answer)
         return answer
 

@@ -1,4 +1,4 @@
-"""Learns how a token is cut into words: by its whole form, its affixes, or the marks in it."""
+"""Learns how a token is split into words: by its whole form, its affixes, or the marks in it."""
 
 import json
 import re
@@ -16,7 +16,7 @@ from .observations import Inside, Observations
 _LONGEST_AFFIX = 12
 _SHORTEST_CORE = 2
 _FORMS_FOR_A_RULE = 2
-# An affix that is cut off this often makes one case of a form believable.
+# An affix that is split off this often makes one case of a form believable.
 _USUAL = 0.1
 _INNER_MARK = re.compile(r"(?<=\w)([^\w\s])(?=\w)")
 
@@ -34,7 +34,7 @@ class Side(NamedTuple):
     is_range: bool = False
 
 
-class Cut(NamedTuple):
+class Split(NamedTuple):
     """`names` say what stands before and after the main word, for looking up its annotation."""
 
     forms: list[str]
@@ -43,14 +43,14 @@ class Cut(NamedTuple):
     names: tuple[str, str]
 
 
-def cut_of(form: str, inside: Inside) -> Cut:
-    """The cut that a treebank made."""
-    if _is_cut_at_marks(form, inside):
-        return _cut_at_marks(form, inside.main)
+def split_of(form: str, inside: Inside) -> Split:
+    """The split that a treebank made."""
+    if _is_split_at_marks(form, inside):
+        return _split_at_marks(form, inside.main)
     return _apply(form, *_sides(form, inside))
 
 
-class Cutter:
+class SplitRules:
     """`forms` decides for the tokens that training had, and `rules` for the others."""
 
     def __init__(self, forms: BackoffCounts, rules: BackoffCounts) -> None:
@@ -61,39 +61,41 @@ class Cutter:
         )
 
     @classmethod
-    def learn(cls, sentences: Iterable[Observations]) -> "Cutter":
+    def learn(cls, sentences: Iterable[Observations]) -> "SplitRules":
         tokens: Counter[tuple[str, str, str, str]] = Counter()
         for forms, tags, labels, _, insides in sentences:
             keys = [*map(fold, forms[:-1]), _key(forms[-1], True)]
             outcomes = [NOTHING] * len(forms)
             for inside in insides:
                 i = inside.token
-                if _is_cut_at_marks(forms[i], inside):
+                if _is_split_at_marks(forms[i], inside):
                     outcomes[i] = str(inside.main)
                 else:
                     outcomes[i] = _encode(*_sides(forms[i], inside))
             tokens.update(zip(keys, tags, labels, outcomes))
         types = list(dict.fromkeys((key, tag, outcome) for key, tag, _, outcome in tokens))
-        cutter = cls(BackoffCounts(), _learn_rules(types))
-        # A form that was never cut is remembered only if a rule could cut it.
+        split_rules = cls(BackoffCounts(), _learn_rules(types))
+        # A form that was never split is remembered only if a rule could split it.
         wanted = {key for key, _, outcome in types if outcome}
-        cut_tags = {tag for _, tag, outcome in types if outcome}
+        split_tags = {tag for _, tag, outcome in types if outcome}
         for key in {key for key, _, _ in types} - wanted:
-            rules = cutter._rules_of(key)
-            if any(cutter.rules.choose(_contexts(r, key, t)) for r in rules for t in cut_tags):
+            rules = split_rules._rules_of(key)
+            if any(
+                split_rules.rules.choose(_contexts(r, key, t)) for r in rules for t in split_tags
+            ):
                 wanted.add(key)
         for (key, tag, label, outcome), n in tokens.items():
             if key in wanted:
-                cutter.forms.add(_form_contexts(key, tag, label), outcome, n)
-        return cutter
+                split_rules.forms.add(_form_contexts(key, tag, label), outcome, n)
+        return split_rules
 
-    def may_cut(self, form: str) -> bool:
-        """False if no annotation and no place in a sentence makes `cut` cut this form."""
-        return self._may_cut(fold(form)) or (
-            not form[-1].isalnum() and self._may_cut(_key(form, True))
+    def may_split(self, form: str) -> bool:
+        """False if no annotation and no place in a sentence makes `split` split this form."""
+        return self._may_split(fold(form)) or (
+            not form[-1].isalnum() and self._may_split(_key(form, True))
         )
 
-    def _may_cut(self, key: str) -> bool:
+    def _may_split(self, key: str) -> bool:
         if key in self.forms.counts:
             return any(self.forms.counts[key])
         if key.isalpha():
@@ -101,23 +103,23 @@ class Cutter:
             return has_affix and len(key) > _SHORTEST_CORE
         return bool(self._rules_of(key))
 
-    def cut(self, form: str, tag: str, label: str, is_last: bool) -> Cut | None:
+    def split(self, form: str, tag: str, label: str, is_last: bool) -> Split | None:
         key = _key(form, is_last)
         if key in self.forms.counts:
             outcome = self.forms.choose(_form_contexts(key, tag, label), prior=None)
-            cut = _make(form, [outcome]) if outcome else None
-            return None if cut and self._may_be_slip(cut, outcome, key, tag) else cut
+            split = _make(form, [outcome]) if outcome else None
+            return None if split and self._may_be_slip(split, outcome, key, tag) else split
         outcomes: dict[str, str] = {}
-        for rule in self._rules_of(key):  # The longest rule of each kind that votes for a cut.
+        for rule in self._rules_of(key):  # The longest rule of each kind that chooses a split.
             if not outcomes.get(rule[0]):
                 outcomes[rule[0]] = self.rules.choose(_contexts(rule, key, tag))
         found = [outcome for outcome in outcomes.values() if outcome]
         return _make(form, found) if found else None
 
-    def _may_be_slip(self, cut: Cut, outcome: str, key: str, tag: str) -> bool:
+    def _may_be_slip(self, split: Split, outcome: str, key: str, tag: str) -> bool:
         """Treebanks mend a missing space or apostrophe. One `manufacturer` + `s` among all their
         plurals says nothing about the next `manufacturers`."""
-        if not key.isalpha() or fold("".join(cut.forms)) != key:
+        if not key.isalpha() or fold("".join(split.forms)) != key:
             return False
         if self.forms.counts.get(_form_contexts(key, tag, "")[1], {}).get(outcome, 0) > 1:
             return False
@@ -129,8 +131,8 @@ class Cutter:
 
 
 def _winning_affixes(rules: BackoffCounts) -> Iterator[str]:
-    """Rules that cut under some tag, lengthened by the letters that they need beside them."""
-    for context in rules.hopeful():
+    """Rules that split under some tag, lengthened by the letters that they need beside them."""
+    for context in rules.decisive():
         rule, tag, letters, *_ = *context.split(" "), "", ""
         if rule[0] == "-":
             continue
@@ -176,7 +178,7 @@ def _contexts(rule: str, key: str, tag: str) -> Contexts:
 
 
 def _rules_shown(key: str, outcome: str) -> dict[str, str]:
-    """The rules that a cut is a case of, each with its own part of the outcome."""
+    """The rules that a split is a case of, each with its own part of the outcome."""
     if not outcome:
         return {}
     if outcome.isdigit():
@@ -207,15 +209,15 @@ def _learn_rules(tokens: list[tuple[str, str, str]]) -> BackoffCounts:
     return BackoffCounts.sparse(cases)
 
 
-def _is_cut_at_marks(form: str, inside: Inside) -> bool:
+def _is_split_at_marks(form: str, inside: Inside) -> bool:
     return not inside.is_range and _INNER_MARK.split(form) == [word.form for word in inside.words]
 
 
-def _cut_at_marks(form: str, main: int) -> Cut:
+def _split_at_marks(form: str, main: int) -> Split:
     forms = _INNER_MARK.split(form)
     main = min(main, len(forms) - 1)
     name = f"{shape(form)} {main}"
-    return Cut(forms, main, False, (f"-<{name}", f"->{name}"))
+    return Split(forms, main, False, (f"-<{name}", f"->{name}"))
 
 
 def _sides(form: str, inside: Inside) -> tuple[Side, Side]:
@@ -250,31 +252,31 @@ def _decode(outcome: str) -> tuple[Side, Side]:
     before, after = (Side(a, b, tuple(words), bool(r)) for a, b, words, r in json.loads(outcome))
     for side in before, after:
         if not all(isinstance(text, str) for text in (side.affix, side.addition, *side.words)):
-            raise ValueError(f"{outcome!r} is no cut")
+            raise ValueError(f"{outcome!r} is no split")
     return before, after
 
 
-def check_cut(outcome: str) -> None:
-    """It is either two sides or, for a cut at marks, the place of the main word."""
+def check_split(outcome: str) -> None:
+    """It is either two sides or, for a split at marks, the place of the main word."""
     if outcome.isdigit():
         int(outcome)
     else:
         _decode(outcome)
 
 
-def _make(form: str, outcomes: list[str]) -> Cut | None:
+def _make(form: str, outcomes: list[str]) -> Split | None:
     pairs = [_decode(outcome) for outcome in outcomes if not outcome.isdigit()]
     if pairs:
         before, after = (max(sides, key=lambda side: len(side.words)) for sides in zip(*pairs))
         if len(pairs) > 1 and len(before.affix) + len(after.affix) >= len(form):
             before, after = pairs[0]
-        cut = _apply(form, before, after)
+        split = _apply(form, before, after)
     else:
-        cut = _cut_at_marks(form, int(outcomes[0]))
-    return cut if len(cut.forms) > 1 and all(map(str.strip, cut.forms)) else None
+        split = _split_at_marks(form, int(outcomes[0]))
+    return split if len(split.forms) > 1 and all(map(str.strip, split.forms)) else None
 
 
-def _apply(form: str, before: Side, after: Side) -> Cut:
+def _apply(form: str, before: Side, after: Side) -> Split:
     core = form[len(before.affix) : len(form) - len(after.affix)]
     forms = [*before.words, before.addition + core + after.addition, *after.words]
     is_range = before.is_range or after.is_range
@@ -288,4 +290,4 @@ def _apply(form: str, before: Side, after: Side) -> Cut:
         elif form[0].isupper():
             forms[0] = forms[0][:1].upper() + forms[0][1:]
     names = " ".join(["<", *before.words]), " ".join([">", *after.words])
-    return Cut(forms, len(before.words), is_range, names)
+    return Split(forms, len(before.words), is_range, names)

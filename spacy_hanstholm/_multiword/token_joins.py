@@ -10,18 +10,18 @@ from .observations import APART, JOINED, RANGE, SILENT, SPACE, Observations
 
 ORDINARY = "ordinary"
 OUTCOMES = {APART: NOTHING, JOINED: "joined", RANGE: "range", SILENT: "silent"}
-_SEAMS = {outcome: seam for seam, outcome in OUTCOMES.items()}
+_BOUNDARIES = {outcome: boundary for boundary, outcome in OUTCOMES.items()}
 
 
-def learn_seams(sentences: Iterable[Observations]) -> BackoffCounts:
+def learn_boundaries(sentences: Iterable[Observations]) -> BackoffCounts:
     cases: Counter[tuple[Contexts, str]] = Counter()
-    for forms, tags, _, seams, _ in sentences:
-        for i, seam in enumerate(seams):
-            if seam != SPACE:
-                before = forms[i - 1] if i and seams[i - 1] != SPACE else ""
-                after = forms[i + 2] if seams[i + 1] != SPACE else ""
+    for forms, tags, _, boundaries, _ in sentences:
+        for i, boundary in enumerate(boundaries):
+            if boundary != SPACE:
+                before = forms[i - 1] if i and boundaries[i - 1] != SPACE else ""
+                after = forms[i + 2] if boundaries[i + 1] != SPACE else ""
                 around = before, forms[i], forms[i + 1], after
-                cases[_contexts(*around, tags[i + 1], i + 2 == len(forms)), OUTCOMES[seam]] += 1
+                cases[_contexts(*around, tags[i + 1], i + 2 == len(forms)), OUTCOMES[boundary]] += 1
     return BackoffCounts.sparse(cases)
 
 
@@ -29,17 +29,17 @@ class TokenJoins:
     """Its methods take two tokens, with those that touch them `before` and `after`, or "". The
     `tag` is that of the right one, and `is_last` says whether that ends its sentence."""
 
-    def __init__(self, votes: BackoffCounts) -> None:
-        self._votes, self._hopeful = votes, votes.hopeful()
-        self._named = {word for c in self._hopeful for word in c.replace("|", " ").split(" ")}
+    def __init__(self, table: BackoffCounts) -> None:
+        self._table, self._decisive = table, table.decisive()
+        self._named = {word for c in self._decisive for word in c.replace("|", " ").split(" ")}
 
     def __bool__(self) -> bool:
-        return bool(self._hopeful)
+        return bool(self._decisive)
 
     def choose(
         self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
     ) -> int:
-        return _SEAMS[self._votes.choose(_contexts(before, left, right, after, tag, is_last))]
+        return _BOUNDARIES[self._table.choose(_contexts(before, left, right, after, tag, is_last))]
 
     def is_ordinary(self, form: str) -> bool:
         """Whether ORDINARY can stand for it in `may_join`."""
@@ -49,17 +49,17 @@ class TokenJoins:
         self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
     ) -> bool:
         """If not, `choose` gives APART."""
-        return not self._hopeful.isdisjoint(_contexts(before, left, right, after, tag, is_last))
+        return not self._decisive.isdisjoint(_contexts(before, left, right, after, tag, is_last))
 
 
-def check_seam(outcome: str) -> None:
-    if outcome not in _SEAMS:
-        raise ValueError(f"{outcome!r} is no seam")
+def check_boundary(outcome: str) -> None:
+    if outcome not in _BOUNDARIES:
+        raise ValueError(f"{outcome!r} is no boundary")
 
 
 def _contexts(before: str, left: str, right: str, after: str, tag: str, is_last: bool) -> Contexts:
     between = " end" if is_last else ""
-    # Both seams of a hyphen see the same words, so that they agree.
+    # Both boundaries of a hyphen see the same words, so that they agree.
     if _is_inner_mark(before, left, right):
         left, between, tag = before, f" {left}|", ""
     elif _is_inner_mark(left, right, after):

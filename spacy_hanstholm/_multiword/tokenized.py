@@ -50,10 +50,10 @@ class Tokenized:
                 if differs:
                     sentence = projection.sentence(self._habits)
                 if reference is not None:
-                    shown.append(observations.pack(projection.evidence(sentence)))
+                    shown.append(observations.pack(projection.observed(sentence)))
             result.append(sentence)
         if shown and reference is not None:
-            reference.user_data[observations.EVIDENCE_KEY] = tuple(shown)
+            reference.user_data[observations.OBSERVATIONS_KEY] = tuple(shown)
         return result
 
 
@@ -62,7 +62,7 @@ class _Source:
     """How often the recent sentences of a file differed from the tokenizer's.
 
     Text that a model labelled has the tokenizer's own tokens. There is too much of it to tokenize
-    again, and it is no evidence that "don't" has no range line.
+    again, and it does not show that "don't" has no range line.
     """
 
     seen: int = 0
@@ -167,8 +167,8 @@ def _locate(words: Sequence[str], form: str) -> list[_Span]:
         start = form.find(word, end)
         if start < 0:
             bounds = [0, *accumulate(map(len, words))]
-            cuts = [len(form) * bound // bounds[-1] for bound in bounds]
-            return [(a, max(b, a + 1)) for a, b in zip(cuts, cuts[1:])]
+            splits = [len(form) * bound // bounds[-1] for bound in bounds]
+            return [(a, max(b, a + 1)) for a, b in zip(splits, splits[1:])]
         end = start + len(word)
         spans.append((start, end))
     return spans
@@ -261,27 +261,27 @@ class _Projection:
             return ""
         return lemma[first:] if is_last else lemma[first:stop]
 
-    def evidence(self, tokenized: Sentence) -> Observations:
+    def observed(self, tokenized: Sentence) -> Observations:
         starts = {start for start, _ in self.spans}
         ends = [end for _, end in self.spans]
         in_range = {place for start, end in self.ranges for place in range(start + 1, end)}
         # A file that does not mark SpaceAfter shows no full stop that touches its word. Without
-        # those, every seam that it does show would be the inside of a word.
+        # those, every boundary that it does show would be the inside of a word.
         written = [form for _, _, form in written_tokens(self.original)]
         has_spacing = running_text(self.original) != " ".join(written)
-        seams = []
+        boundaries = []
         for token, place in enumerate(self.bounds[1:-1]):
             if self.spaces[token]:
                 is_sure = has_spacing or "".join(self.forms[token : token + 2]).isalnum()
-                seams.append(observations.SPACE if is_sure else observations.APART)
+                boundaries.append(observations.SPACE if is_sure else observations.APART)
             elif place not in in_range:
-                seams.append(observations.APART if place in starts else observations.JOINED)
+                boundaries.append(observations.APART if place in starts else observations.JOINED)
             elif place in starts:
-                seams.append(observations.RANGE)
+                boundaries.append(observations.RANGE)
             else:
                 word = min(bisect_right(ends, place), len(ends) - 1)
                 is_in_word = self.spans[word][0] < place < ends[word]
-                seams.append(observations.JOINED if is_in_word else observations.SILENT)
+                boundaries.append(observations.JOINED if is_in_word else observations.SILENT)
         insides = [
             self._inside(token, words, in_range)
             for token, words in self.residents.items()
@@ -292,7 +292,7 @@ class _Projection:
         tags = [upos or xpos for upos, xpos in zip(tokenized.upos, tokenized.xpos)]
         arcs = zip(tokenized.heads, tokenized.labels)
         labels = [ROOT_LABEL if head == ROOT_HEAD else label for head, label in arcs]
-        return Observations(self.forms, tags, labels, [*seams, observations.SPACE], insides)
+        return Observations(self.forms, tags, labels, [*boundaries, observations.SPACE], insides)
 
     def _inside(self, token: int, members: list[int], in_range: set[int]) -> Inside:
         s, main = self.original, self.mains[token]

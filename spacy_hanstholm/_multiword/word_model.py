@@ -12,50 +12,57 @@ from .backoff_counts import BackoffCounts
 from .inner_words import decode_rows, learn_words
 from .observations import APART, Observations
 from .prefilter import ATTRIBUTES, Prefilter
-from .split_rules import Cut, Cutter, check_cut
-from .token_joins import ORDINARY, TokenJoins, check_seam, learn_seams
+from .split_rules import Split, SplitRules, check_split
+from .token_joins import ORDINARY, TokenJoins, check_boundary, learn_boundaries
 
 _MAX_CACHED = 300_000
 _MAX_BYTES = 1 << 28
 _CHECKS: dict[str, Callable[[str], object]] = {
-    "forms": check_cut,
-    "rules": check_cut,
-    "seams": check_seam,
+    "forms": check_split,
+    "rules": check_split,
+    "seams": check_boundary,  # The keys are those of saved models.
     "words": decode_rows,
 }
 
 
 class Change(NamedTuple):
-    """How to write a token: how it is cut, and what lies between it and the next one."""
+    """How to write a token: how it is split, and what lies between it and the next one."""
 
-    cut: Cut | None
-    seam: int
+    split: Split | None
+    boundary: int
     words: BackoffCounts
 
 
 class WordModel:
-    def __init__(self, votes: dict[str, BackoffCounts]) -> None:
-        self.votes = votes
-        self._cutter = Cutter(votes["forms"], votes["rules"])
-        self._joiner = TokenJoins(votes["seams"])
+    def __init__(self, tables: dict[str, BackoffCounts]) -> None:
+        self.tables = tables
+        self._split_rules = SplitRules(tables["forms"], tables["rules"])
+        self._token_joins = TokenJoins(tables["seams"])
         self._lock = threading.Lock()
         self._forget()
 
     def _forget(self) -> None:
-        self._suspects = Prefilter(self._describe, self._may_join)
+        self._prefilter = Prefilter(self._describe, self._may_join)
         # By the ids of strings, so that a Doc with nothing to change needs none of its strings.
-        self._cuts: dict[tuple, Cut | None] = {}
-        self._seams: dict[tuple, int] = {}
+        self._splits: dict[tuple, Split | None] = {}
+        self._boundaries: dict[tuple, int] = {}
 
     @classmethod
     def learn(cls, sentences: Sequence[Observations]) -> "WordModel":
-        cutter = Cutter.learn(sentences)
-        seams, words = learn_seams(sentences), learn_words(sentences)
-        return cls({"forms": cutter.forms, "rules": cutter.rules, "seams": seams, "words": words})
+        split_rules = SplitRules.learn(sentences)
+        boundaries, words = learn_boundaries(sentences), learn_words(sentences)
+        return cls(
+            {
+                "forms": split_rules.forms,
+                "rules": split_rules.rules,
+                "seams": boundaries,
+                "words": words,
+            }
+        )
 
     def to_bytes(self) -> bytes | None:
         """None if it changes nothing."""
-        data = {name: votes.counts for name, votes in self.votes.items()}
+        data = {name: table.counts for name, table in self.tables.items()}
         return zlib.compress(srsly.msgpack_dumps(data)) if any(data.values()) else None
 
     @classmethod
@@ -73,20 +80,27 @@ class WordModel:
         """For the tokens that are not written as they are."""
         rows, strings = doc.to_array(ATTRIBUTES), doc.vocab.strings
         with self._lock:
-            if len(self._suspects) + len(self._cuts) + len(self._seams) > _MAX_CACHED:
+            if len(self._prefilter) + len(self._splits) + len(self._boundaries) > _MAX_CACHED:
                 self._forget()
-            cuttable, joinable = self._suspects.find(rows, strings)
-            cuts = _decide(cuttable, self._cutter.cut, self._cuts, strings, None)
-            seams = _decide(joinable, self._joiner.choose, self._seams, strings, APART)
-        words = self.votes["words"]
-        return {i: Change(cuts.get(i), seams.get(i, APART), words) for i in {*cuts, *seams}}
+            splittable, joinable = self._prefilter.find(rows, strings)
+            splits = _decide(splittable, self._split_rules.split, self._splits, strings, None)
+            boundaries = _decide(
+                joinable, self._token_joins.choose, self._boundaries, strings, APART
+            )
+        words = self.tables["words"]
+        return {
+            i: Change(splits.get(i), boundaries.get(i, APART), words)
+            for i in {*splits, *boundaries}
+        }
 
     def _describe(self, form: str) -> tuple[bool, bool]:
-        return bool(form.strip()) and self._cutter.may_cut(form), self._joiner.is_ordinary(form)
+        return bool(form.strip()) and self._split_rules.may_split(
+            form
+        ), self._token_joins.is_ordinary(form)
 
     def _may_join(self, forms: list[str | None], tag: str, is_last: bool) -> bool:
         before, left, right, after = (ORDINARY if form is None else form for form in forms)
-        return self._joiner.may_join(before, left, right, after, tag, is_last)
+        return self._token_joins.may_join(before, left, right, after, tag, is_last)
 
 
 def _decide(

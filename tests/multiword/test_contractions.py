@@ -13,7 +13,7 @@ from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._formats import doc_to_sentences, make_reference
 from spacy_hanstholm._heads import ROOT_HEAD, find_fault
 from spacy_hanstholm._multiword.contractions import Contractions, expand, find_contractions
-from spacy_hanstholm._multiword.split_rules import Cutter
+from spacy_hanstholm._multiword.split_rules import SplitRules
 from spacy_hanstholm._multiword.token_joins import TokenJoins
 from spacy_hanstholm._multiword.tokenized import Tokenized, squeeze
 from spacy_hanstholm._multiword.word_model import WordModel
@@ -150,9 +150,9 @@ def test_a_parser_without_contractions_removes_those_of_another():
     assert not find_contractions(as_doc(nlp, IN_THE))
 
 
-def packed(**votes):
+def packed(**tables):
     empty = dict.fromkeys(["forms", "rules", "seams", "words"], {})
-    return zlib.compress(srsly.msgpack_dumps(empty | votes))
+    return zlib.compress(srsly.msgpack_dumps(empty | tables))
 
 
 @pytest.mark.parametrize(
@@ -211,7 +211,7 @@ def test_the_shortcuts_pass_over_nothing_that_would_change(nlp, monkeypatch):
         for a, b, mark, tag in product(forms, stems, ("-", "n't"), ("VERB", "NOUN", "PART"))
     ]
     quick = list(map(find_contractions, docs))
-    monkeypatch.setattr(Cutter, "may_cut", lambda *_: True)
+    monkeypatch.setattr(SplitRules, "may_split", lambda *_: True)
     monkeypatch.setattr(TokenJoins, "may_join", lambda *_: True)
     model = WordModel.from_bytes(taught(TREEBANK + CLITICS)[1].to_data())
     for doc, changes in zip(docs, quick):

@@ -81,7 +81,7 @@ def test_a_sentence_that_has_the_tokens_is_returned_itself():
     assert first is same and second is with_namespaces
 
 
-def test_text_in_the_tokenizers_own_tokens_is_sampled_and_is_no_evidence():
+def test_text_in_the_tokenizers_own_tokens_is_sampled_and_shows_nothing():
     calls = []
     convert = Tokenized(lambda text: calls.append(text) or NLP.tokenizer(text))
     paragraph = [sentence("do/AUX/0/root ~ n't/PART/1/advmod", "labelled")] * 2000
@@ -93,7 +93,7 @@ def test_text_in_the_tokenizers_own_tokens_is_sampled_and_is_no_evidence():
 
 
 @st.composite
-def trees_and_cuts(draw):
+def trees_and_splits(draw):
     forms = draw(st.lists(st.text("ab-.", min_size=1, max_size=3), min_size=1, max_size=7))
     order = draw(st.permutations(range(len(forms))))
     heads = {order[0]: ROOT_HEAD}
@@ -107,16 +107,16 @@ def trees_and_cuts(draw):
 
 
 @settings(max_examples=300)
-@given(trees_and_cuts())
+@given(trees_and_splits())
 def test_any_cutting_of_any_tree_gives_one_tree_of_the_same_text(case):
-    original, cuts = case
+    original, splits = case
 
-    def cut(text):
-        bounds = sorted({0, len(text), *(place for place in cuts if place < len(text))})
+    def split(text):
+        bounds = sorted({0, len(text), *(place for place in splits if place < len(text))})
         words = [text[a:b] for a, b in zip(bounds, bounds[1:])]
         return Doc(NLP.vocab, words=words, spaces=[False] * len(words))
 
-    (found,) = Tokenized(cut)([original], make_reference(NLP.vocab, [original]))
+    (found,) = Tokenized(split)([original], make_reference(NLP.vocab, [original]))
     assert squeeze(found.text) == squeeze(original.text)
     assert find_fault(found.heads) is None
     assert found.heads.count(ROOT_HEAD) == 1 and None not in found.heads
