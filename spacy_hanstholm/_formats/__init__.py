@@ -30,6 +30,8 @@ from .lines import can_reread
 from .messages import printable
 from .output import open_binary_output, open_output
 from .reader import INPUT_FORMATS, Input, Passage, Reader, passage_inputs, text_inputs
+from .records.jsonl import write_jsonl
+from .records.record import Record
 from .to_doc import copy_as_input, make_input, make_reference
 from .tsv import write_tsv
 
@@ -40,7 +42,7 @@ WRITERS: dict[str, Callable[[Iterable[Sentence], TextIO], None]] = {
     "tree": write_tree,
     "html": write_html,
 }
-"""The text formats by name. `write_docbin` differs: it takes Docs and a binary file."""
+"""The text formats by name. `write_jsonl` and `write_docbin` differ: they take Docs."""
 
 __all__ = [
     "INPUT_FORMATS",
@@ -49,6 +51,7 @@ __all__ = [
     "ColumnLayout",
     "Passage",
     "Reader",
+    "Record",
     "Sentence",
     "can_reread",
     "copy_as_input",
@@ -69,6 +72,7 @@ __all__ = [
     "write_docbin",
     "write_hanstholm",
     "write_html",
+    "write_jsonl",
     "write_numbered",
     "write_tree",
     "write_tsv",

@@ -7,12 +7,14 @@ from libcpp.vector cimport vector
 
 from .._index cimport RowIndex, combine
 
+from spacy import attrs
+
 from .._heads import ROOT_LABEL
 
-ATTRIBUTES = "ORTH", "LEMMA", "POS", "TAG", "MORPH", "DEP", "HEAD", "SPACY", "SENT_START"
-
-cdef enum:
-    ORTH, LEMMA, POS, TAG, MORPH, DEP, HEAD, SPACY, SENT_START, N_ATTRIBUTES
+ATTRIBUTES = [
+    attrs.ORTH, attrs.LEMMA, attrs.POS, attrs.TAG, attrs.MORPH, attrs.DEP, attrs.HEAD, attrs.SPACY,
+    attrs.SENT_START, attrs.ENT_IOB, attrs.ENT_TYPE,
+]
 
 cdef enum:
     ROOT_HEAD = -1
@@ -52,6 +54,7 @@ cdef class DocColumns:
     cdef const uint64_t[:, ::1] array
     cdef object strings
     cdef int length
+    cdef bint has_entities
     cdef vector[int] heads
     cdef vector[int] positions
     cdef vector[char] is_left_out
@@ -66,6 +69,7 @@ cdef class DocColumns:
         self.positions.resize(self.length, NO_HEAD)
         self.is_left_out.resize(self.length)
         for token in range(self.length):
+            self.has_entities |= array[token, ENT_IOB] != MISSING
             offset = <int32_t>array[token, HEAD]
             if offset != 0 and 0 <= token + offset < self.length:
                 self.heads[token] = token + offset
@@ -118,7 +122,7 @@ cdef class DocColumns:
         return sentences
 
     def read(self, members, str root_label not None):
-        """The first eight fields of a Sentence, or None if a head is not among the members."""
+        """The first ten fields of a Sentence, or None if a head is not among the members."""
         cdef vector[int] tokens = members
         cdef int token, head, position
         for position in range(tokens.size()):
@@ -153,7 +157,51 @@ cdef class DocColumns:
             heads,
             labels,
             spaces,
+            self.entities(tokens) if self.has_entities else [],
+            self.spaces_after(tokens),
         )
+
+    cdef list entities(self, vector[int]& tokens):
+        """In IOB2. An entity that whitespace or the sentence before began, begins again."""
+        cdef list tags = []
+        cdef int token, between, previous = -1
+        cdef uint64_t state, label = 0
+        for token in tokens:
+            state = self.array[token, ENT_IOB]
+            for between in range(previous + 1, token if label else 0):
+                if self.array[between, ENT_IOB] != INSIDE:
+                    label = 0
+            previous = token
+            if state == INSIDE and label:
+                tags.append("I-" + string_of(label, self.strings))
+                continue
+            label = self.array[token, ENT_TYPE] if state in (INSIDE, BEGIN) else 0
+            if label:
+                tags.append("B-" + string_of(label, self.strings))
+            else:
+                tags.append("" if state == MISSING else "O")
+        return tags
+
+    cdef list spaces_after(self, vector[int]& tokens):
+        cdef list found = []
+        cdef int position, token
+        for position in range(tokens.size()):
+            token = tokens[position]
+            if token + 1 < self.length and self.is_left_out[token + 1]:
+                spaces = " " * (self.array[token, SPACY] != 0) + self.whitespace_from(token + 1)
+                if spaces != " ":
+                    found = found or [""] * tokens.size()
+                    found[position] = spaces
+        return found
+
+    cpdef str whitespace_from(self, int token):
+        """The text of the whitespace tokens that begin here."""
+        cdef list parts = []
+        while 0 <= token < self.length and self.is_left_out[token]:
+            parts.append(string_of(self.array[token, ORTH], self.strings))
+            parts.append(" " if self.array[token, SPACY] else "")
+            token += 1
+        return "".join(parts)
 
     cdef list column(self, vector[int]& tokens, int attribute):
         cdef int token

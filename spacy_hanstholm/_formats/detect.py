@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from pathlib import PurePath
 
 from .._heads import ROOT_HEAD, find_fault
 from .._sentence.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
 from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
+from .entities.iob import find_iob_columns
 from .lines import NumberedLine
+from .records.csv import find_header
+from .records.jsonl import is_json
 
 _SAMPLE_LINES = 200
 _SAMPLE_LENGTH = 60_000
@@ -26,11 +28,13 @@ _LONE_NUMBER = re.compile(r'(?:^|[ \t,;"])(?:[0-9]+(?:[-.][0-9]+)?|_)(?:$|[ \t,;
 _SUFFIXES = dict.fromkeys(
     [".conllu", ".conllup", ".cupt", ".conll", ".conllx", ".conll09"], "conll"
 )
+_SUFFIXES |= dict.fromkeys([".iob", ".iob1", ".iob2", ".bio", ".bilou", ".bioes"], "iob")
+_SUFFIXES |= {".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".tsv": "csv"}
 _SUFFIXES[".hanstholm"] = "hanstholm"
 
 
-def take_sample(blocks: Iterator[str]) -> tuple[list[NumberedLine], Iterator[str]]:
-    """The first lines of a text, and the text from the start again."""
+def take_sample(blocks: Iterator[str]) -> list[NumberedLine]:
+    """The first lines of a text."""
     seen = []
     length = n_lines = 0
     for block in blocks:
@@ -46,28 +50,40 @@ def take_sample(blocks: Iterator[str]) -> tuple[list[NumberedLine], Iterator[str
         n_lines += not line.startswith("#")
         if n_lines == _SAMPLE_LINES:
             break
-    return sample, chain(seen, blocks)
+    return sample
 
 
 def format_of_name(name: str) -> str | None:
-    """The text format of a treebank that a file's name suggests."""
+    """The text format that a file's name suggests."""
     return _SUFFIXES.get(PurePath(name.lower().removesuffix(".gz")).suffix)
 
 
-def detect_format(sample: list[NumberedLine], name: str) -> str:
-    """Return "conll", "hanstholm" or "text".
+def detect_format(sample: list[NumberedLine], name: str, text_key: str | None = None) -> str:
+    """Return "conll", "hanstholm", "iob", "jsonl", "csv" or "text".
 
-    The name counts only when the content looks like no treebank, so that a mangled `.conllu`
-    file gets an error and is not taken for prose.
+    The name counts only when the content looks like none of the others, so that a mangled
+    `.conllu` file gets an error and is not taken for prose.
     """
+    named = format_of_name(name)
     content = [line for _, line in sample if line.strip() and not line.startswith("#")]
+    if is_json(sample):
+        return "jsonl"
+    header = find_header(sample, text_key, is_named=named == "csv")
+    if header and (header.has_sentences or text_key in header.cells):
+        return "csv"
     if _is_hanstholm(content):
         return "hanstholm"
-    if find_table(sample) or any(map(_is_mangled_row, content[:TITLE_LINES])):
+    if find_table(sample):
         return "conll"
+    if find_iob_columns(sample):
+        return "iob"
     if any(_CONLL_COMMENT.match(line) for _, line in sample[:TITLE_LINES]):
         return "conll"
-    return format_of_name(name) or "text"
+    # The rows of a wide table of records can look like those of a damaged treebank.
+    is_mangled = any(map(_is_mangled_row, content[:TITLE_LINES]))
+    if header and not (is_mangled and any(map(_is_mangled_row, [header.line[1], content[0]]))):
+        return "csv"
+    return "conll" if is_mangled else named or "text"
 
 
 def _is_hanstholm(content: list[str]) -> bool:

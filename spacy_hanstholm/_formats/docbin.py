@@ -1,5 +1,6 @@
 """spaCy's own binary format, `.spacy`."""
 
+import json
 import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +22,7 @@ from .._extensions.stored import (
 )
 from .._heads import ROOT_HEAD, find_fault
 from .messages import shorten
+from .records.record import RECORD_KEY, to_json
 from .trees import WAY_OUT
 
 _STRINGS = [TAG, POS, MORPH, LEMMA, DEP, ENT_TYPE, ENT_KB_ID, ENT_ID]
@@ -105,6 +107,9 @@ def _check_user_data(doc: Doc) -> None:
             raise ValueError("a probability is not a number")
     for table in tables.values():
         names += {name for token in doc for name, _ in table_row(table, token)}
+    record_id, fields = doc.user_data.get(RECORD_KEY, ("", "{}"))  # type: ignore[call-overload]
+    if not isinstance(record_id, str) or to_json({**json.loads(fields)}) != fields:
+        raise ValueError("the fields of its record are no JSON object")
     if not all(isinstance(name, str) for name in names):
         raise ValueError("a name in its user data is not a string")
     if not all(isinstance(i, int) and 0 <= i < len(doc) for pair in arcs + spans for i in pair):

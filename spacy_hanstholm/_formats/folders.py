@@ -14,7 +14,7 @@ from .messages import printable
 
 _SYSTEM_FILES = "thumbs.db", "ehthumbs.db", "desktop.ini"
 # What should have been read, and so gets an error if it cannot be.
-_DATA_SUFFIXES = ".txt", ".spacy", ".xz", ".bz2", ".zst"
+_DATA_SUFFIXES = ".txt", ".json", ".spacy", ".xz", ".bz2", ".zst"
 _FILES_NAMED = 5
 
 

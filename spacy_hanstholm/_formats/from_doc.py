@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from spacy.attrs import IDS, LEMMA, MORPH, POS, TAG
+from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.tokens import Doc
 
 from .._errors import HanstholmError
@@ -16,11 +16,12 @@ from .._multiword.contractions import find_contractions
 from .._sentence.sentence import Sentence, without_head_prob
 from .arrays import ATTRIBUTES, DocColumns
 from .conll.writer import sort_features
+from .entities.misc import with_tags
 from .hanstholm import as_feats, best_feature
 from .messages import shorten
+from .records.record import RECORD_KEY
 from .to_doc import CONTINUES_KEY, user_data
 
-_ATTRIBUTES = [IDS[name] for name in ATTRIBUTES]
 _COLUMNS = {"lemmas": LEMMA, "upos": POS, "xpos": TAG, "feats": MORPH}
 _EMPTY_NODE = re.compile(r"[0-9]+\.")
 _RANK = re.compile(r"# rank = [0-9]+\n# score = \S+")
@@ -53,6 +54,11 @@ def doc_to_sentences(
     sentences = [Sentence(*columns.read(members, root_label)) for members in groups]  # type: ignore[misc]
     continues_before, continues_after = user_data(doc).get(CONTINUES_KEY, (False, False))
     sentences[0].starts_paragraph = not continues_before
+    if groups[0][0]:
+        sentences[0].spaces_before = columns.whitespace_from(0)
+    if record := user_data(doc).get(RECORD_KEY):
+        name = " ".join(record[0].split())
+        sentences[0].comments = [f"# newdoc id = {name}" if name else "# newdoc", "# newpar"]
     if continues_after and groups[-1][-1] == len(doc) - 1:
         sentences[-1].spaces[-1] = bool(doc[-1].whitespace_)
     if all_namespaces := {**get_file_namespaces(doc), **(namespaces or {})}:
@@ -85,8 +91,9 @@ def parsed_sentences(
     """The sentences that a Doc was made from, with the tree that the Doc has now, if `tree`.
 
     `columns` names what else was predicted, among "lemmas", "upos", "xpos" and "feats"; the
-    rest stays as it was read, unless it describes the old tree. With no `originals`, as for raw
-    text, this is `doc_to_sentences`, and only then do `contractions` count.
+    rest stays as it was read, unless it describes the old tree. Entities are the Doc's, if it has
+    any annotation of them. With no `originals`, as for raw text, this is `doc_to_sentences`, and
+    only then do `contractions` count.
     """
     if not originals:
         return doc_to_sentences(
@@ -123,6 +130,10 @@ def parsed_sentences(
             sentence.heads, sentence.labels = parsed.heads, parsed.labels
             sentence.original = original
             _forget_old_tree(sentence)
+        if parsed.entities and parsed.entities != original.entities:
+            sentence.entities = parsed.entities
+            if sentence.from_conll:
+                sentence.misc = with_tags(sentence.misc, parsed.entities)
         sentences.append(sentence)
     return sentences
 
@@ -134,7 +145,7 @@ def annotated_columns(doc: Doc) -> list[str]:
 
 
 def _columns(doc: Doc) -> DocColumns:
-    return DocColumns(doc.to_array(_ATTRIBUTES), doc.vocab.strings)
+    return DocColumns(doc.to_array(ATTRIBUTES), doc.vocab.strings)
 
 
 def _root_label(doc: Doc, root_label: str | None) -> str:

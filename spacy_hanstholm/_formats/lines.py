@@ -6,6 +6,7 @@ import io
 import os
 import re
 import sys
+import tempfile
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
@@ -41,7 +42,7 @@ _OTHER_FILE_TYPES = {
     b"\xd0\xcf\x11\xe0": "an office document",
 }
 _PICTURES = b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"
-_MARK_AT_LINE_START = re.compile("\n\ufeff+")
+_MARK_AT_LINE_START = re.compile("(?<=[\r\n])\ufeff+")
 _QUOTED_LENGTH = 200
 
 
@@ -110,8 +111,10 @@ def decode_lines(
     return numbered_lines(decode_text(chunks, source, encoding), source)
 
 
-def decode_text(chunks: Iterator[bytes], source: str, encoding: str | None = None) -> Iterator[str]:
-    """A file's text in blocks that can end anywhere, with LF for every line end.
+def decode_text(
+    chunks: Iterator[bytes], source: str, encoding: str | None = None, *, keep_ends: bool = False
+) -> Iterator[str]:
+    """A file's text in blocks that can end anywhere, with LF for every line end unless `keep_ends`.
 
     A byte-order mark decides the encoding, then `encoding`, and the default is UTF-8. Only LF
     and CR end a line: U+2028 and its like can be part of a word.
@@ -133,28 +136,58 @@ def decode_text(chunks: Iterator[bytes], source: str, encoding: str | None = Non
             raise _decoding_error(decoder, chunk, before, source, n_lines, encoding) from None
         # The next chunk tells whether these are part of a CRLF, or DOS's end-of-file mark.
         end = max(len(text.rstrip("\r\x1a")), len(text) - 2) if chunk else len(text)
-        text, held = unify_line_ends(text[:end] if chunk else text.removesuffix("\x1a")), text[end:]
-        if "\ufeff" in text:  # Also further down, where files were concatenated.
-            text = _MARK_AT_LINE_START.sub("\n", text if line_start else text.lstrip("\ufeff"))
+        written, held = text[:end] if chunk else text.removesuffix("\x1a"), text[end:]
+        if "\ufeff" in written:  # Also further down, where files were concatenated.
+            written = _MARK_AT_LINE_START.sub(
+                "", written if line_start else written.lstrip("\ufeff")
+            )
+        text = unify_line_ends(written)
         if "\0" in text:
             raise _nul_error(line_start + text, source, n_lines)
         n_lines += text.count("\n")
         line_start = (line_start + text).rpartition("\n")[2][:_QUOTED_LENGTH]
-        yield text
+        yield written if keep_ends else text
 
 
-def numbered_lines(blocks: Iterable[str], source: str) -> Iterator[NumberedLine]:
-    """The lines of a text without their line ends, counting from 1."""
-    return enumerate(chain.from_iterable(_whole_lines(blocks, source)), 1)
+def spool(blocks: Iterable[str]) -> tuple[Iterator[str], Iterator[str]]:
+    """A text to look ahead in, and the whole of it afterwards. What was seen waits on disk."""
+    rest = iter(blocks)
+    seen = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115
+
+    def ahead() -> Iterator[str]:
+        for block in rest:
+            seen.write(block)
+            yield block
+
+    def whole() -> Iterator[str]:
+        with seen:
+            seen.seek(0)
+            while block := seen.read(_CHUNK_SIZE):
+                yield block
+        yield from rest
+
+    return ahead(), whole()
 
 
-def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[list[str]]:
+def numbered_lines(
+    blocks: Iterable[str], source: str, *, truncate: bool = False, keep_ends: bool = False
+) -> Iterator[NumberedLine]:
+    """The lines of a text, counting from 1.
+
+    With `truncate`, a line that is too long is no error: it is cut short, and is still too long.
+    """
+    return enumerate(chain.from_iterable(_whole_lines(blocks, source, truncate, keep_ends)), 1)
+
+
+def _whole_lines(
+    blocks: Iterable[str], source: str, truncate: bool, keep_ends: bool
+) -> Iterator[list[str]]:
     n_lines = 0
     unfinished = ""
     for block in blocks:
-        lines = block.split("\n")
-        lines[0] = unfinished + lines[0]
-        if len(lines[0]) > MAX_LINE_LENGTH:
+        lines = _split_after_ends(block) if keep_ends else block.split("\n")
+        lines[0] = unfinished + lines[0] if len(unfinished) <= MAX_LINE_LENGTH else unfinished
+        if len(lines[0]) > MAX_LINE_LENGTH and not truncate:
             problem = f"the line is longer than {MAX_LINE_LENGTH:,} characters. Break it up."
             raise line_error(source, n_lines + 1, lines[0], problem)
         unfinished = lines.pop()
@@ -162,6 +195,12 @@ def _whole_lines(blocks: Iterable[str], source: str) -> Iterator[list[str]]:
         yield lines
     if unfinished:
         yield [unfinished]
+
+
+def _split_after_ends(text: str) -> list[str]:
+    """As with `str.split`, the last item is what follows the last line end."""
+    lines = io.StringIO(text.replace("\r\r\n", "\r\n"), newline="").readlines()
+    return lines if lines and lines[-1][-1] not in "\r\n" else [*lines, ""]
 
 
 def unify_line_ends(text: str) -> str:

@@ -4,6 +4,8 @@ import re
 
 from .._errors import HanstholmError
 
+SKIP_HINT = "To leave out all such, use --skip-invalid (skip_invalid = true in a config)."
+
 _QUOTED_CHARACTERS = 200
 # Control codes, line separators, lone surrogates, and the overrides of writing direction,
 # which would reorder whatever a terminal prints after them.

@@ -9,13 +9,15 @@ LONGEST_PARAGRAPH = 24_000
 LONGEST_SENTENCE = 250_000
 
 _MOST_BYTES_PER_CHARACTER = 4
+_LONGEST_RUN = 2000
 _JAPANESE_LIMIT = 49_149
 _MOST_GROWTH_IN_NFKC = 11
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _LINE_BREAK = re.compile("\n")
-# Any line that `_namespaces.line_breaks` may take for an item of a list. It has the last word.
+# Any line that `_parser.line_breaks` may take for an item of a list, a rule or a labelled line.
 _POSSIBLE_ITEM = re.compile(
-    r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793]
+    r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793] | ___
+                   | [^\n:]{1,50} : [*_]{0,3} (?:\s|$)
                    | [(\[]? (?:\d{1,3} | \w | [ivxIVX]{2,5}) [.)\]] )""",
     re.MULTILINE | re.VERBOSE,
 )
@@ -79,8 +81,14 @@ def _then_end(blocks: Iterable[str]) -> Iterator[str]:
     yield "\n\n"
 
 
-def split_for_japanese(text: str) -> list[str]:
-    """Its tokenizer limits the bytes of a text, both as it is and in NFKC."""
+def split_for_tokenizer(text: str, lang: str | None) -> list[str]:
+    """Parts that add up to the text. Nearly always there is one."""
+    if lang != "ja":
+        # spaCy takes quadratic time over a long run without whitespace.
+        is_long = len(text) > LONGEST_PARAGRAPH
+        has_long_run = is_long and max(map(len, text.split()), default=0) > _LONGEST_RUN
+        return _split(text, _LONGEST_RUN) if has_long_run else [text]
+    # That tokenizer limits the bytes of a text, both as it is and in NFKC.
     forms = text, unicodedata.normalize("NFKC", text)
     if all(len(form.encode()) <= _JAPANESE_LIMIT for form in forms):
         return [text]

@@ -40,6 +40,7 @@ from .._heads import ROOT_HEAD
 from .._sentence.sentence import Sentence
 from .arrays import add_arcs, fill_ids
 from .hanstholm import morphology_features, plain_features
+from .records.record import RECORD_KEY
 from .trees import check_tree
 
 TAG_NAMESPACES = ("p", "x", "m")
@@ -47,8 +48,10 @@ CONTINUES_KEY = doc_key("cut")
 """For a part of a long paragraph: whether the paragraph goes on before it, and after it."""
 
 _T = TypeVar("_T")
-_ANNOTATION = [TAG, POS, MORPH, LEMMA, ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]
-_COPIED = [ORTH, SPACY, SENT_START, *_ANNOTATION]
+_TAGS = [TAG, POS, MORPH, LEMMA]
+_ENTITIES = [ENT_IOB, ENT_TYPE, ENT_KB_ID, ENT_ID]
+_COPIED = [ORTH, SPACY, SENT_START, *_TAGS, *_ENTITIES]
+_ENT_IOB = {"": 0, "I": 1, "O": 2, "B": 3}
 _KEY_VALUE_PAIRS = re.compile(r"[^=|]+=[^=|]+(?:\|[^=|]+=[^=|]+)*")
 
 
@@ -60,6 +63,7 @@ def make_reference(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
     file, also where a sentence has several roots.
     """
     doc, columns = _annotated(vocab, sentences, tags=True)
+    columns |= _entities(vocab, sentences)
     offsets: list[int] = []
     labels: list[str] = []
     root_labels: list[str] = []
@@ -77,15 +81,21 @@ def make_reference(vocab: Vocab, sentences: Sequence[Sentence]) -> Doc:
 
 
 def make_input(
-    vocab: Vocab, sentences: Sequence[Sentence], *, tags: bool = True, boundaries: bool = True
+    vocab: Vocab,
+    sentences: Sequence[Sentence],
+    *,
+    tags: bool = True,
+    boundaries: bool = True,
+    entities: bool = False,
 ) -> Doc:
     """One Doc for a pipeline to parse: words, spaces, namespaces and constraints, but no tree.
 
     `tags` adds the tags, morphology and lemmas, and the namespaces `p`, `x` and `m`.
-    `boundaries` presets `is_sent_start` on every token.
+    `boundaries` presets `is_sent_start` on every token. `entities` adds those, which a recognizer
+    would then keep.
     """
     doc, columns = _annotated(vocab, sentences, tags=tags)
-    _write(doc, columns)
+    _write(doc, columns | _entities(vocab, sentences) if entities else columns)
     if boundaries:
         set_boundaries(doc, [len(sentence.forms) for sentence in sentences])
     return doc
@@ -110,12 +120,19 @@ def _annotated(
     return doc, columns
 
 
-def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True) -> Doc:
-    """What `make_input` gives, from a Doc. Here `tags` also keeps entities and user data."""
+def copy_as_input(
+    reference: Doc, *, tags: bool = True, boundaries: bool = True, entities: bool | None = None
+) -> Doc:
+    """What `make_input` gives, from a Doc.
+
+    Here `tags` also keeps user data, and entities unless `entities` says otherwise.
+    """
     orths, spaces, starts, *annotation = reference.to_array(_COPIED).T
     # Given as ids, the words need no hashing.
     doc = Doc(reference.vocab, words=orths.tolist(), spaces=spaces.astype(bool).tolist())
-    columns = dict(zip(_ANNOTATION, annotation)) if tags else {}
+    columns = dict(zip(_TAGS, annotation)) if tags else {}
+    if tags if entities is None else entities:
+        columns.update(zip(_ENTITIES, annotation[len(_TAGS) :]))
     if boundaries and np.count_nonzero(starts[1:]):
         columns[SENT_START] = np.where(starts == 1, 1, -1)
     _write(doc, columns)
@@ -125,6 +142,8 @@ def copy_as_input(reference: Doc, *, tags: bool = True, boundaries: bool = True)
     else:
         if tables := _without_tags(file_tables(reference)):
             user_data(doc)[NAMESPACES_KEY] = tables
+        if RECORD_KEY in reference.user_data:
+            user_data(doc)[RECORD_KEY] = user_data(reference)[RECORD_KEY]
         arcs, spans = get_file_constraints(reference)
         if arcs or spans:
             set_file_constraints(doc, arcs, spans)
@@ -187,6 +206,16 @@ def _tags(
         # Beside a tag, an empty FEATS means no features, rather than unknown ones.
         columns[MORPH] = _ids(feats, lambda bundle: vocab.morphology.add(_in_order(bundle)))
     return columns, namespaces
+
+
+def _entities(vocab: Vocab, sentences: Sequence[Sentence]) -> dict[int, np.ndarray]:
+    if not any(sentence.entities for sentence in sentences):
+        return {}
+    tags = [tag for sentence in sentences for tag in sentence.entities or [""] * len(sentence)]
+    return {
+        ENT_IOB: _ids(tags, lambda tag: _ENT_IOB[tag[:1]]),
+        ENT_TYPE: _ids(tags, lambda tag: vocab.strings.add(tag[2:])),
+    }
 
 
 @lru_cache(1 << 14)

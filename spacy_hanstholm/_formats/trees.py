@@ -3,12 +3,9 @@
 from .._errors import HanstholmError
 from .._heads import find_fault
 from .._sentence.sentence import Sentence
-from .messages import line_error, shorten
+from .messages import SKIP_HINT, line_error, shorten
 
-WAY_OUT = (
-    "Correct the head, or skip such sentences with --skip-invalid "
-    "(skip_invalid = true in a config)."
-)
+WAY_OUT = f"Correct the head. {SKIP_HINT}"
 
 
 def check_tree(sentence: Sentence) -> None:

@@ -12,6 +12,7 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
 from .._heads import ROOT_HEAD
+from .._sentence.entities import regroup_entities
 from .._sentence.sentence import Sentence
 from . import observations
 from .inner_words import choose_words
@@ -110,9 +111,23 @@ def expand(sentence: Sentence) -> Sentence:
     boundaries.append(APART)
     splits = {i: change for i, change in changes.items() if change.split}
     written = sentence.forms
+    if sentence.entities and JOINED in boundaries:
+        _keep_entities_apart(sentence.entities, boundaries)
     if JOINED in boundaries or SILENT in boundaries:
         sentence, written, boundaries, splits = _join(sentence, boundaries, splits)
     return _split(sentence, written, boundaries, splits)
+
+
+def _keep_entities_apart(tags: list[str], boundaries: list[int]) -> None:
+    """A word has one tag, so the tokens of `Paris-Rome` stay apart if they are two entities."""
+    start = 0
+    for i, boundary in enumerate(boundaries):
+        if boundary != JOINED:
+            if start < i:
+                inner = [tag for tag in tags[start : i + 1] if len(tag) > 1]
+                if any(tag.startswith("B-") for tag in inner[1:]):
+                    boundaries[start:i] = [APART] * (i - start)
+            start = i + 1
 
 
 def _join(
@@ -150,6 +165,8 @@ def _join(
         heads=[heads[group] for group in range(len(members))],
         labels=of_mains(sentence.labels),
         spaces=[sentence.spaces[tokens[-1]] for tokens in members],
+        spaces_after=[sentence.spaces_after[m[-1]] for m in members if sentence.spaces_after],
+        entities=regroup_entities(sentence.entities, members),
         head_probs=of_mains(sentence.head_probs),
     )
     kept = {groups[i]: split for i, split in splits.items() if len(members[groups[i]]) == 1}
@@ -176,6 +193,10 @@ def _split(
         heads=list(heads),
         labels=list(s.labels),
         spaces=list(s.spaces),
+        spaces_after=list(s.spaces_after),
+        entities=regroup_entities(
+            s.entities, ([i] for i in range(len(s)) for _ in range(firsts[i], firsts[i + 1]))
+        ),
         head_probs=list(s.head_probs),
         multiword_tokens=_ranges(written, boundaries, splits, firsts),
         contractions={},
@@ -201,6 +222,8 @@ def _split(
         result.forms[here], result.lemmas[here], result.upos[here], *rest = zip(*words)
         result.xpos[here], result.feats[here], _, result.labels[here] = rest
         result.spaces[here] = [*[False] * (len(words) - 1), s.spaces[i]]
+        if s.spaces_after:
+            result.spaces_after[i:i] = [""] * (len(words) - 1)
         result.head_probs[here] = s.head_probs[here] * len(words)
     return result
 

@@ -9,6 +9,7 @@ from itertools import accumulate
 from spacy.tokens import Doc
 
 from .._heads import ROOT_HEAD, ROOT_LABEL, find_fault
+from .._sentence.entities import regroup_entities
 from .._sentence.sentence import Sentence
 from . import observations
 from .merging import is_punctuation, merge_nodes
@@ -200,7 +201,7 @@ class _Projection:
         original = self.original
         ends = [end for _, end in self.spans]
         columns: dict[str, list[str]] = {name: [] for name in _COLUMNS}
-        heads = []
+        heads, sources = [], []
         for token, form in enumerate(self.forms):
             word = self.mains.get(token)
             if word is None:
@@ -215,6 +216,7 @@ class _Projection:
             else:
                 head = self._annotate_piece(form, word, cells, habits)
             heads.append(head)
+            sources.append(self.residents.get(token, [word]))
             for name, cell in cells.items():
                 columns[name].append(cell)
         return Sentence(
@@ -226,6 +228,7 @@ class _Projection:
             heads,
             columns["labels"],
             self.spaces,
+            regroup_entities(original.entities, sources),
             starts_paragraph=original.starts_paragraph,
             source=original.source,
             original=original,

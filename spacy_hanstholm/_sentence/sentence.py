@@ -31,6 +31,12 @@ class Sentence:
     """As in a file: a root has the treebank's own label."""
     spaces: list[bool]
     """Whether a space follows the word in the running text."""
+    entities: list[str] = field(default_factory=list)
+    """A tag for each word, as `entities.py` describes. Empty without entity annotation."""
+    spaces_after: list[str] = field(default_factory=list)
+    """The whitespace after each word, where it is neither one space nor none. Mostly empty."""
+    spaces_before: str = ""
+    """The whitespace with which a text begins."""
     starts_paragraph: bool = False
     comments: list[str] = field(default_factory=list)
     multiword_tokens: list[tuple[int, int, str]] = field(default_factory=list)

@@ -161,7 +161,6 @@ def test_other_tables_are_read_by_their_header_or_their_cells(read, text):
         (INPUTS / "prose-year.txt").read_text(),
         "12-present | Senior engineer at Acme\n",
         "Name\tCity\t34\tEngineer\nAnn\tOslo\t51\tNurse\n",
-        "id,text,label\n1,Dogs bark.,0\n2,Cats do not.,1\n",
         "The columns are ID, FORM, LEMMA, HEAD and so on.\nThey are easy.\nTry them.\n",
         "1, 2, 3, 4, 5, 6, 7, 8, 9, 10\nThat is how you count.\n",
         "It ended 2 0\nand we went home early that night.\n",

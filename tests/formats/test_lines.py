@@ -81,7 +81,7 @@ def test_an_endless_line_is_refused_before_it_is_all_read(monkeypatch):
 def test_standard_input_is_streamed(monkeypatch, pack):
     stream = io.BytesIO(pack(CONLLU.encode() * 2000))
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(stream))
-    sentences = Reader().sentences("-")
+    sentences = Reader(entities=False).sentences("-")
     assert next(sentences).source == "standard input"
     assert stream.tell() < 100_000
     assert sum(1 for _ in sentences) == 3999

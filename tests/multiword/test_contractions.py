@@ -219,3 +219,33 @@ def test_the_shortcuts_pass_over_nothing_that_would_change(nlp, monkeypatch):
             i: c[:2] for i, c in changes.items()
         }
     assert any(quick)
+
+
+@pytest.mark.parametrize(
+    ("text", "on_tokens", "on_words"),
+    [
+        (IN_THE, "O B-X I-X", "O B-X I-X I-X"),
+        (HYPHEN, "B-Y B-X I-X I-X O", "B-Y B-X O"),
+        (HYPHEN, "O O O B-X O", "O B-X O"),
+        (HYPHEN, "O B-X O B-X O", "O B-X O B-X O"),
+    ],
+)
+def test_entities_follow_the_words(nlp, text, on_tokens, on_words):
+    (tokens,) = doc_to_sentences(as_doc(nlp, text), contractions=True)
+    assert expand(replace(tokens, entities=on_tokens.split())).entities == on_words.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "on_words", "on_tokens"),
+    [(IN_THE, "O O B-X I-X", "O B-X I-X"), (HYPHEN, "B-X B-X O", "B-X B-X I-X I-X O")],
+)
+def test_entities_follow_the_tokens(nlp, text, on_words, on_tokens):
+    (tokens,) = Tokenized(nlp.tokenizer)([replace(sentence(text), entities=on_words.split())])
+    assert tokens.entities == on_tokens.split()
+
+
+def test_odd_spaces_stay_after_their_token(nlp):
+    (tokens,) = doc_to_sentences(as_doc(nlp, IN_THE), contractions=True)
+    rows = written("conllu", [replace(tokens, spaces_after=["", "\n", "\t"])]).splitlines()[3:-1]
+    expected = ["_", r"SpacesAfter=\n", "_", "_", r"SpacesAfter=\t"]
+    assert [row.split("\t")[-1] for row in rows] == expected

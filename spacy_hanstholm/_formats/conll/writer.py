@@ -12,6 +12,7 @@ from ..._errors import HanstholmWarning
 from ..._multiword.contractions import expand
 from ..._sentence.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
 from ..._sentence.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
+from ..entities.misc import with_tags
 from .rows import clean_column, format_rows, join_words
 
 _SENT_ID = re.compile(r"#\s*sent_id\s*=")
@@ -20,6 +21,7 @@ _CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 _SUBSTITUTE = "\u2426"  # The validator takes U+FFFD, the usual choice, for broken UTF-8.
 _NUMBER = "\0"  # Where a sentence's number goes. No reader lets this character through.
 _NO_SPACE = "SpaceAfter=No"
+_ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n"}
 _CACHED_CELLS = 1 << 14
 _CLEARED = (
     "The input's enhanced dependencies (DEPS and empty nodes) belong to its old trees, "
@@ -117,7 +119,7 @@ def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
     upos = clean_column(sentence.upos, _clean_tag)
     if "" in upos and any(head is not None for head in sentence.heads):
         upos = [tag or missing_upos for tag in upos]
-    misc = ["" if space else _NO_SPACE for space in sentence.spaces]
+    misc = _spacing(sentence)
     ranges = {}
     if sentence.multiword_tokens:
         tokens = [(a, b, _clean_form(form)) for a, b, form in sentence.multiword_tokens]
@@ -130,6 +132,10 @@ def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
         text = sentence.text
     else:
         text = join_words(forms, sentence.spaces).strip()
+    if sentence.spaces_before:
+        misc[0] = f"{misc[0]}|SpacesBefore={_escaped(sentence.spaces_before)}".removeprefix("|")
+    if sentence.entities:
+        misc = with_tags(misc, clean_column(sentence.entities, _clean_tag))
     columns: tuple[list[str], ...] = (
         forms,
         clean_column(sentence.lemmas, _clean),
@@ -141,6 +147,19 @@ def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
         _with_head_probs(misc, sentence.head_probs),
     )
     return _comments(sentence, text), format_rows(columns, sentence.heads, [], ranges)
+
+
+def _spacing(sentence: Sentence) -> list[str]:
+    """What MISC says of the whitespace after each word."""
+    misc = ["" if space else _NO_SPACE for space in sentence.spaces]
+    for word, spaces in enumerate(sentence.spaces_after):
+        if spaces:
+            misc[word] = f"SpacesAfter={_escaped(spaces)}"
+    return misc
+
+
+def _escaped(spaces: str) -> str:
+    return "".join(_ESCAPES.get(space) or f"\\u{ord(space):04X}" for space in spaces)
 
 
 def _comments(sentence: Sentence, text: str) -> list[str]:
@@ -179,7 +198,7 @@ def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
 def _with_room(layout: ColumnLayout, sentence: Sentence) -> ColumnLayout:
     """A file's columns, and those that it lacks for the result of parsing."""
     needed = ["HEAD", "DEPREL"] if sentence.original or not sentence.from_conll else []
-    if sentence.head_probs:
+    if sentence.head_probs or sentence.entities:
         needed.append("MISC")
     added = [name for name in needed if name not in layout.roles]
     return replace(layout, names=(*layout.names, *added))

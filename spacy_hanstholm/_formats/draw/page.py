@@ -4,11 +4,13 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
+from itertools import groupby
 from typing import TextIO
 
 from rich.cells import cell_len
 
 from ..._heads import ROOT_HEAD
+from ..._sentence.entities import entity_spans
 from ..._sentence.sentence import Sentence
 from ..messages import printable, shorten
 from ..trees import check_tree
@@ -32,6 +34,8 @@ figcaption { margin-bottom: 0.5rem; overflow-wrap: anywhere }
 .displacy-arc { fill: none; stroke: #777 }
 .displacy-arrowhead { fill: #777 }
 .displacy-label { font-size: 12px; fill: #05a; stroke: #fff; stroke-width: 4; paint-order: stroke }
+.entity rect { fill: #fdeeb3 }
+.entity text { font-size: 11px; font-weight: bold; fill: #740 }
 </style>
 </head>
 <body>
@@ -41,8 +45,8 @@ _END = "</body>\n</html>\n"
 # In pixels. A page cannot measure its text without a script, so characters are taken to be wide.
 _LINE_WIDTH = 1000
 _MARGIN = 8
-_WORD_CHARACTER, _LABEL_CHARACTER, _WORD_GAP = 10, 7, 20
-_LEVEL_HEIGHT, _TEXT_HEIGHT = 22, 56
+_WORD_CHARACTER, _LABEL_CHARACTER, _BOLD_CHARACTER, _WORD_GAP = 10, 7, 8, 20
+_LEVEL_HEIGHT, _TEXT_HEIGHT, _ENTITY_HEIGHT = 22, 56, 14
 _LONGEST_TEXT = 40
 
 
@@ -73,7 +77,9 @@ def _draw(sentence: Sentence) -> str:
         [_shown(text) for text in texts] for texts in (sentence.forms, sentence.labels)
     )
     tags = [_shown(upos or xpos) for upos, xpos in zip(sentence.upos, sentence.xpos)]
-    places, width = _place_words(forms, tags, labels)
+    kinds = [_shown(tag[2:]) for tag in sentence.entities] or [""] * len(forms)
+    widths = list(map(_word_width, forms, tags, labels, kinds))
+    places, width = _place_words(widths)
     if _is_right_to_left(sentence.text):
         places = [(line, width - x) for line, x in places]
     words: dict[int, list[str]] = {}
@@ -84,13 +90,15 @@ def _draw(sentence: Sentence) -> str:
             "</tspan></text>"
         )
     arcs = _place_arcs(sentence, places, forms, labels, width)
+    entities = _draw_entities(sentence, places, widths)
     parts = []
     height = 0
     for line, tokens in words.items():
         height += _LEVEL_HEIGHT * _stack(arcs[line]) + _MARGIN + 4
-        drawn = [*tokens, *map(_draw_arc, arcs[line]), *map(_draw_label, arcs[line])]
+        drawn = [*entities.get(line, []), *tokens]
+        drawn += [*map(_draw_arc, arcs[line]), *map(_draw_label, arcs[line])]
         parts += [f'<g transform="translate(0 {height})">', *filter(None, drawn), "</g>"]
-        height += _TEXT_HEIGHT
+        height += _TEXT_HEIGHT + (_ENTITY_HEIGHT if line in entities else 0)
     size = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
     start = f'<svg xmlns="http://www.w3.org/2000/svg" class="displacy" {size}>'
     return "\n".join([start, *parts, "</svg>"])
@@ -105,21 +113,41 @@ def _is_right_to_left(text: str) -> bool:
     return next(directions, "L") != "L"
 
 
-def _place_words(
-    forms: list[str], tags: list[str], labels: list[str]
-) -> tuple[list[tuple[int, float]], int]:
+def _word_width(form: str, tag: str, label: str, entity: str) -> int:
+    small = _LABEL_CHARACTER * max(cell_len(tag), cell_len(label))
+    return (
+        max(_WORD_CHARACTER * cell_len(form), small, _BOLD_CHARACTER * cell_len(entity)) + _WORD_GAP
+    )
+
+
+def _place_words(widths: list[int]) -> tuple[list[tuple[int, float]], int]:
     """Each word's line and the middle of it there, and the width of the drawing."""
     places = []
     line, x, widest = 0, _MARGIN, 0
-    for form, tag, label in zip(forms, tags, labels):
-        small = _LABEL_CHARACTER * max(cell_len(tag), cell_len(label))
-        width = max(_WORD_CHARACTER * cell_len(form), small) + _WORD_GAP
+    for width in widths:
         if x + width + _MARGIN > _LINE_WIDTH:
             line, x = line + 1, _MARGIN
         places.append((line, x + width / 2))
         x += width
         widest = max(widest, x + _MARGIN)
     return places, _LINE_WIDTH if line else widest
+
+
+def _draw_entities(
+    sentence: Sentence, places: list[tuple[int, float]], widths: list[int]
+) -> dict[int, list[str]]:
+    """For each line, a labelled box behind the words that each entity has on it."""
+    boxes: dict[int, list[str]] = {}
+    for start, end, label in entity_spans(sentence.entities):
+        for line, words in groupby(range(start, end), lambda word: places[word][0]):
+            edges = [places[w][1] + side * (widths[w] / 2 - 3) for w in words for side in (-1, 1)]
+            left, right = min(edges), max(edges)
+            boxes.setdefault(line, []).append(
+                f'<g class="entity"><rect x="{left:g}" y="2" width="{right - left:g}" height="52" '
+                f'rx="5"/><text x="{(left + right) / 2:g}" y="49">{escape(_shown(label))}</text>'
+                "</g>"
+            )
+    return boxes
 
 
 def _place_arcs(

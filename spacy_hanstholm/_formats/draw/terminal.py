@@ -6,20 +6,21 @@ from typing import TextIO
 from rich.cells import cell_len
 
 from ..._heads import ROOT_HEAD
+from ..._sentence.entities import OUTSIDE
 from ..._sentence.sentence import Sentence
 from ..messages import printable
 from ..trees import check_tree
 
 # A drawing can be as wide as the sentence is long, so longer sentences are listed instead.
 _MAX_DRAWN_WORDS = 400
-_BOLD, _CYAN = "\x1b[1m{}\x1b[0m", "\x1b[36m{}\x1b[0m"
+_BOLD, _CYAN, _YELLOW = "\x1b[1m{}\x1b[0m", "\x1b[36m{}\x1b[0m", "\x1b[33m{}\x1b[0m"
 # By whether the line goes on upwards and downwards.
 _DEPENDENT_JOINTS = {(False, True): "┌─", (True, True): "├─", (True, False): "└─"}
 _HEAD_JOINTS = {(False, True): "┬─", (True, True): "┼─", (True, False): "┴─"}
 
 
 def write_tree(sentences: Iterable[Sentence], out: TextIO, *, color: bool = False) -> None:
-    """Draw each sentence, with a word, its label and its tag on each line."""
+    """Draw each sentence, with a word, its label, its tag and any entity tag on each line."""
     for sentence in sentences:
         check_tree(sentence)
         if len(sentence) <= _MAX_DRAWN_WORDS:
@@ -36,8 +37,14 @@ def write_tree(sentences: Iterable[Sentence], out: TextIO, *, color: bool = Fals
             _aligned(sentence.forms, _BOLD if color else "{}"),
             _aligned(sentence.labels, _CYAN if color else "{}"),
             _aligned(tags),
-            probs or [""] * len(sentence),
         ]
+        if probs:
+            columns.append(probs)
+        if sentence.entities:
+            entities = ["" if tag == OUTSIDE else tag for tag in sentence.entities]
+            columns.append(
+                [_YELLOW.format(e) if color and e else e for e in map(printable, entities)]
+            )
         lines = [printable(sentence.caption)]
         width = max(map(len, branches), default=0)
         for branch, *cells in zip(branches, *columns):

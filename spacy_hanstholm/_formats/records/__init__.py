@@ -1,0 +1,1 @@
+"""Corpora with a text and other fields in each record: JSON Lines, CSV and TSV."""

@@ -1,0 +1,85 @@
+"""JSON Lines: records in, and what `Doc.to_json` gives out."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import TextIO
+
+from spacy.tokens import Doc
+
+from ..._errors import HanstholmError
+from ..arrays import ATTRIBUTES
+from ..lines import MAX_LINE_LENGTH, NumberedLine, numbered_lines
+from ..messages import SKIP_HINT, line_error
+from ..to_doc import user_data
+from .json_line import format_json
+from .record import RECORD_KEY, BrokenRecord, Record, make_record, text_field, to_json
+
+_KEY = r'"(?:[^"\\]|\\.)*"\s*:'
+_OBJECT_START = re.compile(rf"\s*\[?\s*\{{\s*{_KEY}")
+_INDENTED = re.compile(rf"\s*{_KEY}|[\[\]{{}},\s]+$")
+_LONG_LINE = 1000  # A sample does not have the end of a long line.
+_decode = json.JSONDecoder(strict=False).decode
+
+
+def is_json(sample: list[NumberedLine]) -> bool:
+    """Also true of JSON that is not an object to a line, which gets an error and is no prose."""
+    lines = [line.rstrip() for _, line in sample if line.strip()]
+    starts = [line for line in lines if _OBJECT_START.match(line)]
+    if any(line.endswith(("}", "},", "}]")) or len(line) > _LONG_LINE for line in starts):
+        return 2 * len(starts) >= len(lines) or lines[0] == "["
+    n_indented = sum(bool(_INDENTED.match(line)) for line in lines)
+    return 2 * n_indented > len(lines) > 2 and lines[0].strip() in ("{", "[", "[{")
+
+
+def read_jsonl(
+    blocks: Iterable[str],
+    source: str,
+    text_key: str | None,
+    on_broken: Callable[[HanstholmError], None],
+) -> Iterator[Record]:
+    """`on_broken` gets the error of a broken record. If it returns, reading goes on."""
+    first_key = None
+    for number, line in numbered_lines(blocks, source, truncate=True):
+        if not line or line.isspace():
+            continue
+        try:
+            fields = _fields(line)
+            # Where other records have a text, one with an id alone has none.
+            key = text_field(
+                fields, first_key if text_key is None and len(fields) == 1 else text_key
+            )
+            record = make_record(fields, key)
+            first_key = first_key or key
+        except (BrokenRecord, RecursionError) as error:
+            problem = error if isinstance(error, BrokenRecord) else "the JSON is nested too deeply."
+            on_broken(line_error(source, number, line, f"{problem} {SKIP_HINT}"))
+        else:
+            yield record
+
+
+def _fields(line: str) -> dict:
+    if len(line) > MAX_LINE_LENGTH:
+        raise BrokenRecord(f"the line is longer than {MAX_LINE_LENGTH:,} characters. Break it up.")
+    way_out = 'Write one object on each line, such as {"text": "Dogs bark."}.'
+    try:
+        fields = _decode(line)
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at column {error.colno}"
+        raise BrokenRecord(f"the line is not valid JSON ({cause}). {way_out}") from None
+    except ValueError:
+        raise BrokenRecord("a number has too many digits. Put it in quotes.") from None
+    if not isinstance(fields, dict):
+        raise BrokenRecord(f"the line is not a JSON object. {way_out}")
+    return fields
+
+
+def write_jsonl(docs: Iterable[Doc], out: TextIO) -> None:
+    """Write a line for each Doc: its `to_json()`, after the other fields of its record."""
+    for doc in docs:
+        if doc.cats or doc.spans or doc.user_hooks or not len(doc):
+            line = to_json(doc.to_json())
+        else:
+            line = format_json(doc.to_array(ATTRIBUTES), doc.vocab.strings)
+        _, fields = user_data(doc).get(RECORD_KEY, ("", "{}"))
+        out.write(f"{line}\n" if fields == "{}" else f"{fields[:-1]},{line[1:]}\n")
