@@ -11,6 +11,7 @@ from setuptools.command.build_ext import build_ext
 PACKAGE = Path("spacy_hanstholm")
 KERNELS = PACKAGE / "_kernels"
 SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templates": "templates"}
+DATA_FILES = ["*.cfg", "*.txt", "*.json", "*.bin", "*/*.bin"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -80,7 +81,7 @@ class CythonizeAndBuild(build_ext):
 setup(
     packages=find_packages(include=["spacy_hanstholm*"]) + list(SHIPPED_FOLDERS),
     package_dir=SHIPPED_FOLDERS,
-    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", "*.cfg", "*.txt", "*/*.bin"]},
+    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", *DATA_FILES]},
     include_package_data=False,
     ext_modules=[SHARED, *map(extension, sorted(PACKAGE.rglob("*.pyx")))],
     cmdclass={"build_ext": CythonizeAndBuild},

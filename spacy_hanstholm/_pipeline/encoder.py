@@ -14,13 +14,14 @@ from thinc.api import Model, get_current_ops, to_numpy
 
 from .._errors import HanstholmError
 
+ENCODER_OUTPUT = "encoder_output"
 _DOCS_PER_SORT = 1000
 _TOKENS_PER_CALL = 1000
 
 
 def build_encoder_output() -> Model:
     """`spacy_hanstholm.EncoderOutput.v1`: a listener that needs no width, and sends no gradient."""
-    return Model("encoder_output", _forward)
+    return Model(ENCODER_OUTPUT, _forward)
 
 
 def _forward(model: Model, docs: list[Doc], is_train: bool) -> tuple[list, Callable]:

@@ -1,4 +1,4 @@
-"""The `hanstholm_attribute_ruler` component, which `accelerate` leaves in the stock one's place."""
+"""The `hanstholm_attribute_ruler` component, which `accelerate` leaves in the place of spaCy's."""
 
 from spacy.pipeline import AttributeRuler
 from spacy.tokens import Doc

@@ -13,6 +13,7 @@ from spacy.language import Language
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning, Parser, Tagger, accelerate
+from spacy_hanstholm._pipeline import credit
 from spacy_hanstholm._pipeline.accelerate import spacy_rules
 
 from ..helpers import blank, fit
@@ -130,7 +131,7 @@ def test_the_shipped_weights_speak_spacys_labels(nlp, original):
     assert [span.text for span in doc.ents] == [span.text for span in original(TEXTS[0]).ents]
 
 
-def test_the_shipped_parser_alone_works_beside_the_stock_tagger(nlp):
+def test_the_shipped_parser_alone_works_beside_spacys_tagger(nlp):
     nlp.replace_pipe("parser", "hanstholm_parser", config={"weights": "en_spacy"})
     doc = nlp("He had lunch.")
     assert [token.dep_ for token in doc] == ["nsubj", "ROOT", "dobj", "punct"]
@@ -210,7 +211,7 @@ def test_a_lemmatizer_with_the_users_exceptions_stays(nlp, student):
     }
 
 
-def test_stock_rules_are_known_after_saving_and_a_copy_of_one_is_the_users(original):
+def test_spacys_rules_are_known_after_saving_and_a_copy_of_one_is_the_users(original):
     ruler = spacy.blank("en").add_pipe("attribute_ruler")
     ruler.from_bytes(original.get_pipe("attribute_ruler").to_bytes(["vocab"]), ["vocab"])
     assert spacy_rules.own_rules(ruler, with_lemmas=False) == []
@@ -291,3 +292,115 @@ def test_shipped_weights_do_not_replace_a_tagger_with_other_tags():
 def test_a_pipeline_with_nothing_to_replace_says_so():
     with pytest.warns(HanstholmWarning, match="no tagger, parser or lemmatizer"):
         assert accelerate(spacy.blank("en")).pipe_names == []
+
+
+def test_the_parser_needs_no_tagger_in_the_pipeline(fast, original, tmp_path):
+    fast.to_disk(tmp_path)
+    expected = [(token.head.i, token.dep_, "") for token in original(TEXTS[0])]
+    alone = spacy.load(tmp_path, exclude=["ner", "tagger"])
+    for doc in fast(TEXTS[0], disable=["tagger"]), alone(TEXTS[0]):
+        assert [(token.head.i, token.dep_, token.tag_) for token in doc] == expected
+
+
+def test_lists_may_still_name_the_encoder(fast, tmp_path):
+    fast.to_disk(tmp_path)
+    loaded = spacy.load(tmp_path, exclude=["tok2vec"])
+    for nlp in loaded, pickle.loads(pickle.dumps(fast)):
+        with nlp.select_pipes(disable=["tok2vec", "ner"]):
+            assert nlp.disabled == ["senter", "ner"] and not nlp(TEXTS[0]).ents
+        nlp.disable_pipe("tok2vec")
+        assert nlp.component_names == NAMES and nlp.disabled == ["senter"]
+        with pytest.raises(ValueError, match="E001"):
+            nlp.select_pipes(disable="tok2vek")
+    loaded.add_pipe("tok2vec")
+    assert loaded.pipe_names[-1] == "tok2vec"
+    with loaded.select_pipes(disable="tok2vec"):
+        assert "tok2vec" in loaded.disabled
+
+
+def test_an_encoder_stays_for_our_own_reader_of_it_and_goes_with_it(nlp, student, spacy_english):
+    reader = {"@architectures": "spacy_hanstholm.EncoderOutput.v1"}
+    config = {"model": {"@architectures": "spacy_hanstholm.Hidden.v2", "tok2vec": reader}}
+    nlp.add_pipe("hanstholm_tagger", "second_tagger", config=config)
+    assert "tok2vec" in accelerate(nlp, student).pipe_names
+    nlp = spacy.load(spacy_english, exclude=["tagger", "parser"])
+    nlp.add_pipe("hanstholm_parser", "parser", config=config)
+    assert "tok2vec" not in accelerate(nlp, student).pipe_names
+
+
+def test_the_old_scorers_are_kept(nlp, student, original):
+    nlp.get_pipe_config("lemmatizer")["scorer"] = None
+    accelerate(nlp, student)
+    assert nlp.get_pipe("lemmatizer").scorer is None
+
+    def scores(pipeline):
+        examples = [Example(pipeline.make_doc(text), original(text)) for text in TEXTS]
+        for example in examples:
+            example.reference[-1].head = example.reference[0]  # spaCy leaves punctuation out.
+        return pipeline.evaluate(examples) | {"speed": 0}
+
+    assert scores(nlp) == scores(original)
+
+
+def test_the_meta_and_the_folder_credit_the_shipped_weights(nlp, original, tmp_path):
+    accelerate(accelerate(nlp), "en_spacy").to_disk(tmp_path / "first")
+    spacy.load(tmp_path / "first").to_disk(tmp_path / "second")
+    meta = spacy.util.load_meta(tmp_path / "second" / "meta.json")
+    assert (meta["name"], meta["license"]) == ("core_web_sm_hanstholm", "MIT AND CC BY-SA 4.0")
+    assert meta["author"] != "Explosion" and "explosion" not in meta["email"]
+    assert meta["sources"] == [*original.meta["sources"], *credit.SOURCES]
+    notice = (tmp_path / "second" / "LICENSES_SOURCES").read_text("utf-8")
+    assert notice.count("Wikipedia contributors") == notice.count("# WordNet") == 1
+
+
+def test_its_tokenizer_is_copied_by_a_config_that_names_ours(fast, tmp_path):
+    fast.to_disk(tmp_path)
+    tokenizer = {"@tokenizers": "spacy_hanstholm.Tokenizer.v1"}
+    nlp = spacy.blank("en", config={"nlp": {"tokenizer": tokenizer}})
+    nlp.tokenizer.rules = {}
+    spacy.registry.callbacks.get("spacy.copy_from_base_model.v1")(tokenizer=str(tmp_path))(nlp)
+    assert [token.text for token in nlp("don't")] == ["do", "n't"]
+
+
+def test_the_entity_recognizer_is_swapped_on_request_even_later(nlp, student, original, tmp_path):
+    patterns = [{"label": "FOOD", "pattern": "lunch"}]
+    nlp.add_pipe("entity_ruler", before="ner").add_patterns(patterns)
+    parser = accelerate(nlp, student).get_pipe("parser")
+    assert nlp.pipe_factories["ner"] == "ner"
+    accelerate(nlp, ner=True)
+    assert nlp.pipe_factories["ner"] == "hanstholm_ner" and nlp.get_pipe("parser") is parser
+    assert nlp.get_pipe("ner").labels == original.get_pipe("ner").labels
+    assert not any(key.startswith("ents_") for key in nlp.meta["performance"])
+    before = state(nlp)
+    assert state(accelerate(nlp, ner=True)) == before
+    nlp.to_disk(tmp_path)
+    found = [
+        (ent.text, ent.label_)
+        for ent in spacy.load(tmp_path)("John Smith had lunch in London.").ents
+    ]
+    assert found == [("John Smith", "PERSON"), ("lunch", "FOOD"), ("London", "GPE")]
+
+
+def test_entity_types_that_the_weights_lack_are_named(nlp, student):
+    nlp.get_pipe("ner").add_label("GENE")
+    before = state(nlp)
+    command = "hanstholm distill en_core_web_sm TEXT --output student --ner"
+    for weights, types in (None, ": GENE\\."), (student, "CARDINAL, DATE"):
+        with pytest.raises(HanstholmError, match=f"{types}.*{command}"):
+            accelerate(nlp, weights, ner=True)
+        assert state(nlp) == before
+
+
+def test_a_student_of_entities_alone_replaces_only_the_recognizer(tmp_path):
+    student, nlp = spacy.blank("de"), spacy.blank("de")
+    student.add_pipe("hanstholm_ner", "ner")
+    gold = {"entities": [(0, 4, "PER")]}
+    examples = [Example.from_dict(student.make_doc("Anna lacht."), gold) for _ in range(8)]
+    fit(student, examples).to_disk(tmp_path)
+    nlp.add_pipe("parser")
+    nlp.add_pipe("ner", "names").add_label("PER")
+    with pytest.raises(HanstholmError, match="pass `ner=True`"):
+        accelerate(nlp, tmp_path)
+    accelerate(nlp, tmp_path, ner=True)
+    assert nlp.pipe_factories == {"parser": "parser", "names": "hanstholm_ner"}
+    assert [ent.text for ent in nlp("Anna lacht.", disable=["parser"]).ents] == ["Anna"]

@@ -7,11 +7,12 @@ import spacy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from spacy.attrs import IDX, NORM, ORTH, SHAPE, SPACY
+from spacy.lang.en import lex_attrs as english
 from spacy.tokenizer import Tokenizer
 
-from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
+from spacy_hanstholm._pipeline.tokenizer import regex_prefilter, speed_up_tokenizer
 from spacy_hanstholm._pipeline.tokenizer.guard import guarded
-from spacy_hanstholm._pipeline.tokenizer.regex_prefilter import clue_table
+from spacy_hanstholm._pipeline.tokenizer.regex_prefilter import trigger_table
 
 PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "url_match"
 PIECES = [
@@ -32,7 +33,7 @@ def fast(lang="en"):
     return nlp
 
 
-stock = cache(spacy.blank)
+spacys = cache(spacy.blank)
 
 
 def is_fast(nlp):
@@ -49,7 +50,7 @@ def test_the_tokens_are_spacys(lang):
     @settings(max_examples=60)
     @given(st.lists(st.sampled_from(PIECES), min_size=10, max_size=80).map("".join))
     def check(text):
-        assert tokens(nlp, text) == tokens(stock(lang), text)
+        assert tokens(nlp, text) == tokens(spacys(lang), text)
 
     check()
 
@@ -79,16 +80,16 @@ def test_a_guard_finds_what_its_pattern_finds(expression, flags, texts):
         assert repr([*guarded(regex.finditer)(text)]) == repr([*regex.finditer(text)])
 
 
-def test_a_match_can_start_far_before_its_clue():
+def test_a_match_can_start_far_before_its_trigger():
     text = "a" * 300 + "!"
     for expression in "[a-z]+!", "[a-z]{300}!", r"(a+)\1!":
         assert guarded(re.compile(expression).search)(text).span() == (0, 301)
     assert guarded(re.compile("a!").search)("a! a!", 1).span() == (3, 5)
 
 
-def test_no_letter_is_a_clue_for_english():
+def test_no_letter_is_a_trigger_for_english():
     for name in PATTERNS:
-        table = clue_table(getattr(stock("en").tokenizer, name).__self__)
+        table = trigger_table(getattr(spacys("en").tokenizer, name).__self__)
         assert table[ord(".")]
         assert not any(table[ord(letter)] for letter in "abcdefghijklmnopqrstuvwxyzASUéя")
 
@@ -127,7 +128,7 @@ def test_other_tokenizers_are_left_alone():
 
 def test_the_gain_survives_saving_and_pickling(tmp_path):
     nlp = fast()
-    assert nlp.tokenizer.to_bytes(exclude=["vocab"]) == stock("en").tokenizer.to_bytes(
+    assert nlp.tokenizer.to_bytes(exclude=["vocab"]) == spacys("en").tokenizer.to_bytes(
         exclude=["vocab"]
     )
     nlp.tokenizer.add_special_case("pay", [{"ORTH": "p"}, {"ORTH": "ay"}])
@@ -135,12 +136,12 @@ def test_the_gain_survives_saving_and_pickling(tmp_path):
     from_bytes = spacy.util.load_model_from_config(nlp.config).from_bytes(nlp.to_bytes())
     for copy in spacy.load(tmp_path), from_bytes, pickle.loads(pickle.dumps(nlp)):
         assert is_fast(copy)
-        assert tokens(copy, TEXT) == tokens(nlp, TEXT) != tokens(stock("en"), TEXT)
+        assert tokens(copy, TEXT) == tokens(nlp, TEXT) != tokens(spacys("en"), TEXT)
 
 
 def test_other_processes_give_the_same_tokens():
     docs = fast().pipe([TEXT] * 2, n_process=2, batch_size=1)
-    assert [[t.text for t in doc] for doc in docs] == [[t.text for t in stock("en")(TEXT)]] * 2
+    assert [[t.text for t in doc] for doc in docs] == [[t.text for t in spacys("en")(TEXT)]] * 2
 
 
 def test_a_memory_zone_leaves_nothing_behind():
@@ -149,13 +150,13 @@ def test_a_memory_zone_leaves_nothing_behind():
     for _ in range(2):
         with nlp.memory_zone(), late.memory_zone():
             speed_up_tokenizer(late)
-            assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
+            assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(spacys("en"), TEXT)
         assert len(nlp.vocab.strings) == n_strings
-    assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(stock("en"), TEXT)
+    assert tokens(nlp, TEXT) == tokens(late, TEXT) == tokens(spacys("en"), TEXT)
 
 
 def test_new_words_get_the_attributes_that_spacy_gives_them():
-    ours, theirs = fast().vocab.lex_attr_getters, stock("en").vocab.lex_attr_getters
+    ours, theirs = fast().vocab.lex_attr_getters, spacys("en").vocab.lex_attr_getters
 
     def check(text):
         assert {a: get(text) for a, get in ours.items()} == {a: theirs[a](text) for a in theirs}
@@ -171,3 +172,34 @@ def test_a_users_attribute_stays_and_a_pickled_doc_needs_only_spacy():
     speed_up_tokenizer(nlp)
     assert nlp("Zebra")[0].shape_ == "zEBRA"
     assert b"hanstholm" not in pickle.dumps(nlp("Zebra"))
+
+
+def test_a_guard_passes_any_arguments_on():
+    search = guarded(re.compile("a!").search)
+    assert search("a! a!", pos=1).span() == search(string="a! a!", pos=1, endpos=5).span() == (3, 5)
+    with pytest.raises(TypeError, match="bytes-like"):
+        search(b"a!")
+
+
+def test_a_pattern_that_cannot_be_analysed_runs_unguarded(monkeypatch):
+    for parser in "no_such_module", "json":
+        monkeypatch.setattr(regex_prefilter, "_PARSER", parser)
+        search = re.compile(f"{parser}!").search
+        assert guarded(search) is search
+
+
+def test_norms_and_number_words_follow_their_tables(spacy_english, tmp_path):
+    nlp = spacy.load(spacy_english, enable=["attribute_ruler"], exclude=["ner", "parser"])
+    speed_up_tokenizer(nlp)
+    nlp.to_disk(tmp_path)
+    nlp = spacy.load(tmp_path)
+    assert type(nlp.vocab.lex_attr_getters[NORM]).__name__ == "Lookups"
+    nlp.vocab.lookups.get_table("lexeme_norm")["Zorbs"] = "orbs"
+    doc = nlp.make_doc("Zorbs colour Colour ” Twelve FIFTH 5th")
+    assert [token.norm_ for token in doc[:4]] == ["orbs", "color", "color", '"']
+    assert [token.like_num for token in doc] == [False] * 4 + [True] * 3
+    english._num_words.append("umpteen")
+    try:
+        assert nlp.make_doc("Umpteen")[0].like_num
+    finally:
+        english._num_words.pop()

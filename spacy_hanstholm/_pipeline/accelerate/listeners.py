@@ -3,6 +3,8 @@
 from spacy.language import Language
 from thinc.api import Model
 
+from ..encoder import ENCODER_OUTPUT
+
 
 def encoders_in_use(nlp: Language) -> set[str]:
     """The names of those that some component reads, even one that is disabled for now.
@@ -14,9 +16,10 @@ def encoders_in_use(nlp: Language) -> set[str]:
     used: set[str] = set()
     for name, pipe in nlp.components:
         model = getattr(pipe, "model", None)
-        layers = model.walk() if isinstance(model, Model) else ()
+        layers = list(model.walk()) if isinstance(model, Model) else []
         upstream = {layer.upstream_name for layer in layers if hasattr(layer, "upstream_name")}
-        if "doc.tensor" in nlp.get_pipe_meta(name).requires:
+        reads_output = any(layer.name == ENCODER_OUTPUT for layer in layers)
+        if reads_output or "doc.tensor" in nlp.get_pipe_meta(name).requires:
             upstream.add("*")
         for wanted in upstream:
             used.update([wanted] if wanted in encoders else encoders)

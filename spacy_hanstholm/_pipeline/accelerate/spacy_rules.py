@@ -1,6 +1,6 @@
 """Tells the rules that come with spaCy's pipelines from those that a user has added.
 
-A pipeline does not record which are which, and may have been saved since, so the stock ones are
+A pipeline does not record which are which, and may have been saved since, so spaCy's are
 known by their checksums. They are those of the English pipelines 3.8.0, whose two rules for
 whitespace the other languages share. A rule that is not recognised stays, which costs only time.
 """
@@ -50,8 +50,8 @@ def lemma_tables(lemmatizer: Lemmatizer) -> list[Any]:
     return [[name, sorted(lookups.get_table(name).items())] for name in sorted(lookups.tables)]
 
 
-def is_stock_lemmatizer(lemmatizer: Lemmatizer) -> bool:
-    """Whether an English lemmatizer has the stock mode and tables."""
+def is_unchanged_lemmatizer(lemmatizer: Lemmatizer) -> bool:
+    """Whether an English lemmatizer has the mode and the tables that it came with."""
     return lemmatizer.mode == "rule" and checksum(lemma_tables(lemmatizer)) == _LEMMA_TABLES
 
 
@@ -60,9 +60,9 @@ def sets(rule: Rule, attribute: str) -> bool:
 
 
 def own_rules(ruler: AttributeRuler, with_lemmas: bool) -> list[Rule]:
-    """The rules that are not stock, in order. `with_lemmas` keeps the stock ones' lemmas too,
+    """The rules that are not spaCy's, in order. `with_lemmas` keeps the lemmas of spaCy's too,
     which spaCy's rule lemmatizer counts on for pronouns and auxiliaries."""
-    # A second copy of a stock rule is the user's, and may undo an earlier rule of theirs.
+    # A second copy of a rule of spaCy's is the user's, and may undo an earlier rule of theirs.
     unseen = Counter(_RULES.split())
     rules: list[Rule] = []
     for rule in ruler.patterns:

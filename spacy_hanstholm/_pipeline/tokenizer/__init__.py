@@ -10,7 +10,7 @@ from spacy.util import registry
 from .guard import guarded
 from .lexemes import speed_up_lexemes
 
-_STOCK, _OURS = "spacy.Tokenizer.v1", "spacy_hanstholm.Tokenizer.v1"
+_SPACYS, _OURS = "spacy.Tokenizer.v1", "spacy_hanstholm.Tokenizer.v1"
 _PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "token_match", "url_match"
 # Ten times spaCy's, and about 25 MB when it is full.
 _CACHE_SIZE = 100_000
@@ -26,28 +26,34 @@ class GuardedTokenizer(Tokenizer):
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, guarded(value) if name in _PATTERNS else value)
 
+    def from_bytes(self, *args: Any, **kwargs: Any) -> "GuardedTokenizer":
+        """A pipeline loads its vocab just before this, and with it a table of norms."""
+        super().from_bytes(*args, **kwargs)
+        speed_up_lexemes(self.vocab)
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         """spaCy's own leaves out the last two settings."""
         return type(self), _arguments(self)
 
 
 def speed_up_tokenizer(nlp: Language) -> None:
-    """Replace a plain `Tokenizer` by its faster equal, and leave any other kind alone."""
+    """Replace a plain `Tokenizer` by a faster one with the same tokens. Any other kind stays."""
     # The special cases of a tokenizer made in a memory zone would be freed with the zone.
     if type(nlp.tokenizer) is not Tokenizer or nlp.vocab.in_memory_zone:  # type: ignore[attr-defined]
         return
     nlp.tokenizer = _faster(nlp.tokenizer)
-    if nlp.config["nlp"]["tokenizer"] == {"@tokenizers": _STOCK}:
+    if nlp.config["nlp"]["tokenizer"] == {"@tokenizers": _SPACYS}:
         nlp.config["nlp"]["tokenizer"] = {"@tokenizers": _OURS}
 
 
 def create_tokenizer() -> Callable[[Language], Tokenizer]:
-    """`spacy_hanstholm.Tokenizer.v1`: the faster equal of `spacy.Tokenizer.v1`."""
+    """`spacy_hanstholm.Tokenizer.v1`: the tokens of `spacy.Tokenizer.v1`, in less time."""
     return _create
 
 
 def _create(nlp: Language) -> Tokenizer:
-    return _faster(registry.tokenizers.get(_STOCK)()(nlp))
+    return _faster(registry.tokenizers.get(_SPACYS)()(nlp))
 
 
 def _faster(tokenizer: Tokenizer) -> Tokenizer:

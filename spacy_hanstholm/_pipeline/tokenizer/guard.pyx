@@ -1,6 +1,6 @@
 """A method of a regular expression that is called only where a match is possible."""
 
-from .regex_prefilter import clue_table
+from .regex_prefilter import trigger_table
 
 import re
 
@@ -16,7 +16,7 @@ def guarded(method):
         return method
     if method.__name__ not in ("search", "match", "finditer") or type(regex.pattern) is not str:
         return method
-    table = clue_table(regex)
+    table = trigger_table(regex)
     return method if table is None else Guard(method, table)
 
 
@@ -38,16 +38,21 @@ cdef class Guard:
         """Where spaCy finds the pattern, to save it."""
         return self.method.__self__
 
+    @property
+    def __name__(self):
+        return self.method.__name__
+
     def __reduce__(self):
         return guarded, (self.method,)
 
-    def __call__(self, str text not None, *bounds):
+    def __call__(self, *args, **kwargs):
+        if len(args) != 1 or kwargs or type(args[0]) is not str:
+            return self.method(*args, **kwargs)
+        cdef str text = args[0]
         cdef const unsigned char* table = self.table
         cdef Py_ssize_t i, start = len(text)
         cdef unsigned char entry
         cdef Py_UCS4 character
-        if bounds:
-            return self.method(text, *bounds)
         for i, character in enumerate(text):
             entry = table[min(<unsigned int>character, <unsigned int>LAST)]
             if entry == ANY_LEAD:

@@ -3,9 +3,14 @@
 It calls two dozen Python functions for each, which on new text is half of tokenizing.
 """
 
+from functools import partial
 from operator import getitem, itemgetter
 
 from spacy.lang import lex_attrs
+from spacy.lang.en import lex_attrs as english
+from spacy.lookups import Table
+from spacy.strings import get_string_id
+from spacy.util import add_lookups
 
 cdef enum:
     # spaCy's limits: of a run of one letter in a shape, and of a word that has a shape.
@@ -34,20 +39,30 @@ cdef set NEEDING_A_MARK = {
     lex_attrs.like_email,
     lex_attrs.like_url,
 }
+cdef object LOOK_UP = add_lookups(str).func
+cdef list NUMBER_WORDS = [getattr(english, name, None) for name in ("_num_words", "_ordinal_words")]
+cdef object dict_get = dict.get
 
 
 def speed_up_lexemes(vocab):
     """Only spaCy's own functions are replaced, so a language's or a user's stay."""
     getters = vocab.lex_attr_getters
     for attribute, getter in getters.items():
-        if type(getter) is not type(lex_attrs.lower):
-            continue
-        if getter is lex_attrs.word_shape:
-            getters[attribute] = Shape(getter)
-        elif getter in NEEDING_A_MARK:
-            getters[attribute] = NeedsMark(getter)
-        else:
-            getters[attribute] = BUILT_IN.get(getter, getter)
+        getters[attribute] = faster(getter)
+
+
+cdef faster(getter):
+    if type(getter) is partial and getter.func is LOOK_UP:
+        return Lookups(getter)
+    if type(getter) is not type(lex_attrs.lower):
+        return getter
+    if getter is lex_attrs.word_shape:
+        return Shape(getter)
+    if getter is english.like_num and None not in NUMBER_WORDS:
+        return EnglishNumber(getter)
+    if getter in NEEDING_A_MARK:
+        return NeedsMark(getter)
+    return BUILT_IN.get(getter, getter)
 
 
 cdef class FastGetter:
@@ -72,6 +87,42 @@ cdef class NeedsMark(FastGetter):
             if not character.isalnum():
                 return self.getter(text)
         return False
+
+
+cdef class EnglishNumber(FastGetter):
+    """A word of letters is like a number only if it is in one of spaCy's lists, which people
+    add to."""
+
+    cdef set words
+    cdef Py_ssize_t n_listed
+
+    def __call__(self, text):
+        if type(text) is not str or not (<str>text).isalpha():
+            return self.getter(text)
+        cdef Py_ssize_t n_listed = len(NUMBER_WORDS[0]) + len(NUMBER_WORDS[1])
+        if self.words is None or n_listed != self.n_listed:
+            self.words, self.n_listed = {*NUMBER_WORDS[0], *NUMBER_WORDS[1]}, n_listed
+        return text.lower() in self.words and self.getter(text)
+
+
+cdef class Lookups(FastGetter):
+    """`add_lookups`, which gives the norms. It reads a `Table` as the dict of hashes that it is."""
+
+    cdef object default
+    cdef tuple tables
+
+    def __cinit__(self, getter):
+        self.default, self.tables = faster(getter.args[0]), tuple(getter.args[1])
+
+    def __call__(self, text):
+        for table in self.tables:
+            if type(table) is Table:
+                value = dict_get(table, get_string_id(text), self)
+                if value is not self:
+                    return value
+            elif text in table:
+                return table[text]
+        return self.default(text)
 
 
 cdef class Shape(FastGetter):
