@@ -178,3 +178,10 @@ def make_tag_probs(
     from .tag_probs import TagProbs
 
     return TagProbs(nlp, name, top_k=top_k, min_prob=min_prob, temperature=temperature)
+
+
+@Language.factory("hanstholm_placeholder")
+def make_placeholder(nlp: Language, name: str) -> Any:
+    from .placeholder import Placeholder
+
+    return Placeholder()
