@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import tempfile
 import zlib
 from collections.abc import Iterable
@@ -19,6 +20,7 @@ from spacy_hanstholm._formats import (
     make_reference,
     parsed_sentences,
     write_docbin,
+    write_jsonl,
 )
 from spacy_hanstholm._formats.conll.reader import read_conll
 from spacy_hanstholm._formats.hanstholm import read_hanstholm
@@ -46,16 +48,27 @@ TABLES = (
     'A title;;\nid;form;head\n"# text = a; ""b"\n01-Feb;ab;\n1;";";0\n2;"""";1.0\n;;\n',
     '1\t","\t","\tPUNCT\t_\t_\t0\troot\t_\t_\n2\t \t \tSPACE\t_SP\t_\t1\tdep\t_\t_\n',
 )
+ENTITIES = (
+    "-DOCSTART- -X- -X- O\n\nAnna NNP B-NP B-PER\nBerg NNP I-NP L-PER\n# # O O\n",
+    "# text = Oslo.\n1\tOslo\tS-LOC\t-\n2\t.\tO\t-\n",
+    "1\tIn\t_\t_\t_\t_\t2\tcase\t_\t_\n2\tOslo\t_\t_\t_\t_\t0\troot\t_\tNE=I-LOC|A=b\n",
+)
+RECORDS = (
+    '{"id": 1, "text": " A  b.\\n\\ud83d", "ents": [{}]}\n\n{"Text": null, "n": 1e9}\n',
+    'A title\r\nid,Text,\r\n1,"A ""b"",\r\nc.",\r\n,,\r\n2,,\r\n',
+    'text\ttext\n"A" b\tc\n"d\te\n',
+)
 # The first byte of an input chooses one. After "spacy" the rest is compressed here, since a
 # change to compressed data would only fail its checksum.
-FORMATS = None, "conll", "hanstholm", "text", "spacy"
+FORMATS = None, "conll", "hanstholm", "text", "spacy", "iob", "jsonl", "csv"
 
 
 def seeds() -> list[bytes]:
     texts = CONLLU, HANSTHOLM, "Dogs bark.\r\n\r\nCats  do not:\n- purr\n- e\u0301at"
     files = [b"\0" + text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
     files += [bytes([number]) + text.encode() for number, text in enumerate(texts, 1)]
-    files += [b"\0" + table.encode() for table in TABLES]
+    files += [b"\0" + table.encode() for table in (*TABLES, *ENTITIES, *RECORDS)]
+    files += [b"\5" + ENTITIES[0].encode(), b"\6" + RECORDS[0].encode(), b"\7text\nA, b.\n"]
     docbin = io.BytesIO()
     (sentence,) = read_hanstholm(enumerate(HANSTHOLM.split("\n")), "the seed")
     write_docbin([trained()("Dogs bark."), make_reference(Vocab(), [sentence])], docbin)
@@ -77,8 +90,12 @@ def check(data: bytes) -> None:
             references = Reader(name, on_invalid="skip").references(path, Vocab())
             write_docbin(map(copy_as_input, references), io.BytesIO())
         with suppress(HanstholmError):
-            for doc, originals in Reader(name, on_invalid="keep").inputs(path, nlp):
+            for doc, originals in Reader(name, on_invalid="keep", skip_broken=True).inputs(
+                path, nlp
+            ):
                 write(parsed_sentences(nlp.get_pipe("parser")(doc), originals, root_label="root"))
+                write_jsonl([doc], out := io.StringIO())
+                assert json.loads(out.getvalue().encode()).items() >= doc.to_json().items()
 
 
 def write(sentences: Iterable[Sentence]) -> None:

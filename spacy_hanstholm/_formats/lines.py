@@ -19,6 +19,7 @@ MAX_LINE_LENGTH = 16_000_000
 """In characters, where a file is read by lines. Raw text is not."""
 
 STDIN = "-"
+UNREADABLE = "\0"
 
 NumberedLine = tuple[int, str]
 
@@ -44,6 +45,8 @@ _OTHER_FILE_TYPES = {
 _PICTURES = b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"
 _MARK_AT_LINE_START = re.compile("(?<=[\r\n])\ufeff+")
 _QUOTED_LENGTH = 200
+_MARK_UNREADABLE = "spacy_hanstholm.mark_unreadable"
+codecs.register_error(_MARK_UNREADABLE, lambda error: (UNREADABLE, error.end))  # type: ignore[attr-defined]
 
 
 def source_name(path: str) -> str:
@@ -112,16 +115,22 @@ def decode_lines(
 
 
 def decode_text(
-    chunks: Iterator[bytes], source: str, encoding: str | None = None, *, keep_ends: bool = False
+    chunks: Iterator[bytes],
+    source: str,
+    encoding: str | None = None,
+    *,
+    keep_ends: bool = False,
+    lenient: bool = False,
 ) -> Iterator[str]:
     """A file's text in blocks that can end anywhere, with LF for every line end unless `keep_ends`.
 
     A byte-order mark decides the encoding, then `encoding`, and the default is UTF-8. Only LF
-    and CR end a line: U+2028 and its like can be part of a word.
+    and CR end a line: U+2028 and its like can be part of a word. With `lenient`, what is not text
+    becomes `UNREADABLE` and is no error.
     """
     head = next(chunks, b"")
     encoding = _choose_encoding(head, source, encoding)
-    decoder = codecs.getincrementaldecoder(encoding)()
+    decoder = codecs.getincrementaldecoder(encoding)(_MARK_UNREADABLE if lenient else "strict")
     n_lines = 0
     line_start = held = ""
     for chunk in chain([head] if head else [], chunks, [b""]):
@@ -142,7 +151,7 @@ def decode_text(
                 "", written if line_start else written.lstrip("\ufeff")
             )
         text = unify_line_ends(written)
-        if "\0" in text:
+        if "\0" in text and not lenient:
             raise _nul_error(line_start + text, source, n_lines)
         n_lines += text.count("\n")
         line_start = (line_start + text).rpartition("\n")[2][:_QUOTED_LENGTH]

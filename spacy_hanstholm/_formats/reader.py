@@ -49,7 +49,8 @@ from .trees import check_tree
 
 INPUT_FORMATS = ("conll", "conllu", "csv", "hanstholm", "iob", "jsonl", "spacy", "text", "tsv")
 _ALIASES = {"conllu": "conll", "tsv": "csv"}
-_WITHOUT_ANNOTATION = "text", "jsonl", "csv"
+_RECORDS = {"jsonl", "csv"}
+_WITHOUT_ANNOTATION = {"text", *_RECORDS}
 
 Input = tuple[Doc, list[Sentence]]
 """A Doc to parse, and the sentences of a treebank that it was made from."""
@@ -181,7 +182,7 @@ class Reader:
     def warn_of_skipped(self, path: str | Path) -> None:
         """Count what has been skipped, if anything."""
         if self.skipped:
-            what = "records" if self.formats_seen & {"jsonl", "csv"} else "sentences"
+            what = "records" if self.formats_seen & _RECORDS else "sentences"
             warnings.warn(
                 f"Skipped {self.skipped} of the {what} in {source_name(str(path))}. "
                 f"The first: {self.first_skipped}",
@@ -197,10 +198,11 @@ class Reader:
         if self.format == "spacy" or (self.format is None and is_docbin(head)):
             return _File(path, "spacy", data=chunks)
         chunks, again = tee(chunks)
-        sample = take_sample(decode_text(chunks, source, self.encoding))
+        sample = take_sample(decode_text(chunks, source, self.encoding, lenient=self.skip_broken))
         name = self.format or detect_format(sample, path, self.text_key)
         name = _ALIASES.get(name, name)
-        text = decode_text(again, source, self.encoding, keep_ends=name == "csv")
+        lenient = self.skip_broken and name in _RECORDS
+        text = decode_text(again, source, self.encoding, keep_ends=name == "csv", lenient=lenient)
         return _File(path, name, sample, text)
 
     def _treebank_files(self, path: str | Path) -> Iterator[_File]:

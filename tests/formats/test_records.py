@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
-from spacy_hanstholm import HanstholmError, to_conllu
+from spacy_hanstholm import HanstholmError, HanstholmWarning, to_conllu
 from spacy_hanstholm._formats import Reader, Record, lines, write_docbin, write_jsonl
 from spacy_hanstholm._formats.records import record
 from tests.helpers import trained
@@ -69,6 +69,12 @@ def test_the_text_is_the_only_field_or_the_named_one(texts):
         texts('{"text": "A."}\n{"id": "a7"}\n')
 
 
+def test_one_column_can_have_a_title_and_needs_a_header(texts):
+    assert texts('My notes\n\ntext,\n"A, b.",\n', "a.csv") == ["A, b."]
+    with pytest.warns(HanstholmWarning, match="taken for a header"):
+        assert texts("Dogs bark.\nCats purr.\n", "a.csv") == ["Cats purr."]
+
+
 def test_a_tsv_file_need_not_quote_its_quotation_marks(texts):
     rows = ['"Stop," she said.', '"It goes on', 'and ends."', 'A 5" nail']
     assert texts("id\ttext\n" + "".join(f"1\t{row}\n" for row in rows)) == rows
@@ -103,22 +109,31 @@ def test_prose_with_commas_or_braces_stays_prose(save, prose):
             for line in [
                 '{"text": "cut',
                 "[1]",
+                '{"text": "\udcc3"}',
+                "\0\0",
                 '{"text": 5}',
                 "[" * 200,
                 '{"text": "' + "a" * 99 + '"}',
                 "a" * 70_000,
             ]
         ),
-        *(("id,text\n", "1,{}\n", line) for line in ['1,"open', "1", "1,a,b", "1," + "a" * 70_000]),
+        *(
+            ("id,text\n", "1,{}\n", line)
+            for line in ['1,"open', "1", "1,a,b", "1,\udcff", "1," + "a" * 70_000]
+        ),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: ascii(value[:20]),
 )
 def test_a_broken_record_gets_an_error_with_its_line_or_is_counted(
     save, monkeypatch, top, row, broken
 ):
     monkeypatch.setattr(record, "LONGEST_RECORD", 50)
     monkeypatch.setattr(lines, "MAX_LINE_LENGTH", 1000)
-    path = save(top + row.format("A b") + broken + "\n" + row.format("C d") + row.format("E f"))
+    path = save(
+        (top + row.format("A b") + broken + "\n" + row.format("C d") + row.format("E f")).encode(
+            errors="surrogateescape"
+        )
+    )
     with pytest.raises(HanstholmError, match="line 3: "):
         list(Reader(on_invalid="keep").passages(path, Vocab()))
     reader = Reader(on_invalid="keep", skip_broken=True)

@@ -2,15 +2,16 @@
 
 import csv
 import re
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from ..._errors import HanstholmError
+from ..._errors import HanstholmError, HanstholmWarning
 from ..conll.table import DELIMITERS, TITLE_LINES, read_csv
-from ..lines import MAX_LINE_LENGTH, NumberedLine, numbered_lines
+from ..lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
 from ..messages import SKIP_HINT, line_error
-from .record import BrokenRecord, Record, find_field, make_record, text_field
+from .record import NOT_TEXT, BrokenRecord, Record, find_field, make_record, text_field
 
 _ONE_COLUMN = "\x1f"  # As a delimiter, so that a comma in the only column is part of the text.
 _IDENTIFIER = re.compile(r"(?:[^\W\d][\w.:-]{0,60}(?<![.:]))?")
@@ -41,8 +42,11 @@ def find_header(sample: list[NumberedLine], text_key: str | None, is_named: bool
         if len(cells := _trimmed(read_csv(line[1].strip(" "), delimiter) or [])) > 1
     ]
     wanted = "text" if text_key is None else text_key
-    if is_named and lines and find_field(read_csv(lines[0][1], _ONE_COLUMN) or [], wanted):
-        headers = []
+    for line in lines if is_named else ():
+        if headers and headers[0].line < line and find_field(headers[0].cells, wanted):
+            break
+        if find_field([name := line[1].strip(' \t,;"')], wanted):  # The only column.
+            return Header(next((d for d in DELIMITERS if d in line[1]), _ONE_COLUMN), [name], line)
     for header in headers:
         if (name := find_field(header.cells, wanted)) is not None:
             rows, share = _sample_rows(sample, header)
@@ -115,11 +119,20 @@ def read_table(
     except BrokenRecord as problem:
         way_out = "If the file is raw text, use --input-format text."
         raise line_error(source, *header.line, f"{problem} {way_out}") from None
+    if header.delimiter == _ONE_COLUMN and not find_field(names, text_key or "text") and " " in key:
+        warnings.warn(
+            f"The first line of {source} is taken for a header, and is not parsed. If it is a "
+            "text, put a line with the word text above it.",
+            HanstholmWarning,
+            stacklevel=2,
+        )
     lines = numbered_lines(blocks, source, truncate=True, keep_ends=True)
     for (number, line), row in _Rows((x for x in lines if x[0] > header.line[0]), header):
         try:
             if isinstance(row, BrokenRecord):
                 raise row
+            if any(UNREADABLE in cell for cell in row):
+                raise BrokenRecord(NOT_TEXT)
             cells = zip(names, header.cells, row)
             record = make_record({name: value for name, cell, value in cells if cell or value}, key)
         except BrokenRecord as problem:
@@ -142,7 +155,7 @@ class _Rows:
     def __iter__(self) -> Iterator[tuple[NumberedLine, list[str] | BrokenRecord]]:
         while line := self._next_line():
             content = line[1].rstrip("\r\n")
-            if not content.strip(" " + self._delimiter):
+            if not content.strip(" " + self._delimiter) or content == "```":
                 continue
             try:
                 row = self._row(line, content)

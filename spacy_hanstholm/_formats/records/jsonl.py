@@ -9,11 +9,20 @@ from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
 from ..arrays import ATTRIBUTES
-from ..lines import MAX_LINE_LENGTH, NumberedLine, numbered_lines
+from ..lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
 from ..messages import SKIP_HINT, line_error
 from ..to_doc import user_data
 from .json_line import format_json
-from .record import RECORD_KEY, BrokenRecord, Record, make_record, text_field, to_json
+from .record import (
+    NOT_TEXT,
+    RECORD_KEY,
+    BrokenRecord,
+    Record,
+    find_field,
+    make_record,
+    text_field,
+    to_json,
+)
 
 _KEY = r'"(?:[^"\\]|\\.)*"\s*:'
 _OBJECT_START = re.compile(rf"\s*\[?\s*\{{\s*{_KEY}")
@@ -41,14 +50,13 @@ def read_jsonl(
     """`on_broken` gets the error of a broken record. If it returns, reading goes on."""
     first_key = None
     for number, line in numbered_lines(blocks, source, truncate=True):
-        if not line or line.isspace():
+        if not line or line.isspace() or line.startswith("```"):
             continue
         try:
             fields = _fields(line)
-            # Where other records have a text, one with an id alone has none.
-            key = text_field(
-                fields, first_key if text_key is None and len(fields) == 1 else text_key
-            )
+            # Where others have a text, a record that has just one other field has lost its own.
+            is_bare = len(fields) == 1 and not find_field(fields, "text")
+            key = text_field(fields, text_key or (first_key if is_bare else None))
             record = make_record(fields, key)
             first_key = first_key or key
         except (BrokenRecord, RecursionError) as error:
@@ -61,6 +69,8 @@ def read_jsonl(
 def _fields(line: str) -> dict:
     if len(line) > MAX_LINE_LENGTH:
         raise BrokenRecord(f"the line is longer than {MAX_LINE_LENGTH:,} characters. Break it up.")
+    if UNREADABLE in line:
+        raise BrokenRecord(NOT_TEXT)
     way_out = 'Write one object on each line, such as {"text": "Dogs bark."}.'
     try:
         fields = _decode(line)

@@ -12,6 +12,7 @@ LONGEST_RECORD = 5_000_000
 """In characters of its text."""
 RECORD_KEY = doc_key("record")
 """On the Doc of a record: its `id` and its `fields`."""
+NOT_TEXT = "the record has a NUL or bytes that cannot be decoded. Check the --encoding."
 
 # All that `Doc.from_json` would take for its own.
 _RESERVED = {"text", "tokens", "sents", "ents", "cats", "spans", "record"}
@@ -45,7 +46,7 @@ def text_field(names: Collection[str], text_key: str | None) -> str:
     """The name of the field that has the text."""
     if (name := find_field(names, "text" if text_key is None else text_key)) is not None:
         return name
-    if text_key is None and len(names) == 1:
+    if text_key is None and len(names) == 1 and not find_field(names, "id"):
         return next(iter(names))
     raise BrokenRecord(
         f"there is no field '{shorten(text_key or 'text')}'. The fields are: "
