@@ -14,25 +14,55 @@ from .editable_sentence import EditableSentence, EditableWord, attach_mark, is_l
 _NOUNS = ("NOUN", "PROPN")
 _NOTHING = EditableWord("")
 _FIRST_NOT_LATIN = "\u0250"
+_REFERENCE_RATE = 0.1
+_ROMAN = "II", "III", "IV", "VI", "IX", "XII", "XIV"
 
 
 def abbreviate(words: EditableSentence, stop: EditableWord | None, rng: Random) -> None:
     """`stop` is a full stop as the data annotates it, if the paragraph has one."""
-    for i in reversed(range(len(words))):
-        word = words[i]
+    for i, word in reversed(list(enumerate(words))):
+        if words[i] is not word:  # It has made way for a reference.
+            continue
         if not word.form[0].isalpha() or word.form[0] >= _FIRST_NOT_LATIN:
             continue
         before = words[i - 1] if i else _NOTHING
         after = words[i + 1] if i + 1 < len(words) else _NOTHING
         if not before.space or not (word.space or after.form in ("", ".", ",", ")")):
             continue
-        stem = _own_stem(word, after)
-        if stem is None and after.form == "." and after is words[-1]:
-            stem = _substitute_last(before, word, rng)
-        elif stem is None:
-            stem = _substitute(before, word, after, rng)
+        if word.upos in _NOUNS and rng.random() < _REFERENCE_RATE and _refer(words, i, stop, rng):
+            continue
+        if (stem := _own_stem(word, after)) is None:
+            if after.form == "." and after is words[-1]:
+                stem = _substitute_last(before, word, rng)
+            else:
+                stem = _substitute(before, word, after, rng)
+            if stem:
+                word.forget_entity()
         if stem:
             _write(words, i, stem, stop, rng)
+
+
+def _refer(words: EditableSentence, i: int, stop: EditableWord | None, rng: Random) -> bool:
+    """`in the schedule` becomes `in Sched. 4` or `in Sched. B`, which no list can foresee."""
+    word = words[i]
+    is_last = i + 1 == len(words) or words[i + 1].upos not in (*_NOUNS, "NUM", "PART")
+    if i < 2 or len(word.form) < 5 or not word.form.isalpha() or not is_last or word.head is None:
+        return False
+    if words[i - 1].upos == "DET" and is_leaf(words[i - 1], words):
+        words.pop(i - 1).forget_entity()
+        i -= 1
+    elif words[i - 1].upos not in ("ADP", "CCONJ", "VERB"):
+        return False
+    draw = rng.random()
+    name = str(rng.randint(1, 30)) if draw < 0.55 else rng.choice(ascii_uppercase[:8])
+    number = EditableWord(name if draw < 0.93 else rng.choice(_ROMAN), space=word.space, head=word)
+    # It may or may not be a name now.
+    word.upos = word.xpos = word.feats = ""
+    word.forget_entity()
+    word.space, number.entity = True, word.entity
+    words.insert(i + 1, number)
+    _write(words, i, _shorten(word.form, rng).capitalize(), stop, rng)
+    return True
 
 
 def _own_stem(word: EditableWord, after: EditableWord) -> str | None:
@@ -80,9 +110,11 @@ def _substitute_last(before: EditableWord, word: EditableWord, rng: Random) -> s
         return rng.choice(typography.OTHERS + typography.UNITS)
     # Initials may or may not be a name.
     word.upos = word.xpos = word.feats = ""
-    if before.upos == "NOUN" and draw < 0.7:
+    if draw < 0.37:
+        return rng.choice(("a.m", "p.m"))
+    if before.upos == "NOUN" and draw < 0.75:
         return word.form[0].upper()
-    return _initials(word, rng) if draw < 0.85 else _initials(word, rng).lower()
+    return _initials(word, rng) if draw < 0.9 else _initials(word, rng).lower()
 
 
 def _substitute_name(
@@ -90,10 +122,10 @@ def _substitute_name(
 ) -> str | None:
     draw = rng.random()
     opens, closes = before.upos != "PROPN", after.upos != "PROPN"
-    if opens and word.head is after and not closes and draw < 0.3:
+    if opens and word.head is after and not closes and draw < 0.4:
         # Schemes differ on what a title is to its name.
         word.label = ""
-        return rng.choice(typography.TITLES) if draw < 0.26 else _shorten(word.form, rng)
+        return rng.choice(typography.TITLES) if draw < 0.24 else _shorten(word.form, rng)
     if rng.random() > (0.5 if after.form == "(" else 0.1 if closes else 0.2):
         return None
     return _shorten_name(before, word, closes, rng)
@@ -135,7 +167,8 @@ def _write(
     if has_stop and not is_leaf(words[i + 1], words):
         return
     # Tokenizers keep initials whole, and of the others the few that they have listed.
-    is_whole = rng.random() < (0.9 if "." in stem or len(stem) == 1 else 0.4)
+    is_listed = form_kind(stem) in ("leading", "numbered", "trailing")
+    is_whole = rng.random() < (0.9 if "." in stem or len(stem) == 1 else 0.4 if is_listed else 0.15)
     if is_whole or not (has_stop or stop):
         word.respell(stem + ".")
         if has_stop:

@@ -25,7 +25,7 @@ from .editable_sentence import (
 
 RATE = 0.15
 # Direct speech is scarce and cannot be made up, so it is copied more often than the rest.
-_SPEECH_FACTOR, _OTHER_FACTOR = 4.0, 0.85
+_SPEECH_FACTOR, _OTHER_FACTOR = 3.7, 0.76
 
 _DOUBLE_QUOTES = frozenset([*'"“”„«»', "``", "''"])
 _QUOTE_STYLES = '""', "“”", "“”", "‘’", "''", "«»", "«»", "„“", "»«", "””"
@@ -41,7 +41,8 @@ _APOSTROPHE = re.compile("['’]")
 
 def vary(paragraph: list[Sentence], rng: Random, rate: float = RATE) -> list[Sentence] | None:
     """A varied copy with the same number of sentences, or None. Over a corpus, the copies have
-    about `rate` times its words. They have words and trees, but no multiword tokens or comments."""
+    about `rate` times its words. They have words, trees and entities, but no multiword tokens or
+    comments."""
     draw = rng.random()
     if draw >= rate * _SPEECH_FACTOR:
         return None
@@ -114,6 +115,7 @@ def _add_address(words: EditableSentence, rng: Random) -> None:
         if is_name and all(other is before or other.head is not word for other in words):
             word.form = rng.choice(_ADDRESSES).format(word.form.lower())
             word.lemma, word.xpos = word.form if word.lemma else "", ""
+            word.forget_entity()
             return
 
 
@@ -165,7 +167,7 @@ def _vary_marks(drafts: list[EditableSentence], rng: Random) -> None:
     dash, currency = rng.choice(_DASHES), rng.choice(_CURRENCIES)
     for words in drafts:
         for i, word in enumerate(list(words)):
-            if word.form.isalnum():
+            if word.form.isalnum() or word.form in (".", ","):
                 continue
             plain = plain_form(word.form)
             if word.form in _DOUBLE_QUOTES:
@@ -226,10 +228,10 @@ def _vary_case(drafts: list[EditableSentence], rng: Random) -> None:
             continue
         for i, word in enumerate(words):
             if draw < 0.15:
-                word.form = word.form.lower()
+                word.recase(word.form.lower())
             elif draw < 0.35:
-                word.form = word.form.upper()
+                word.recase(word.form.upper())
             elif i and (words[i - 1].space or not words[i - 1].form[-1].isalpha()):
                 is_minor = len(word.form) <= 3 and word.upos in ("ADP", "DET", "CCONJ", "PART")
                 if not (keeps_short_words and is_minor):
-                    word.form = word.form[0].upper() + word.form[1:]
+                    word.recase(word.form[0].upper() + word.form[1:])

@@ -65,6 +65,7 @@ def copies():
         r"the U\.S\.$",
         r"in L(\.[A-Z])+\. \|",
         r"Reyes ! said",
+        r"in Ld?s? \. \d+",
     ],
 )
 def test_each_kind_of_change_occurs(copies, pattern):
@@ -91,6 +92,30 @@ def test_a_lemma_stays_only_with_its_word(copies):
                 assert form.lower().replace("’", "'") == lemma.removeprefix("lemma of ").lower()
                 n_kept += form in ("FIGURE", "n’t")
     assert n_kept > 100
+
+
+def test_a_name_in_another_case_has_no_lemma(copies):
+    pairs = {pair for varied in copies for s in varied for pair in zip(s.forms, s.lemmas)}
+    assert {lemma for form, lemma in pairs if form in ("REYES", "reyes")} == {""}
+
+
+def test_copies_keep_the_entities_of_the_words_that_they_keep():
+    paragraph, rng = [sentence(row) for row in ROWS[:2]], random.Random(0)
+    paragraph[0].entities = ["O", "", "O", "O", "B-PERSON", "I-PERSON", "O", "O"]
+    paragraph[1].entities = [*"OOOOOO", "B-MONEY", "O", "B-GPE", "O"]
+    found, outside = set(), set()
+    for varied in filter(None, (vary(paragraph, rng, rate=2) for _ in range(600))):
+        doc = make_reference(Vocab(), varied)
+        found |= {(entity.text.lower(), entity.label_) for entity in doc.ents}
+        outside |= {token.text.lower() for token in doc if token.ent_iob_ == "O"}
+    names = {(f"captain reyes{mark}", "PERSON") for mark in ("", "!", "?")}
+    assert found == {*names, ("5", "MONEY"), ("leeds", "GPE")}
+    assert {"said", "•", ":)", "€"} <= outside
+    assert not {"go", "captain", "reyes", "leeds", "fig.", "u.s."} & outside
+
+
+def test_copies_of_sentences_without_entities_have_none(copies):
+    assert not any(s.entities for varied in copies for s in varied)
 
 
 def test_the_rate_is_the_share_of_copies_and_the_seed_fixes_them():
