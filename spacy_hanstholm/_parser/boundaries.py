@@ -5,7 +5,9 @@ import numpy
 from .._namespaces.batch import Batch
 from .._namespaces.positions import mark_starts
 from .._search.constraints import lacks_root
-from .line_breaks import mark_layout
+from .blank_lines import judge_breaks
+from .cues import Cues
+from .line_breaks import Layout, read_layout
 from .requirements import Requirements
 from .splitter import Splitter
 
@@ -19,11 +21,18 @@ def find_starts(
         return is_start
     if requirements is not None:
         is_open &= ~requirements.joined()
-    undecided = mark_layout(batch, is_start, is_open)
+    layout, cues = read_layout(batch), Cues(batch)
+    cues.add_hidden_boundaries(layout)
+    undecided = layout.apply(batch, is_start, is_open)
+    if layout.doubts:
+        starts = judge_breaks(batch, layout.doubts, is_start, splitter.continuation)
+        judged = Layout(starts, held=[line.first for line in layout.doubts])
+        undecided = judged.apply(batch, is_start, undecided)
     if splitter.tasks:
         # The splitter does not look across a boundary that is already known.
         labels, probs = splitter.find(batch, batch.spans(is_start), undecided, n_threads)
         mark_starts(batch.tokens, labels, is_start)
+        cues.join_false_boundaries(is_start, undecided)
     if requirements is not None:
         odds = _odds(labels[:, 0, 0], probs[:, 0, 0]) if splitter.tasks else 0
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))

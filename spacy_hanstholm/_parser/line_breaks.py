@@ -1,207 +1,183 @@
-"""The sentence boundaries that the lines of a text show: blank lines and the items of lists.
+"""The sentence boundaries that the lines of a text show: blank lines, lists, labels and headings.
 
 Any other line break is taken for wrapping, and counts as a space.
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 import numpy
-from spacy.attrs import IDX, ORTH
-from spacy.tokens import Doc, Token
+from spacy.attrs import IDX
 
 from .._namespaces.batch import Batch
-from .._namespaces.typography import BULLETS
+from .._namespaces.word_types import vocab_of
+from .endings import ENDING
+from .line_markers import LOWER_LABEL, Marker, Role, find_markers
+from .lines import Line, find_lines, text_between
 
-_BREAK = re.compile("\r*\n|[\r\v\x85\u2028]")
-_PARAGRAPH_BREAK = re.compile("[\f\u2029]")
-_SIGNS = "-*+–—―→✓✔"
-_EMOJI = "[\u2600-\u27bf\u2b00-\u2b55\U0001f000-\U0001faff]"
-_NAME = r"\d{1,3}(?:\.\d{1,3}){0,4}|[^\W\d_]|[ivx]{2,5}|[IVX]{2,5}"
-_MARKER = re.compile(
-    rf"""(?: (?P<bullet>[{BULLETS}])
-           | (?P<sign>[{_SIGNS}])(?=\s|[^\W\d_])
-           | (?P<emoji>{_EMOJI})\ufe0f?(?=\s)
-           | (?P<before>[(\[]?)(?P<name>{_NAME})(?P<after>\.\)|[.)\]]|(?<=\.\d))(?=\s)
-         ) \s* (?:\[[ xX]\]\s+)? (?=\S)""",
-    re.VERBOSE,
-)
-# A first token that starts with two letters is no marker, unless it is a Roman numeral.
-_PLAIN_WORD = re.compile(r"(?![ivxIVX]+\b)[^\W\d_]{2}")
-_TOKENS_OF_MARKER = 8
-_ROMAN = {
-    "x" * tens + ones: 10 * tens + n
-    for tens in range(4)
-    for n, ones in enumerate(["", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix"])
-}
-# How many lines an item can have, for the next marker to count as its sibling.
-_REACH_OF_SIGN, _REACH_OF_NUMBER = 6, 40
 # No one wraps text more narrowly, so a shorter line was ended on purpose.
 _NARROWEST = 40
+_TOKENS_OF_ENDING = 8
+_TOKENS_OF_HEADING = 24
+_CODE_INDENT = 4
+_OPEN_END = re.compile(r"(?:[^\W_]|[,%&)\]\"”’'–—-])$")
+_INNER_STOP = re.compile(r"[.!?]\s")
+_WHOLE_LINES = Role.HEADING, Role.RULE
 
 
 @dataclass(slots=True)
-class _Marker:
-    """What looks like the start of a list item. `readings` has a series and a place in it for each
-    way to read the marker: `i.` is the ninth letter, or one. A sign has place 0."""
+class Layout:
+    """Tokens of the batch. `doubts` are the lines after a blank line or a page break that may have
+    fallen inside a sentence."""
 
-    length: int
-    is_bullet: bool
-    readings: list[tuple[str, int]]
-    has_sibling: bool = False
+    starts: list[int] = field(default_factory=list)
+    held: list[int] = field(default_factory=list)
+    doubts: list[Line] = field(default_factory=list)
 
-
-@dataclass(slots=True)
-class _Line:
-    """`first` is the line's first word, as a token of the batch. `start` is its offset in the Doc,
-    and `length` runs from there to the last word's end."""
-
-    first: int
-    start: int
-    indent: int
-    opens_paragraph: bool
-    length: int = 0
-    marker: _Marker | None = None
+    def apply(self, batch: Batch, is_start: numpy.ndarray, is_open: numpy.ndarray) -> numpy.ndarray:
+        """Mark the starts, among the open words, and return the words that are still undecided."""
+        if not self.starts and not self.held:
+            return is_open
+        undecided = is_open.copy()
+        words = batch.words.searchsorted(self.starts)
+        is_start[batch.words[words[is_open[words]]]] = True
+        undecided[words] = False
+        held = numpy.array(self.held, dtype=int)
+        undecided[batch.words.searchsorted(held[~batch.is_space[held]])] = False
+        return undecided
 
 
-def mark_layout(batch: Batch, is_start: numpy.ndarray, is_open: numpy.ndarray) -> numpy.ndarray:
-    """Mark the tokens where the layout starts a sentence, among the open words. Return the words
-    that are still undecided: a list's marker stays with its item."""
-    if batch.tokens.n_words == len(is_start):
-        return is_open
-    starts: list[int] = []
-    held: list[int] = []
-    offsets = batch.column(IDX)
-    for number, lines in _read_lines(batch):
-        doc, first, end = batch.docs[number], batch.bounds[number], batch.bounds[number + 1]
-        _find_markers(batch, doc, first, lines)
-        for line, is_item in _find_starts(doc, first, lines):
-            starts.append(line.first)
-            if is_item and line.marker:
-                near = offsets[line.first : min(end, line.first + _TOKENS_OF_MARKER)]
-                count = (near <= line.start + line.marker.length).sum()
-                held += range(line.first, line.first + count)
-    if not starts:
-        return is_open
-    words = batch.words.searchsorted(starts)
-    is_start[batch.words[words[is_open[words]]]] = True
-    undecided = is_open.copy()
-    undecided[words] = False
-    undecided[batch.words.searchsorted([t for t in held if not batch.is_space[t]])] = False
-    return undecided
+def mark_layout(batch: Batch, is_start: numpy.ndarray, is_open: numpy.ndarray) -> None:
+    """Mark the tokens where the lines leave no doubt that a sentence starts, among the open words.
+    This is for the components that read across any other boundary."""
+    if batch.tokens.n_words < len(is_start):
+        Layout(read_layout(batch, with_single=False).starts).apply(batch, is_start, is_open)
 
 
-@lru_cache(maxsize=256)
-def _measure(gap: str) -> tuple[int, int]:
-    """The number of line breaks in some whitespace, and the indentation after the last."""
-    *ended, rest = _BREAK.split(_PARAGRAPH_BREAK.sub("\n\n", gap))
-    return len(ended), len(rest.expandtabs())
+def read_layout(batch: Batch, with_single: bool = True) -> Layout:
+    """A Doc of one line has no boundary here, but it may have a marker to hold."""
+    layout = Layout()
+    for lines in find_lines(batch, with_single):
+        _Page(batch, lines, layout).read()
+    return layout
 
 
-def _read_lines(batch: Batch) -> Iterator[tuple[int, list[_Line]]]:
-    """The Docs that have words on several lines, by number, with those lines."""
-    spaces = batch.is_space.nonzero()[0]
-    texts = [batch[form] for form in batch.column(ORTH)[spaces].tolist()]
-    offsets, bounds = batch.column(IDX), batch.bounds
-    cuts = spaces.searchsorted(bounds).tolist()
-    tokens = spaces.tolist()
-    for number in numpy.diff(cuts).nonzero()[0].tolist():
-        first, end, last = bounds[number], bounds[number + 1], cuts[number + 1] - 1
-        lines = [_Line(first, 0, 0, True)]
-        gap_start = cuts[number]
-        for i in range(cuts[number], last + 1):
-            after = tokens[i] + 1
-            if after == end or (i < last and tokens[i + 1] == after):
-                continue
-            n_breaks, indent = _measure("".join(texts[gap_start : i + 1]))
-            if tokens[gap_start] == first:
-                lines = [_Line(after, offsets.item(after), indent, True)]
-            elif n_breaks:
-                lines[-1].length = offsets.item(tokens[gap_start]) - lines[-1].start
-                lines.append(_Line(after, offsets.item(after), indent, n_breaks > 1))
-            gap_start = i + 1
-        if len(lines) > 1:
-            lines[-1].length = offsets.item(end - 1) - lines[-1].start
-            yield number, lines
+class _Page:
+    """Reads the lines of one Doc into a Layout."""
 
+    def __init__(self, batch: Batch, lines: list[Line], layout: Layout) -> None:
+        self.batch, self.lines, self.layout = batch, lines, layout
+        self.markers = find_markers(lines)
+        self.width = 0
 
-def _find_markers(batch: Batch, doc: Doc, first: int, lines: list[_Line]) -> None:
-    """Give the lines their markers, and say which of those continue or begin a series."""
-    forms = batch.column(ORTH)
-    latest: dict[tuple[str, int], tuple[int, _Marker]] = {}
-    for number, line in enumerate(lines):
-        if _PLAIN_WORD.match(batch[forms.item(line.first)]):
-            continue
-        text = doc[line.first - first : line.first - first + _TOKENS_OF_MARKER].text
-        marker = line.marker = _read_marker(_BREAK.split(text, 1)[0])
-        if marker is None:
-            continue
-        for series, place in marker.readings:
-            # Markdown lets every item be number 1.
-            before = latest.get((series, place - 1 if place > 1 else place))
-            reach = _REACH_OF_NUMBER if place > 1 else _REACH_OF_SIGN
-            if before and number - before[0] <= reach:
-                marker.has_sibling = before[1].has_sibling = True
-            latest[series, place] = number, marker
-
-
-def _read_marker(text: str) -> _Marker | None:
-    match = _MARKER.match(text)
-    if match is None:
-        return None
-    name, style = match["name"], f"{match['before']} {match['after']}"
-    if name is None:
-        return _Marker(match.end(), bool(match["bullet"]), [(match["sign"] or "emoji", 0)])
-    if name[0].isdigit():
-        section, _, place = name.rpartition(".")
-        return _Marker(match.end(), False, [(f"{style} {section}", int(place))])
-    readings = []
-    # Letters count from far beyond 1, so that an initial is never taken for a first item.
-    if len(name) == 1:
-        readings.append((f"{style} letter", ord(name)))
-    if name.lower() in _ROMAN:
-        readings.append((f"{style} roman {name.isupper()}", _ROMAN[name.lower()]))
-    return _Marker(match.end(), False, readings)
-
-
-def _find_starts(doc: Doc, first: int, lines: list[_Line]) -> Iterator[tuple[_Line, bool]]:
-    """The lines that start a sentence, and whether each is a list item."""
-    width = max(_NARROWEST, *(line.indent + line.length for line in lines))
-    item: _Line | None = None
-    for before, line in zip([lines[0], *lines], lines):
-        if line.opens_paragraph:
-            item = line if line.marker else None
-            yield line, item is not None
-        elif line.marker and (
-            (item is before and line.indent > before.indent)
-            or _is_item(line.marker, _word_before(doc, line.first - first))
-        ):
-            item = line
-            yield line, True
-        elif item is not None and line.indent <= item.indent:
-            room = width - before.indent - before.length
-            if _ends_list(doc, line.first - first, room):
+    def read(self) -> None:
+        # The first line of the list item or the labelled text that is being read.
+        item: Line | None = None
+        for before, line in zip([None, *self.lines], self.lines):
+            marker = self.markers.get(line)
+            if before is None:
+                is_start = True
+            elif line.opens_paragraph and marker is None and self._may_go_on(before, line):
+                self.layout.doubts.append(line)
                 item = None
-                yield line, False
+                continue
+            elif line.opens_paragraph:
+                is_start = True
+            elif marker is None and item is None:
+                continue
+            else:
+                is_start = self._starts(before, line, item)
+            if is_start:
+                item = line if marker and marker.role is not Role.QUOTE else None
+                if before is not None:
+                    self.layout.starts.append(line.first)
+            if marker and (is_start or marker.role in (Role.QUOTE, Role.RULE)):
+                self._hold(line, marker)
+                item = line if marker.role is Role.RULE else item
 
+    def _role(self, line: Line) -> Role | None:
+        return self.markers[line].role if line in self.markers else None
 
-def _word_before(doc: Doc, token: int) -> Token:
-    return next(doc[i] for i in range(token - 1, -1, -1) if not doc[i].is_space)
+    def _hold(self, line: Line, marker: Marker) -> None:
+        """A marker stays with the word after it, and a heading is one sentence."""
+        end = min(line.end, line.first + _TOKENS_OF_HEADING)
+        if marker.role is not Role.HEADING or _INNER_STOP.search(line.head, marker.length):
+            offsets = self.batch.column(IDX)[line.first : end].tolist()
+            end = line.first + sum(offset <= line.start + marker.length for offset in offsets)
+        self.layout.held += range(line.first, end)
 
+    def _may_go_on(self, before: Line, line: Line) -> bool:
+        """Text from a PDF has page breaks and blank lines anywhere."""
+        if not self._first_word(line)[0].islower() and "\f" not in line.gap:
+            word = self._last_word(before)
+            if not (word.islower() and self._is_stop_word(before)):
+                return False
+        if "\u2029" in line.gap or line.indent >= before.indent + _CODE_INDENT:
+            return False
+        if self._role(before) in (*_WHOLE_LINES, Role.BOLD):
+            return False
+        return bool(_OPEN_END.search(self._last_word(before))) and not self._has_ending(before)
 
-def _is_item(marker: _Marker, before: Token) -> bool:
-    """Wrapping can put a dash or a number at the start of a line, so one alone is no proof."""
-    if marker.is_bullet or marker.has_sibling or before.text.endswith((":", "：")):
-        return True
-    return before.text in (".", "!", "?") and any(place == 0 for _, place in marker.readings)
+    def _starts(self, before: Line, line: Line, item: Line | None) -> bool:
+        """After one line break, where the line has a marker or follows an item."""
+        marker, above = self.markers.get(line), self._role(before)
+        if marker and marker.role is Role.RULE:
+            return line.head.startswith(("```", "~~~")) and self._last_word(before).endswith(":")
+        if above in _WHOLE_LINES:
+            return True
+        if above is Role.BOLD and item is before and not self._first_word(line)[0].islower():
+            return True
+        if marker and self._is_marked(before, line, marker, item):
+            return True
+        return item is not None and line.indent <= item.indent and self._ends_item(before, line)
 
+    def _is_marked(self, before: Line, line: Line, marker: Marker, item: Line | None) -> bool:
+        """Wrapping can put a dash, a number or a colon near the start of a line, so one alone is
+        no proof."""
+        if marker.role in (Role.BULLET, Role.HEADING):
+            return True
+        follows_colon = self._last_word(before).endswith((":", "："))
+        if marker.role is Role.QUOTE:
+            goes_on = line.head[marker.length].islower()
+            is_first = not before.head.startswith(">")
+            return (is_first and follows_colon) or (not goes_on and self._has_ending(before))
+        if marker.role is Role.BOLD:
+            return self._has_ending(before) or self._role(before) is not None
+        if marker.role is Role.LABEL:
+            is_lower = marker.readings[0][0] == LOWER_LABEL
+            if marker.has_sibling and (self._role(before) is Role.LABEL or item is not None):
+                return True
+            if is_lower and not marker.has_sibling:
+                return False
+            return follows_colon or self._has_ending(before) or self._was_ended(before, line)
+        if marker.has_sibling or follows_colon or (item is before and line.indent > before.indent):
+            return True
+        is_sign = any(place == 0 for _, place in marker.readings)
+        return is_sign and self._last_word(before) in (".", "!", "?")
 
-def _ends_list(doc: Doc, token: int, room: int) -> bool:
-    """A capitalised word that would have fitted on the item's line was not wrapped from it."""
-    word = doc[token].text
-    if not word[0].isupper() or len(word) >= room:
-        return False
-    before = _word_before(doc, token)
-    return not (before.is_stop or before.text in (",", "-", "&"))
+    def _ends_item(self, before: Line, line: Line) -> bool:
+        if self._role(before) is Role.LABEL and self.markers[before].length >= before.length:
+            return False  # The line has what belongs to the label.
+        return self._first_word(line)[0].isupper() and self._was_ended(before, line)
+
+    def _was_ended(self, before: Line, line: Line) -> bool:
+        """A word that would have fitted on the line before was not wrapped from it."""
+        self.width = self.width or max(_NARROWEST, *(x.indent + x.length for x in self.lines))
+        if len(self._first_word(line)) >= self.width - before.indent - before.length:
+            return False
+        return not (self._is_stop_word(before) or self._last_word(before) in (",", "-", "&"))
+
+    def _first_word(self, line: Line) -> str:
+        return self.batch[self.batch.array.item(line.first, 0)]
+
+    def _last_word(self, line: Line) -> str:
+        return self.batch[self.batch.array.item(line.end - 1, 0)]
+
+    def _is_stop_word(self, line: Line) -> bool:
+        """Whether its last word is one."""
+        form = self.batch.array.item(line.end - 1, 0)
+        return vocab_of(self.batch.vocabs, form)[form].is_stop
+
+    def _has_ending(self, line: Line) -> bool:
+        first = max(line.first, line.end - _TOKENS_OF_ENDING)
+        return bool(ENDING.search(text_between(self.batch, first, line.end)))

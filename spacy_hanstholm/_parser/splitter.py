@@ -12,6 +12,7 @@ from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.positions import gap_keys, index_keys, open_gaps
+from .continuation import Continuation
 
 BOUNDARY_TASK = "starts a sentence"
 
@@ -19,6 +20,8 @@ _BEST = Ranking(top_k=1, min_prob=0.5)
 _KIND = "KIND"
 # A gap is passed over if fewer than one in this many of its kind were boundaries in training.
 _RARITY = 400
+# The model for blank lines has levelled off after this many passes over a sentence.
+_CONTINUATION_PASSES = 2
 _LARGEST = 2**64 - 1
 
 
@@ -33,6 +36,7 @@ class Splitter(TokenClassifier):
         # For each gap, how often it was seen and how often it was a boundary.
         self._counts: dict[int, tuple[int, int]] = {}
         self._index_closed()
+        self.continuation: Continuation | None = None
 
     def find(
         self, batch: Batch, texts: numpy.ndarray, wanted: numpy.ndarray, n_threads: int
@@ -55,6 +59,7 @@ class Splitter(TokenClassifier):
     ) -> list[Callable[[], float]]:
         """`gold` is 1, 0 or -1 (unknown) for each word; `times_seen` counts its passes."""
         self.add_task()
+        self._learn_continuation(batch, texts, gold, times_seen < _CONTINUATION_PASSES)
         if _KIND in batch.columns.of_form:
             is_new = (gold >= 0) & (times_seen == 0)
             gaps = gap_keys(batch.types, batch.columns.of_form[_KIND])
@@ -63,6 +68,14 @@ class Splitter(TokenClassifier):
             gold = numpy.where(False if possible is None else possible, gold, -1)
         labels = gold.astype(numpy.int32).reshape(-1, 1)
         return self.training_jobs(batch.tokens, texts, labels, numpy.zeros_like(gold), times_seen)
+
+    def _learn_continuation(
+        self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, wanted: numpy.ndarray
+    ) -> None:
+        if wanted.any():
+            model = self.continuation or Continuation()
+            if model.learn(batch, texts, gold, wanted):
+                self.continuation = model
 
     def _possible(self, batch: Batch, wanted: numpy.ndarray) -> numpy.ndarray | None:
         column = batch.columns.of_form[_KIND]
@@ -83,10 +96,13 @@ class Splitter(TokenClassifier):
 
     def to_data(self) -> dict[str, Any]:
         gaps = [[key, *counts] for key, counts in self._counts.items()]
-        return {**super().to_data(), "gaps": gaps}
+        continuation = self.continuation and self.continuation.to_data()
+        return {**super().to_data(), "gaps": gaps, "continuation": continuation}
 
     def from_data(self, data: dict[str, Any], first_task: str | None = BOUNDARY_TASK) -> None:
         super().from_data(data, first_task)
         rows = [[check_int("gaps", n, 0, _LARGEST) for n in row] for row in data.get("gaps", [])]
         self._counts = {key: (n_seen, n_starts) for key, n_seen, n_starts in rows}
         self._index_closed()
+        saved = data.get("continuation")
+        self.continuation = None if saved is None else Continuation.from_data(saved)

@@ -52,6 +52,7 @@ def parse(monkeypatch):
             return Ranked(labels, numpy.ones(labels.shape, numpy.float32))
 
         monkeypatch.setattr(Splitter, "find", find)
+        monkeypatch.setattr(nlp.get_pipe("parser")._trained.splitter, "continuation", None)
         docs = [tokenizer(part) for part in ([text] if isinstance(text, str) else text)]
         prepare(docs[0])
         shown = []

@@ -1,0 +1,93 @@
+"""Weighs what the words and the layout say of a blank line or a page break without a final mark."""
+
+import math
+from bisect import bisect_right
+
+import numpy
+from spacy.attrs import ORTH
+from spacy.vocab import Vocab
+
+from .._namespaces.batch import Batch
+from .continuation import FINAL_MARKS, REACH, Continuation, Window
+from .lines import Line
+
+# How far to look for the start and the end of the sentence, in tokens.
+_LONGEST = 60
+# A heading, a greeting or a line of chat seldom has more words.
+_SHORT = 7
+# What each sign adds to the logarithm of the odds of a boundary.
+_BASE = 1.0
+_NEW_PAGE = -5.0
+_CAPITAL_FOLLOWS = 6.0
+_NO_CAPITAL_BEFORE = 2.5
+_NO_FINAL_MARK_AFTER = 1.5
+_LONG_BEFORE = -3.0
+_LIKE_HEADING = 4.0
+
+
+def judge_breaks(
+    batch: Batch, doubts: list[Line], is_start: numpy.ndarray, model: Continuation | None
+) -> list[int]:
+    """The first tokens of those lines that start a sentence. Weights without a model for this go
+    on only in lower case on a new page."""
+    if model is None:
+        return [line.first for line in doubts if "\f" not in line.gap or not _is_lower(batch, line)]
+    windows: list[Window] = []
+    odds = []
+    for previous, line in zip([None, *doubts], doubts):
+        before, after = _sentence_around(batch, previous, line, is_start)
+        odds.append(_odds_of_layout(batch.vocabs[0], line, before, after))
+        # The comma after a greeting stands where a final mark would.
+        if 1 < len(before) <= _SHORT and before[-1] == ",":
+            before.pop()
+        windows.append((before[-REACH:], after[:REACH]))
+    totals = model.odds(batch, windows) + odds
+    return [line.first for line, total in zip(doubts, totals.tolist()) if total > 0]
+
+
+def _is_lower(batch: Batch, line: Line) -> bool:
+    return batch[batch.column(ORTH).item(line.first)][0].islower()
+
+
+def _sentence_around(
+    batch: Batch, previous: Line | None, line: Line, is_start: numpy.ndarray
+) -> Window:
+    """The words before the line and in it, as far as they can belong to one sentence."""
+    number = bisect_right(batch.bounds, line.first)
+    first = max(batch.bounds[number - 1], line.first - _LONGEST)
+    if previous and previous.first >= first and previous.end - previous.first <= _SHORT:
+        first = previous.first
+    end = min(batch.bounds[number], line.first + _LONGEST)
+    forms = batch.column(ORTH)[first:end].tolist()
+    starts = is_start[first:end].tolist()
+    before: list[str] = []
+    for i in reversed(range(line.first - first)):
+        if (form := batch[forms[i]]) in FINAL_MARKS and before:
+            break
+        if not form.isspace():
+            before.append(form)
+        if starts[i] and before:
+            break
+    after: list[str] = []
+    for i in range(line.first - first, end - first):
+        if after and (starts[i] or after[-1] in FINAL_MARKS):
+            break
+        if not (form := batch[forms[i]]).isspace():
+            after.append(form)
+    return before[::-1], after
+
+
+def _odds_of_layout(vocab: Vocab, line: Line, before: list[str], after: list[str]) -> float:
+    """Whoever writes capitals and final marks elsewhere would have written them here too."""
+    if before[-1].endswith("-") and len(before[-1]) > 2 and after[0][0].islower():
+        return -math.inf
+    is_short = len(before) <= _SHORT
+    signs = [
+        (_NEW_PAGE, "\f" in line.gap),
+        (_CAPITAL_FOLLOWS, not after[0][0].islower()),
+        (_NO_CAPITAL_BEFORE, before[0][0].islower()),
+        (_NO_FINAL_MARK_AFTER, after[-1] not in FINAL_MARKS),
+        (_LONG_BEFORE, not is_short),
+        (_LIKE_HEADING, is_short and not any(vocab[word].is_stop for word in before)),
+    ]
+    return _BASE + sum(weight for weight, holds in signs if holds)

@@ -1,0 +1,148 @@
+"""Rules for the marks inside a line that no treebank has enough of to learn from.
+
+Footnote marks and Markdown's emphasis hide a final mark from the splitter, and spaCy's tokenizer
+often leaves them in one token with the last word: `spring.12`. A token that a rule needs is a
+*cue*. Few tokens are, and only the text near them is read.
+"""
+
+import re
+from bisect import bisect_right
+
+import numpy
+from spacy.attrs import IDX, ORTH
+from spacy.lexeme import Lexeme
+
+from .._extensions.stored import feature_key
+from .._namespaces.batch import Batch
+from .._namespaces.typography import form_kind
+from .._namespaces.word_types import TypeCache
+from .endings import ENDING, SUPERSCRIPTS
+from .line_breaks import Layout
+from .lines import text_between
+
+_MARKUP = "*_`~"
+_MARK_CUE = re.compile(
+    rf"[{_MARKUP}\]†‡§¶{SUPERSCRIPTS}]$|^~~|(?:^|\D)[.!?][\"”’)]?\d[\d,–-]*$|^[\"”’)]\d"
+)
+_YEAR_AND_NOTE = re.compile(r"(?<![\d.,$€£])(?:1[5-9]|20)\d\d\.\d{1,2}$")
+_FIRST_LETTER = re.compile(rf"(?P<markup>[{_MARKUP}]*)[\"“‘'(\[]*(?P<word>\w+)")
+_LAST_WORD = re.compile(r"(?:[^\W_]+\.)*[^\W_]*$")
+_ABBREVIATIONS = frozenset(["leading", "numbered", "trailing", "initials", "letter", "consonants"])
+# The most tokens between two spaces, or in an ending, that are read.
+_REACH = 12
+_TOKENS_OF_LABEL = 5
+
+
+def _cue_of(lexeme: Lexeme) -> str:
+    text = lexeme.orth_
+    if text.isalpha():
+        return "none"
+    if text == ":":
+        return "colon"
+    if text in ('"', "”", "’", "'", "»"):
+        return "quote"
+    return "mark" if _MARK_CUE.search(text) or _YEAR_AND_NOTE.fullmatch(text) else "none"
+
+
+def _is_name(text: str) -> bool:
+    words = text.split()
+    return len(words) <= 2 or not any(word[0].islower() for word in words)
+
+
+_CUES = TypeCache([(_cue_of, slice(None))])
+_NONE, _COLON, _QUOTE, _MARK = map(feature_key, ("none", "colon", "quote", "mark"))
+
+
+class Cues:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        keys = _CUES.look_up(batch.array, batch.vocabs)[:, 1]
+        tokens = (keys != _NONE).nonzero()[0]
+        self._cues = list(zip(tokens.tolist(), keys[tokens].tolist())) if len(tokens) else []
+
+    def add_hidden_boundaries(self, layout: Layout) -> None:
+        """Before the splitter: start a sentence after a footnote mark or emphasis that follows a
+        final mark, and keep those marks with the words that they belong to."""
+        held, end = set(layout.held), 0
+        for token, key in self._cues:
+            if key != _MARK or token < end:
+                continue
+            doc_first, doc_end = self._doc_around(token)
+            first, end = token, token + 1
+            while first > max(doc_first, token - _REACH) and self._is_glued(first):
+                first -= 1
+            while end < min(doc_end, token + _REACH) and self._is_glued(end):
+                end += 1
+            gaps = [end]
+            if self._form(first)[0] in _MARKUP:
+                gaps.append(first)
+                word = next((t for t in range(first, end) if self._form(t)[-1].isalnum()), end - 1)
+                layout.held += range(first + 1, word + 1)
+            for gap in gaps:
+                if gap > doc_first:
+                    self._read_gap(gap, doc_first, doc_end, held, layout)
+
+    def _read_gap(self, gap: int, first: int, end: int, held: set[int], layout: Layout) -> None:
+        """`gap` is the token after a space, in the Doc from `first` to `end`."""
+        start = max(first, gap - _REACH)
+        before = text_between(self.batch, start, gap)
+        ending = ENDING.search(before)
+        has_year = not ending and _YEAR_AND_NOTE.search(before)
+        if not ending and not has_year:
+            return
+        if ending and ending["tail"]:
+            offsets = self.batch.column(IDX)[start:gap].tolist()
+            mark = offsets[0] + ending.start()
+            layout.held += (token for token, offset in enumerate(offsets, start) if offset > mark)
+        while gap < end and self.batch.is_space[gap]:
+            gap += 1
+        after = _FIRST_LETTER.match(text_between(self.batch, gap, min(end, gap + 6)))
+        if after is None or gap in held or after["word"][0].islower():
+            return
+        opens = after["word"].istitle() and self.batch.vocabs[0][after["word"]].is_stop
+        if ending is None:
+            is_start = opens
+        elif not ending["tail"] and not after["markup"]:
+            return
+        else:
+            stem = before[: ending.start()]
+            if start == first and stem.strip(_MARKUP + " ").isdigit():  # `**1.** Open the lid`
+                layout.held.append(gap)
+                return
+            word = _LAST_WORD.search(stem)[0]  # type: ignore[index]
+            kind = form_kind(word) if word and ending["mark"] == "." else ""
+            if kind in _ABBREVIATIONS:
+                is_start = opens and kind != "leading"
+            else:
+                is_start = not (ending["numbers"] and after["word"][0].isdigit())
+        if is_start:
+            layout.starts.append(gap)
+
+    def join_false_boundaries(self, is_start: numpy.ndarray, undecided: numpy.ndarray) -> None:
+        """After the splitter: take back its boundary after a label, and that between a quotation
+        and the lower-case rest of a capitalised sentence."""
+        for token, key in self._cues:
+            after = token + 1
+            if key == _MARK or after == len(is_start) or not is_start[after]:
+                continue
+            if self.batch.is_space[after] or not undecided[self.batch.words.searchsorted(after)]:
+                continue
+            first = after - 1 - int(is_start[token::-1].argmax())
+            if key == _COLON:
+                is_short = token - first <= _TOKENS_OF_LABEL
+                is_start[after] = not (
+                    is_short and _is_name(text_between(self.batch, first, token))
+                )
+            elif self._form(after)[0].islower():
+                is_start[after] = text_between(self.batch, first, min(after, first + 2)).islower()
+
+    def _doc_around(self, token: int) -> tuple[int, int]:
+        number = bisect_right(self.batch.bounds, token)
+        return self.batch.bounds[number - 1], self.batch.bounds[number]
+
+    def _form(self, token: int) -> str:
+        return self.batch[self.batch.column(ORTH).item(token)]
+
+    def _is_glued(self, token: int) -> bool:
+        """Whether no whitespace comes between it and the token before."""
+        return not any(map(str.isspace, text_between(self.batch, token - 1, token + 1)))
