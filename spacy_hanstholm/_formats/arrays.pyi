@@ -3,8 +3,6 @@ from collections.abc import Callable, Sequence
 import numpy
 from spacy.strings import StringStore
 
-ATTRIBUTES: list[int]
-
 _Column = list[str]
 _Fields = tuple[
     _Column,

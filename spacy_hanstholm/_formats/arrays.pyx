@@ -5,48 +5,35 @@ from cpython.unicode cimport Py_UNICODE_ISSPACE
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from .._index cimport RowIndex, combine
-
-from spacy import attrs
+from .._sentence.doc_array cimport (
+    BEGIN,
+    DEP,
+    ENT_IOB,
+    ENT_TYPE,
+    HEAD,
+    INSIDE,
+    LEMMA,
+    MISSING,
+    MORPH,
+    N_ATTRIBUTES,
+    ORTH,
+    POS,
+    SENT_START,
+    SPACY,
+    TAG,
+    string_of,
+)
 
 from .._heads import ROOT_LABEL
-
-ATTRIBUTES = [
-    attrs.ORTH, attrs.LEMMA, attrs.POS, attrs.TAG, attrs.MORPH, attrs.DEP, attrs.HEAD, attrs.SPACY,
-    attrs.SENT_START, attrs.ENT_IOB, attrs.ENT_TYPE,
-]
 
 cdef enum:
     ROOT_HEAD = -1
     NO_HEAD = -2
-    MOST_STRINGS = 100_000
-
-# An id is the hash of its string in every vocabulary, and these are Python's own copies. So they
-# stay right when a memory zone ends.
-cdef RowIndex known_ids = RowIndex()
-cdef list known_strings = []
-
-
-cdef str string_of(uint64_t string_id, strings):
-    if string_id == 0:
-        return ""
-    cdef uint64_t key = combine(0, string_id)
-    cdef int row = known_ids.find(key)
-    if row >= 0 and known_ids.keys[row] == key:
-        return known_strings[row]
-    cdef str value = strings[string_id]
-    # Another thread may have run in that call, but none does from here on.
-    if len(known_strings) >= MOST_STRINGS:
-        known_ids.clear()
-        del known_strings[:]
-    known_ids.add(key)
-    known_strings.append(value)
-    return value
 
 
 @cython.final
 cdef class DocColumns:
-    """A Doc's `to_array(ATTRIBUTES)`, to be read a sentence at a time.
+    """A `doc_array`, to be read a sentence at a time.
 
     A sentence is given as `members`, the indices of its tokens in order.
     """

@@ -12,9 +12,10 @@ from spacy.tokens import Doc
 from .._errors import HanstholmError
 from .._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
 from .._heads import ROOT_HEAD
-from .._multiword.contractions import find_contractions
+from .._multiword.contractions import find_contractions, set_contractions
+from .._sentence.doc_array import doc_array
 from .._sentence.sentence import Sentence, without_head_prob
-from .arrays import ATTRIBUTES, DocColumns
+from .arrays import DocColumns
 from .conll.writer import sort_features
 from .entities.misc import with_tags
 from .hanstholm import as_feats, best_feature
@@ -40,10 +41,11 @@ def doc_to_sentences(
     Roots get `root_label`, else the label that the Doc has from a file or a parser, else "root".
     `namespaces` has a row for each token of the Doc, such as a tagger's distributions, and
     adds to or replaces the namespaces that the Doc has from a file. `confidence` fills in
-    `head_probs`. `contractions` fills in the field of that name, by which CoNLL-U gets the
+    `head_probs`. `contractions` notes what CoNLL-U needs to write the
     treebank's words in place of the tokenizer's tokens.
     """
-    columns = _columns(doc)
+    array = doc_array(doc)
+    columns = DocColumns(array, doc.vocab.strings)
     if (token := columns.leave_out_whitespace()) is not None:
         raise HanstholmError(f"Token {token} of '{shorten(doc.text)}' is in a cycle of heads.")
     root_label = _root_label(doc, root_label)
@@ -71,9 +73,12 @@ def doc_to_sentences(
         probs = _head_probs(doc)
         for sentence, members in zip(sentences, groups):
             sentence.head_probs = [probs[i] for i in members]
-    if contractions and (changes := find_contractions(doc)):
+    if contractions and (changes := find_contractions(doc, array)):
         for sentence, members in zip(sentences, groups):
-            sentence.contractions = {k: changes[i] for k, i in enumerate(members) if i in changes}
+            if not changes.keys().isdisjoint(members):
+                set_contractions(
+                    sentence, {k: changes[i] for k, i in enumerate(members) if i in changes}
+                )
     return sentences
 
 
@@ -105,7 +110,7 @@ def parsed_sentences(
         )
     if len(doc) != sum(map(len, originals)):
         raise _changed(originals[0], "split or merged its words")
-    doc_columns = _columns(doc)
+    doc_columns = DocColumns(doc_array(doc), doc.vocab.strings)
     root_label = _root_label(doc, root_label)
     probs = _head_probs(doc) if confidence else []
     sentences = []
@@ -142,10 +147,6 @@ def annotated_columns(doc: Doc) -> list[str]:
     """Those of the `columns` of `parsed_sentences` that some token has a value for."""
     columns = doc.to_array(list(_COLUMNS.values())).T
     return [name for name, values in zip(_COLUMNS, columns) if np.count_nonzero(values)]
-
-
-def _columns(doc: Doc) -> DocColumns:
-    return DocColumns(doc.to_array(ATTRIBUTES), doc.vocab.strings)
 
 
 def _root_label(doc: Doc, root_label: str | None) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
@@ -94,12 +95,32 @@ def _model(content: bytes) -> WordModel:
         ) from None
 
 
-def find_contractions(doc: Doc) -> Mapping[int, Change]:
-    """By index, the tokens that `expand` would change. A Doc made from bare words has none."""
+def find_contractions(doc: Doc, array: numpy.ndarray) -> Mapping[int, Change]:
+    """By index, the tokens that a treebank would write otherwise. `array` is the `doc_array`.
+
+    A Doc made from bare words has none.
+    """
     content = _installed(doc.vocab)
     if content is None or doc.has_unknown_spaces or not len(doc):
         return {}
-    return _model(content).changes(doc)
+    return _model(content).changes(array, doc.vocab.strings)
+
+
+def set_contractions(sentence: Sentence, changes: dict[int, Change]) -> None:
+    """Leave to `expand` only what changes the words. `do` and `n't` just need their range."""
+    if any(split or boundary != RANGE for split, boundary, _ in changes.values()):
+        sentence.contractions = changes
+        return
+    first = None
+    for i in changes:
+        first = i if first is None else first
+        if i + 1 not in changes:
+            last = min(i + 1, len(sentence) - 1)
+            if first < last:
+                sentence.multiword_tokens.append(
+                    (first, last, "".join(sentence.forms[first : last + 1]))
+                )
+            first = None
 
 
 def expand(sentence: Sentence) -> Sentence:

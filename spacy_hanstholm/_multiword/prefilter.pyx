@@ -4,26 +4,12 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .._index cimport RowIndex, combine
-
-from spacy import attrs
-
-ATTRIBUTES = [
-    attrs.ORTH, attrs.SPACY, attrs.IS_SPACE, attrs.SENT_START, attrs.POS, attrs.TAG, attrs.DEP
-]
-
-cdef enum:  # in the order of ATTRIBUTES
-    ORTH
-    SPACY
-    IS_SPACE
-    SENT_START
-    POS
-    TAG
-    DEP
-    N_COLUMNS
+from .._sentence.doc_array cimport DEP, N_ATTRIBUTES, ORTH, POS, SENT_START, SPACY, TAG, string_of
 
 cdef enum:
     SPLITTABLE = 1
     ORDINARY = 2
+    WHITESPACE = 4
 
 
 cdef class Prefilter:
@@ -52,23 +38,26 @@ cdef class Prefilter:
     def find(self, const uint64_t[:, ::1] rows not None, strings):
         """By a token's index, (form, tag, label, is last) where it may be split, and (form before,
         own, next, form after, the next one's tag, that is last) where it may join the next one."""
-        if rows.shape[1] != N_COLUMNS:
-            raise IndexError("one column for each of the ATTRIBUTES is needed")
+        if rows.shape[1] != N_ATTRIBUTES:
+            raise IndexError("not a column for each attribute")
         cdef Py_ssize_t i, n = rows.shape[0]
         cdef uint64_t around[4]
         cdef uint64_t tag
         cdef bint ends
         cdef dict splits = {}, boundaries = {}
+        cdef vector[char] flags = vector[char](n)
         for i in range(n):
-            if self.flags_of(rows[i, ORTH], strings) & SPLITTABLE:
-                ends = is_last(&rows[0, 0], n, i)
+            flags[i] = self.flags_of(rows[i, ORTH], strings)
+        for i in range(n):
+            if flags[i] & SPLITTABLE:
+                ends = is_last(&rows[0, 0], flags, i)
                 splits[i] = rows[i, ORTH], tag_of(&rows[i, 0]), rows[i, DEP], ends
-            if not touches_next(&rows[0, 0], n, i):
+            if not touches_next(&rows[0, 0], flags, i):
                 continue
-            around[0] = rows[i - 1, ORTH] if touches_next(&rows[0, 0], n, i - 1) else 0
+            around[0] = rows[i - 1, ORTH] if touches_next(&rows[0, 0], flags, i - 1) else 0
             around[1], around[2] = rows[i, ORTH], rows[i + 1, ORTH]
-            around[3] = rows[i + 2, ORTH] if touches_next(&rows[0, 0], n, i + 1) else 0
-            tag, ends = tag_of(&rows[i + 1, 0]), is_last(&rows[0, 0], n, i + 1)
+            around[3] = rows[i + 2, ORTH] if touches_next(&rows[0, 0], flags, i + 1) else 0
+            tag, ends = tag_of(&rows[i + 1, 0]), is_last(&rows[0, 0], flags, i + 1)
             if self.is_joinable(around, tag, ends, strings):
                 boundaries[i] = around[0], around[1], around[2], around[3], tag, ends
         return splits, boundaries
@@ -79,8 +68,10 @@ cdef class Prefilter:
         if row >= 0 and self.forms.keys[row] == key:
             return self.flags[row]
         if form:
-            is_splittable, is_ordinary = self.describe(strings[form])
+            text = string_of(form, strings)
+            is_splittable, is_ordinary = self.describe(text)
             flags = (SPLITTABLE if is_splittable else 0) | (ORDINARY if is_ordinary else 0)
+            flags |= WHITESPACE if text.isspace() else 0
         self.forms.add(key)
         self.flags.push_back(flags)
         return flags
@@ -106,20 +97,20 @@ cdef inline uint64_t tag_of(const uint64_t* row) noexcept:
     return row[POS] or row[TAG]
 
 
-cdef inline bint touches_next(const uint64_t* rows, Py_ssize_t n, Py_ssize_t i) noexcept:
+cdef inline bint touches_next(const uint64_t* rows, vector[char]& flags, Py_ssize_t i) noexcept:
     """Whether the next word of its sentence follows this word without a space."""
-    if not 0 <= i < n - 1:
+    if not 0 <= i < <Py_ssize_t>flags.size() - 1:
         return False
-    cdef const uint64_t* row = rows + i * N_COLUMNS
-    cdef const uint64_t* after = row + N_COLUMNS
-    return not (row[SPACY] or row[IS_SPACE] or after[IS_SPACE] or after[SENT_START] == 1)
+    cdef const uint64_t* row = rows + i * N_ATTRIBUTES
+    cdef const uint64_t* after = row + N_ATTRIBUTES
+    return not (row[SPACY] or (flags[i] | flags[i + 1]) & WHITESPACE or after[SENT_START] == 1)
 
 
-cdef bint is_last(const uint64_t* rows, Py_ssize_t n, Py_ssize_t i) noexcept:
+cdef bint is_last(const uint64_t* rows, vector[char]& flags, Py_ssize_t i) noexcept:
     """Whether no word follows in its sentence."""
     i += 1
-    while i < n and rows[i * N_COLUMNS + SENT_START] != 1:
-        if not rows[i * N_COLUMNS + IS_SPACE]:
+    while i < flags.size() and rows[i * N_ATTRIBUTES + SENT_START] != 1:
+        if not flags[i] & WHITESPACE:
             return False
         i += 1
     return True

@@ -5,13 +5,14 @@ import zlib
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+import numpy
 import srsly
-from spacy.tokens import Doc
+from spacy.strings import StringStore
 
 from .backoff_counts import BackoffCounts
 from .inner_words import decode_rows, learn_words
 from .observations import APART, Observations
-from .prefilter import ATTRIBUTES, Prefilter
+from .prefilter import Prefilter
 from .split_rules import Split, SplitRules, check_split
 from .token_joins import ORDINARY, TokenJoins, check_boundary, learn_boundaries
 
@@ -76,13 +77,14 @@ class WordModel:
         except (zlib.error, RecursionError) as error:
             raise ValueError(f"its contractions are damaged: {error}") from None
 
-    def changes(self, doc: Doc) -> dict[int, Change]:
-        """For the tokens that are not written as they are."""
-        rows, strings = doc.to_array(ATTRIBUTES), doc.vocab.strings
+    def changes(self, rows: numpy.ndarray, strings: StringStore) -> dict[int, Change]:
+        """For the tokens of a `doc_array` that are not written as they are."""
         with self._lock:
             if len(self._prefilter) + len(self._splits) + len(self._boundaries) > _MAX_CACHED:
                 self._forget()
             splittable, joinable = self._prefilter.find(rows, strings)
+            if not splittable and not joinable:
+                return {}
             splits = _decide(splittable, self._split_rules.split, self._splits, strings, None)
             boundaries = _decide(
                 joinable, self._token_joins.choose, self._boundaries, strings, APART

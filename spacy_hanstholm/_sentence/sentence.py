@@ -87,7 +87,9 @@ class Sentence:
         for first, last, form in reversed(self.multiword_tokens):
             forms[first : last + 1] = [form]
             del spaces[first:last]
-        return "".join(form + " " * space for form, space in zip(forms, spaces)).strip()
+        return "".join(
+            [form + " " if space else form for form, space in zip(forms, spaces)]
+        ).strip()
 
     @property
     def caption(self) -> str:

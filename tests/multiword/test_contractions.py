@@ -12,11 +12,13 @@ from spacy.tokens import Doc
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._formats import doc_to_sentences, make_reference
 from spacy_hanstholm._heads import ROOT_HEAD, find_fault
-from spacy_hanstholm._multiword.contractions import Contractions, expand, find_contractions
+from spacy_hanstholm._multiword import contractions as module
+from spacy_hanstholm._multiword.contractions import Contractions, expand
 from spacy_hanstholm._multiword.split_rules import SplitRules
 from spacy_hanstholm._multiword.token_joins import TokenJoins
 from spacy_hanstholm._multiword.tokenized import Tokenized, squeeze
 from spacy_hanstholm._multiword.word_model import WordModel
+from spacy_hanstholm._sentence.doc_array import doc_array
 
 from ..formats.samples import written
 from ..formats.words import sentence, show
@@ -35,6 +37,10 @@ CLITICS = [
     f"{verb}me=2 {verb}/VERB/0/root me/PRON/1/obj/yo"
     for verb in ("mira", "llama", "ayuda", "escucha", "deja", "lleva")
 ] + [f"{noun}/NOUN/0/root" for noun in ("informe", "perfume", "legume", "alarme", "trame")]
+
+
+def find_contractions(doc):
+    return module.find_contractions(doc, doc_array(doc))
 
 
 def references(nlp, texts, repeats=6):
@@ -215,7 +221,7 @@ def test_the_shortcuts_pass_over_nothing_that_would_change(nlp, monkeypatch):
     monkeypatch.setattr(TokenJoins, "may_join", lambda *_: True)
     model = WordModel.from_bytes(taught(TREEBANK + CLITICS)[1].to_data())
     for doc, changes in zip(docs, quick):
-        assert {i: c[:2] for i, c in model.changes(doc).items()} == {
+        assert {i: c[:2] for i, c in model.changes(doc_array(doc), doc.vocab.strings).items()} == {
             i: c[:2] for i, c in changes.items()
         }
     assert any(quick)

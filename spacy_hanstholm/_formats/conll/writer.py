@@ -21,6 +21,7 @@ _CONTROL_CODE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 _SUBSTITUTE = "\u2426"  # The validator takes U+FFFD, the usual choice, for broken UTF-8.
 _NUMBER = "\0"  # Where a sentence's number goes. No reader lets this character through.
 _NO_SPACE = "SpaceAfter=No"
+_NO_CELLS = "\t".join("_" * 7)
 _ESCAPES = {" ": r"\s", "\t": r"\t", "\r": r"\r", "\n": r"\n"}
 _CACHED_CELLS = 1 << 14
 _CLEARED = (
@@ -120,18 +121,16 @@ def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
     if "" in upos and any(head is not None for head in sentence.heads):
         upos = [tag or missing_upos for tag in upos]
     misc = _spacing(sentence)
-    ranges = {}
+    tokens, spaces, ranges = forms, sentence.spaces, {}
     if sentence.multiword_tokens:
-        tokens = [(a, b, _clean_form(form)) for a, b, form in sentence.multiword_tokens]
-        for first, last, form in tokens:
-            cells = [f"{first + 1}-{last + 1}", form, *"_______", misc[last] or "_"]
-            ranges[first] = ["\t".join(cells)]
+        tokens, spaces = list(tokens), list(spaces)
+        for first, last, written in reversed(sentence.multiword_tokens):
+            form = _clean_form(written)
+            ranges[first] = [f"{first + 1}-{last + 1}\t{form}\t{_NO_CELLS}\t{misc[last] or '_'}"]
             misc[first : last + 1] = [""] * (last + 1 - first)
-        if (forms, tokens) != (sentence.forms, sentence.multiword_tokens):
-            sentence = replace(sentence, forms=forms, multiword_tokens=tokens)
-        text = sentence.text
-    else:
-        text = join_words(forms, sentence.spaces).strip()
+            tokens[first : last + 1] = [form]
+            del spaces[first:last]
+    text = join_words(tokens, spaces).strip()
     if sentence.spaces_before:
         misc[0] = f"{misc[0]}|SpacesBefore={_escaped(sentence.spaces_before)}".removeprefix("|")
     if sentence.entities:

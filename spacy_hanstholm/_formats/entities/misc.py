@@ -36,7 +36,7 @@ def _tags_in(cell: str) -> list[str]:
 
 def with_tags(misc: list[str], tags: list[str]) -> list[str]:
     """The cells with these tags in place of any that they had."""
-    cells = [_without_tag(cell) if _KEY in cell else cell for cell in misc]
+    cells = list(map(_without_tag, misc) if _KEY in "".join(misc) else misc)
     for word, tag in enumerate(tags):
         if len(tag) > 1:
             tag = "_".join(tag.replace("|", " ").split())

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libcpp.string cimport string, to_string
 from libcpp.vector cimport vector
 
-from ..arrays cimport (
+from ..._sentence.doc_array cimport (
     BEGIN,
     DEP,
     ENT_IOB,
@@ -27,7 +27,7 @@ from .record import to_json
 
 
 def format_json(const uint64_t[:, ::1] array not None, strings):
-    """For the `to_array(ATTRIBUTES)` of a Doc that has tokens, and no cats, spans or hooks."""
+    """For the `doc_array` of a Doc that has tokens, and no cats, spans or hooks."""
     cdef Py_ssize_t token, first, column, length = array.shape[0], offset = 0
     if array.shape[1] != N_ATTRIBUTES or length == 0:
         raise ValueError("no tokens, or not a column for each attribute")

@@ -8,7 +8,7 @@ from typing import TextIO
 from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
-from ..arrays import ATTRIBUTES
+from ..._sentence.doc_array import doc_array
 from ..lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
 from ..messages import SKIP_HINT, line_error
 from ..to_doc import user_data
@@ -90,6 +90,6 @@ def write_jsonl(docs: Iterable[Doc], out: TextIO) -> None:
         if doc.cats or doc.spans or doc.user_hooks or not len(doc):
             line = to_json(doc.to_json())
         else:
-            line = format_json(doc.to_array(ATTRIBUTES), doc.vocab.strings)
+            line = format_json(doc_array(doc), doc.vocab.strings)
         _, fields = user_data(doc).get(RECORD_KEY, ("", "{}"))
         out.write(f"{line}\n" if fields == "{}" else f"{fields[:-1]},{line[1:]}\n")
