@@ -24,7 +24,7 @@ COMMAND = "import sys; from spacy_hanstholm._cli.main import main; sys.exit(main
 ONE_DOC = """
 import sys, time
 from spacy.tokens import Doc
-from spacy_hanstholm._cli.loading import load_pipeline
+from spacy_hanstholm._jobs.loading import load_pipeline
 
 nlp = load_pipeline(sys.argv[1])
 with open(sys.argv[2], encoding="utf-8") as file:

@@ -11,6 +11,9 @@ from ._errors import HanstholmError, HanstholmWarning
 
 if TYPE_CHECKING:
     from ._formats.api import to_conllu
+    from ._jobs.distill import distill
+    from ._jobs.evaluate import evaluate
+    from ._jobs.train import train
     from ._parser.alternatives import Tree
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
@@ -31,7 +34,10 @@ __all__ = [
     "Tree",
     "__version__",
     "accelerate",
+    "distill",
+    "evaluate",
     "to_conllu",
+    "train",
 ]
 __version__ = "0.2.0"
 
@@ -45,7 +51,10 @@ _MODULES = {
     "Tagger": "._pipeline.tagger",
     "Tree": "._parser.alternatives",
     "accelerate": "._pipeline.accelerate",
+    "distill": "._jobs.distill",
+    "evaluate": "._jobs.evaluate",
     "to_conllu": "._formats.api",
+    "train": "._jobs.train",
 }
 
 if PathFinder.find_spec(f"{__name__}._shared", __path__) is None:

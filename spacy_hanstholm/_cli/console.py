@@ -1,16 +1,14 @@
 """Messages and progress, on standard error. Only a terminal gets colour or a bar."""
 
+import logging
 import os
 import sys
-import time
-from collections.abc import Sequence
 from typing import Any, TextIO
 
 from tqdm import tqdm
 
 _RED, _YELLOW = 31, 33
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-_FIRST_PAUSE, _LONGEST_PAUSE = 5, 300
 
 # Its watchdog is a thread, beside which workers could not be forked.
 tqdm.monitor_interval = 0
@@ -44,54 +42,37 @@ def _write(label: str, message: str) -> None:
     tqdm.write(label + "\n".join(map(printable, lines)), file=sys.stderr)
 
 
-def progress_bar(description: str, total: int | None) -> "tqdm[Any]":
-    """A bar with the time left, which disappears when it is closed."""
-    return tqdm(
-        desc=description,
-        total=total,
-        bar_format=_BAR if total else None,
-        file=sys.stderr,
-        disable=not sys.stderr.isatty(),
-        leave=False,
-        dynamic_ncols=True,
-        smoothing=0.02,
-        miniters=1,
-    )
+class Messages(logging.Handler):
+    """Shows what a job logs. A report is a result, and so goes to standard output."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        show = {logging.ERROR: fail, logging.WARNING: warn}.get(record.levelno, say)
+        (print if record.name.endswith(".report") else show)(record.getMessage())
 
 
-class Progress:
-    """For long work: a bar on a terminal, and in a log a line now and then."""
+class Bar:
+    """A progress callback: a bar with the time left, which disappears when its stage is over."""
 
-    def __init__(self, description: str, total: int) -> None:
-        self._description, self._total, self._done = description, total, 0
-        self._bar = progress_bar(description, total)
-        self._start = self._next_line = time.monotonic()
+    def __init__(self) -> None:
+        self._bar: tqdm[Any] | None = None
 
-    def update(self, amount: int) -> None:
-        self._bar.update(amount)
-        self._done += amount
-        now = time.monotonic()
-        if self._bar.disable and self._done and now >= self._next_line:
-            gone = now - self._start
-            left = gone * (self._total - self._done) / self._done
-            say(
-                f"{self._description} {self._done / self._total:4.0%}  "
-                f"{tqdm.format_interval(gone)} gone, {tqdm.format_interval(left)} left"
+    def __call__(self, stage: str, done: int, total: int | None) -> None:
+        if self._bar is None or self._bar.desc != stage:
+            self.close()
+            self._bar = tqdm(
+                desc=stage,
+                total=total,
+                bar_format=_BAR if total else None,
+                file=sys.stderr,
+                leave=False,
+                dynamic_ncols=True,
+                smoothing=0.02,
+                miniters=1,
             )
-            self._next_line = now + min(max(gone / 2, _FIRST_PAUSE), _LONGEST_PAUSE)
+        self._bar.update(done - self._bar.n)
+        if done == total:
+            self._bar.close()
 
     def close(self) -> None:
-        self._bar.close()
-
-
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """Rows of equal length, with the first column set left and the others right."""
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
-    ]
-    return "".join(line.rstrip() + "\n" for line in lines)
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.2f}"
+        if self._bar is not None:
+            self._bar.close()

@@ -7,9 +7,10 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
-from .._errors import HanstholmError, HanstholmWarning
+from .._errors import HanstholmError, HanstholmWarning, OptionError
+from .._jobs.progress import reporting
 from . import console
 
 
@@ -22,7 +23,9 @@ def main(argv: Sequence[str] | None = None, program: str = "hanstholm") -> int:
             # Importing spaCy takes long enough for someone to press Ctrl-C.
             from .app import run
 
-            run(list(sys.argv[1:] if argv is None else argv), program)
+            bar = console.Bar()
+            with closing(bar), reporting(sys.stderr.isatty() and bar, console.Messages()):
+                run(list(sys.argv[1:] if argv is None else argv), program)
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # Typer has caught it first.
             return _reader_has_left()
@@ -31,7 +34,7 @@ def main(argv: Sequence[str] | None = None, program: str = "hanstholm") -> int:
         return 128 + signal.SIGINT
     except (HanstholmError, OSError) as error:
         console.fail(str(error))
-        return 1
+        return 2 if isinstance(error, OptionError) else 1
     return 0
 
 

@@ -13,19 +13,12 @@ from typer import BadParameter, Option
 from .._errors import HanstholmError, HanstholmWarning
 from .._formats import INPUT_FORMATS
 from .._formats.messages import shorten
+from .._jobs.parse.job import SUFFIXES
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._threads import MAX_THREADS
 from ..pretrained import NAMES
 from . import console
 
-SUFFIXES = {
-    "conllu": ".conllu",
-    "hanstholm": ".hanstholm",
-    "tree": ".tree",
-    "html": ".html",
-    "tsv": ".tsv",
-    "spacy": ".spacy",
-}
 _OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html"}
 _NOT_WRITTEN = re.compile(
     r"\.(jsonl?|ndjson|xml|xmi|tei|csv|ya?ml|toml|xlsx?|ods|docx?|odt|rtf|pdf|tex|dot|svg|png|jpe?g"
@@ -112,13 +105,12 @@ def _plain_name(output: str | None) -> str:
     return (output or "").lower().removesuffix(".gz")
 
 
-def refuse_jobs_on_cluster(jobs: int, scheduler: str | None) -> None:
-    if scheduler is not None and jobs > 1:
-        raise BadParameter("give either --jobs or --scheduler, whose workers are the jobs.")
-
-
 def is_terminal(output: str | None) -> bool:
     return output in (None, "-") and sys.stdout.isatty()
+
+
+def has_color(output: str | None) -> bool:
+    return is_terminal(output) and console.has_color(sys.stdout)
 
 
 def refuse_binary_on_terminal(output_format: str, output: str | None) -> None:

@@ -10,10 +10,10 @@ import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from spacy_hanstholm._cli import labelling
-from spacy_hanstholm._cli.commands import distill
-from spacy_hanstholm._cli.teacher import unneeded_components
 from spacy_hanstholm._formats import Reader
+from spacy_hanstholm._jobs import distill
+from spacy_hanstholm._jobs.distill import labelling
+from spacy_hanstholm._jobs.needed_components import unneeded_components
 
 from .conftest import rows
 
@@ -56,8 +56,8 @@ def labelled_text(folder):
 
 @pytest.fixture
 def teacher(run, model, monkeypatch):
-    """Makes "teacher" and "text.gz", which is about ten pieces."""
-    monkeypatch.setattr(labelling, "CHARACTERS_PER_PIECE", 700)
+    """Makes "teacher" and "text.gz", which is about ten shards."""
+    monkeypatch.setattr(labelling, "CHARACTERS_PER_SHARD", 700)
     Path("text.gz").write_bytes(gzip.compress(paragraphs(range(200)).encode()))
     nlp = spacy.load(model)
     nlp.add_pipe("test_distill_witness", first=True)
@@ -73,7 +73,7 @@ def label(run, teacher, monkeypatch):
     def stop(*args, **kwargs):
         raise Untrained
 
-    monkeypatch.setattr(distill, "train_student", stop)
+    monkeypatch.setattr(distill, "train_pipeline", stop)
     monkeypatch.setattr(distill.report, "measure", lambda *args: None)
 
     def label(*args):
@@ -221,8 +221,8 @@ def test_nothing_but_the_words_is_taken_from_a_treebank(run, label, name):
     Path("given").write_text("1\tdog\twrong\tADJ\tZZ\tFoo=Bar\t0\tzz\t_\tNote=1\n\n")
     run("convert", "given", name)
     label(name)
-    (piece,) = Path("student.labelled").glob("*.gz")
-    text = gzip.decompress(piece.read_bytes()).decode()
+    (shard,) = Path("student.labelled").glob("*.gz")
+    text = gzip.decompress(shard.read_bytes()).decode()
     assert [row[1] for row in rows(text)] == ["dog"]
     assert not re.search("wrong|ADJ|ZZ|Foo|zz|Note", text)
 

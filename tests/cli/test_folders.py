@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_hanstholm._cli import workers
+from spacy_hanstholm._jobs import workers
 
 from .conftest import rows
 
-# For --code. It notes each process that loads a model, and holds up the first to write "4.txt".
+# For --code. It notes each worker whose process loads a model, and holds up the first at "4.txt".
 SPY = """
 import os, time
 from pathlib import Path
@@ -24,14 +24,14 @@ load, fsync = spacy.load, os.fsync
 
 def noted_load(*args):
     with open(folder / "loads", "a") as file:
-        print(os.getpid(), file=file)
+        print(os.getppid(), file=file)
     return load(*args)
 
 def held_fsync(descriptor):
     if any(folder.glob("out/.4.txt.*")) and not (folder / "held").exists():
         name = next(folder.glob("out/.4.txt.*"))
         if os.path.samestat(name.stat(), os.fstat(descriptor)):
-            (folder / "pid").write_text(str(os.getpid()))
+            (folder / "pid").write_text(str(os.getppid()))
             (folder / "pid").rename(folder / "held")
             time.sleep(120)
     fsync(descriptor)

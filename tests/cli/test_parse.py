@@ -9,7 +9,7 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_hanstholm import pretrained, to_conllu
-from spacy_hanstholm._cli import pipeline
+from spacy_hanstholm._jobs import pipeline
 from spacy_hanstholm._pipeline.tokenizer import GuardedTokenizer
 
 from .conftest import rows

@@ -11,10 +11,10 @@ from udtools import udeval
 
 from spacy_hanstholm import to_conllu
 from spacy_hanstholm._cli.main import main
-from spacy_hanstholm._cli.raw_text import text_of
-from spacy_hanstholm._cli.tally import RawTally
-from spacy_hanstholm._cli.tokenizer_fit import warn_of_bad_fit
 from spacy_hanstholm._formats import Reader, Sentence
+from spacy_hanstholm._jobs.evaluate.raw_text import text_of
+from spacy_hanstholm._jobs.evaluate.scores import raw_scores
+from spacy_hanstholm._jobs.train.tokenizer_fit import warn_of_bad_fit
 
 from ..formats.samples import written
 from ..formats.words import sentence
@@ -68,7 +68,7 @@ def test_scores_equal_the_official_ones(seed):
     rng = random.Random(seed)
     text = "".join(rng.choices("abB", k=400))
     gold, system = random_analysis(rng, text), random_analysis(rng, text)
-    scores = RawTally(gold, system).scores()
+    scores = raw_scores(gold, system)["raw"]
     assert 0 < scores["las"]["f1"] < scores["words"]["f1"] < 1
     assert_official(scores, written("conllu", gold), written("conllu", system))
 
@@ -167,9 +167,9 @@ ITALIAN = "l'/DET/2/det ~ uomo/NOUN/3/nsubj parla/VERB/0/root del=2 di/ADP/3/obl
         ("en", "don't=2 do/AUX/0/root n't/PART/1/advmod", "^$"),
     ],
 )
-def test_a_tokenizer_that_fits_badly_gets_advice(capsys, lang, text, advice):
+def test_a_tokenizer_that_fits_badly_gets_advice(recwarn, lang, text, advice):
     warn_of_bad_fit(spacy.blank(lang), [sentence(text)])
-    assert re.search(advice, capsys.readouterr().err)
+    assert re.search(advice, "".join(str(warning.message) for warning in recwarn))
 
 
 def test_train_ends_with_the_scores_from_raw_text(run, folder):

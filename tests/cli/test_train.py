@@ -86,8 +86,10 @@ def test_no_file_is_read_again_for_a_pass(run, toy, monkeypatch):
     opened, read_chunks = [], reader.read_chunks
     monkeypatch.setattr(reader, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
     train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
-    run("train", train, "--dev", dev, "-o", "m", "--passes", 2)
-    assert sorted(opened) == [dev, dev, train]  # The second time for the scores from raw text.
+    run("train", train, "--dev", dev, "-o", "one", "--passes", 1)
+    for_one = list(opened)
+    run("train", train, "--dev", dev, "-o", "three", "--passes", 3)
+    assert opened == 2 * for_one and set(opened) == {train, dev}
 
 
 def test_a_model_is_replaced_only_when_asked_and_only_whole(run, toy, model, monkeypatch):

@@ -11,10 +11,10 @@ from typer import Argument, BadParameter, Option
 from ..._errors import HanstholmError
 from ..._formats import Reader, Sentence, make_reference, parsed_sentences
 from ..._formats.from_doc import annotated_columns
+from ..._jobs.loading import import_code, load_pipeline
+from ..._jobs.parse.job import write_docs, write_sentences
+from ..._jobs.pipeline import Pipeline, assigning, taggers
 from .. import options
-from ..job import write_docs, write_sentences
-from ..loading import import_code, load_pipeline
-from ..pipeline import Pipeline, assigning, taggers
 
 FORMATS = ("conllu", "hanstholm", "spacy", "tree", "html")
 _DISTRIBUTIONS = {"p": "pos_probs", "x": "tag_probs", "m": "morph_probs"}
@@ -67,7 +67,9 @@ def convert(
     if model is not None:
         paragraphs = _tag(_load_tagger(model), paragraphs)
     if output_format != "spacy":
-        write_sentences(chain.from_iterable(paragraphs), output_format, output)
+        write_sentences(
+            chain.from_iterable(paragraphs), output_format, output, options.has_color(output)
+        )
     elif model is None:  # Straight to Docs, so that those of a .spacy file lose nothing.
         write_docs(reader.references(file, spacy.blank("xx").vocab), output)
     else:

@@ -9,12 +9,14 @@ from typer import Argument, BadParameter, Option
 
 from ..._errors import HanstholmError
 from ..._formats import Sentence, open_output, printable
+from ..._jobs.evaluate.gold import read_gold
+from ..._jobs.evaluate.scores import attachment_scores
+from ..._jobs.pipeline import Pipeline, Settings
+from ..._jobs.progress import Stage
+from ..._jobs.tables import percent, table
 from ..._parser.explain import Explanation
 from ..._parser.feature_names import Feature
-from .. import console, options
-from ..gold import read_gold
-from ..pipeline import Pipeline, Settings
-from ..tally import Tally
+from .. import options
 
 _WORDS_SHOWN = 6
 
@@ -107,19 +109,19 @@ def _rank_templates(pipeline: Pipeline, paragraphs: list[list[Sentence]]) -> str
     templates = parser.list_templates()
     baseline = _las(pipeline, paragraphs)
     without = {}
-    with console.progress_bar("Templates", len(templates)) as bar:
-        for template in templates:
-            with parser.without_template(template):
-                without[template] = _las(pipeline, paragraphs)
-            bar.update()
+    stage = Stage("Templates", len(templates))
+    for template in templates:
+        with parser.without_template(template):
+            without[template] = _las(pipeline, paragraphs)
+        stage.advance()
     rows = [["Template", "LAS without it", "lost"]]
     for template, las in sorted(without.items(), key=lambda item: item[1]):
-        rows.append([printable(template), console.percent(las), console.percent(baseline - las)])
-    return f"LAS with all templates: {console.percent(baseline)}\n\n{console.table(rows)}"
+        rows.append([printable(template), percent(las), percent(baseline - las)])
+    return f"LAS with all templates: {percent(baseline)}\n\n{table(rows)}"
 
 
 def _las(pipeline: Pipeline, paragraphs: list[list[Sentence]]) -> float:
-    las = Tally(pipeline.pairs(paragraphs)).scores()["las"]
+    las = attachment_scores(list(pipeline.pairs(paragraphs)))["las"]
     if las is None:
         raise HanstholmError("--dev has no heads and labels to score against. Give a treebank.")
     return las

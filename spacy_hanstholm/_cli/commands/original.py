@@ -6,11 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from ..._formats import open_output, write_tsv
-from .. import console, options, recipe
-from ..gold import read_gold
-from ..pipeline import Pipeline
-from ..tally import Tally
-from ..training import train_pipeline
+from ..._jobs.evaluate.gold import read_gold
+from ..._jobs.evaluate.scores import compare
+from ..._jobs.pipeline import Pipeline
+from ..._jobs.tables import percent
+from ..._jobs.train.config import override, read_config, set_files
+from ..._jobs.train.loop import train_pipeline
+from .. import console, options
 
 
 def original(
@@ -32,9 +34,9 @@ def original(
     Example:
       hanstholm --passes 5 --template nivre.txt --data train.txt --eval test.txt -p out.tsv
     """
-    config = recipe.read_config("hanstholm")
-    recipe.override(config, {"training.max_epochs": passes})
-    recipe.set_files(config, data, None, template, encoding, skip_invalid)
+    config = read_config("hanstholm")
+    override(config, {"training.max_epochs": passes})
+    set_files(config, data, None, template, encoding, skip_invalid)
     # Both before training, so that a fault in either costs no time.
     paragraphs = list(read_gold(gold, encoding, skip_invalid))
     with open_output(predictions) if predictions else nullcontext() as out:
@@ -42,7 +44,7 @@ def original(
         pairs = list(pipeline.pairs(paragraphs))
         if out is not None:
             write_tsv((parsed for _, parsed in pairs), out)
-    comparison = Tally(pairs, subtypes=True).comparison
+    comparison = compare(pairs, subtypes=True)
     for name, (right, _, total) in ("UAS", comparison.unlabelled()), ("LAS", comparison.labelled()):
         share = float(right / total) if total else None
-        console.say(f"{name}: {right}/{total} = {console.percent(share)}")
+        console.say(f"{name}: {right}/{total} = {percent(share)}")

@@ -7,14 +7,14 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 from ..._formats import Reader, list_inputs
+from ..._jobs.parse.folders import parse_folder
+from ..._jobs.parse.job import Job
+from ..._jobs.parse.shard_results import parse_in_shards
+from ..._jobs.pipeline import Reading, Settings
+from ..._jobs.workers import Workers
 from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
 from .. import options
-from ..folders import parse_folder
-from ..job import Job
-from ..parts import parse_in_pieces
-from ..pipeline import Reading, Settings
-from ..workers import Workers
 
 FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy")
 
@@ -83,7 +83,6 @@ def parse(
     output_format = chosen or default
     options.refuse_binary_on_terminal(output_format, output)
     _check_extras(output_format, nbest, confidence)
-    options.refuse_jobs_on_cluster(jobs, scheduler)
     if text is not None:
         if scheduler is not None:
             raise BadParameter("--scheduler needs a folder or a file, not --text.")
@@ -94,13 +93,14 @@ def parse(
         model, code, keep_tags, beam_width, threads, confidence, replace_lemmas, not pretokenized
     )
     reading = Reading(input_format, encoding, sentence_per_line, pretokenized)
-    job, workers = Job(settings, output_format, reading, nbest), Workers(settings, jobs, scheduler)
+    job = Job(settings, output_format, reading, nbest, options.has_color(output))
+    workers = Workers(settings, jobs, scheduler)
     if to_folder and output is not None:
         parse_folder(Path(source), Path(output), job, workers, overwrite=overwrite)
     elif text is not None:
         job.parse_text(settings.load(), text, output)
     elif workers.are_elsewhere:
-        parse_in_pieces(job, workers, list_inputs(source), output)
+        parse_in_shards(job, workers, list_inputs(source), output)
     else:
         job.parse_files(settings.load(), source, output)
 

@@ -1,17 +1,16 @@
 """`hanstholm train`."""
 
+import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Context, Option
 
-from .. import console, options, recipe
-from ..loading import check_language, import_code
-from ..raw_text import say_raw_scores
-from ..saving import check_destination, save_pipeline
-from ..schemes import check_gold, sample_labels
-from ..student import fit_to_size
-from ..training import train_pipeline
+from ..._jobs import train as job
+from .. import options
+
+_OTHER_NAMES = {"epochs": "passes", "n-iter": "passes", "language": "lang", "model": "output"}
 
 
 def train(
@@ -69,29 +68,50 @@ def train(
       hanstholm train train.conllu --output model --components.parser.beam_width 8
     """
     # An override that comes before TRAIN has been taken for it.
-    plain, overrides = recipe.split_overrides([treebank, *context.args])
+    plain, overrides = _split_overrides([treebank, *context.args])
     if len(plain) != 1:
         raise BadParameter(f"give one treebank, or a folder of them, not {len(plain)}.")
-    check_destination(output, overwrite)
-    import_code(code)
-    if lang is not None:
-        check_language(lang)
-    settings = recipe.read_config(config)
-    given = {"nlp.lang": lang, "training.max_epochs": passes, "training.seed": seed}
-    recipe.set_files(settings, plain[0], dev, template, encoding, skip_invalid)
-    if gold is not None:
-        check_gold(gold, sample_labels(plain[0], None), encoding, skip_invalid)
-        fit_to_size(settings, plain[0], gold)
-    recipe.override(settings, {key: value for key, value in given.items() if value is not None})
-    recipe.override(settings, overrides)
-    nlp = train_pipeline(
-        settings,
-        keep_tags=keep_tags,
-        fit_templates=template is None,
+    job.train(
+        plain[0],
+        lang=lang,
+        dev=dev,
+        output=output,
+        gold=gold,
         size=size,
-        calibrate=gold is not None,
+        config=config,
+        template=template,
+        passes=passes,
+        seed=seed,
+        keep_tags=keep_tags,
+        overwrite=overwrite,
+        skip_invalid=skip_invalid,
+        encoding=encoding,
+        code=code,
+        overrides=overrides,
     )
-    save_pipeline(nlp, output)
-    say_raw_scores(nlp, settings)
-    *first, last = nlp.pipe_names
-    console.say(f"Saved the {' and '.join(filter(None, [', '.join(first), last]))} in {output}.")
+
+
+def _split_overrides(args: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
+    """The plain arguments, and the `--section.key value` pairs as `spacy train` reads them."""
+    plain, overrides = [], {}
+    rest = list(args)
+    while rest:
+        arg = rest.pop(0)
+        if arg == "-" or not arg.startswith("-"):
+            plain.append(arg)
+            continue
+        key, equals, value = arg.removeprefix("--").partition("=")
+        if key in _OTHER_NAMES:
+            raise BadParameter(f"there is no option --{key}. Did you mean --{_OTHER_NAMES[key]}?")
+        if "." not in key or key.startswith("-"):
+            raise BadParameter(
+                f"there is no option {arg}. A setting of the config has a dot in its name, "
+                "as in --components.parser.beam_width 8."
+            )
+        if not equals:
+            value = rest.pop(0) if rest and not rest[0].startswith("--") else "true"
+        try:
+            overrides[key] = json.loads(value)
+        except ValueError:
+            overrides[key] = value
+    return plain, overrides

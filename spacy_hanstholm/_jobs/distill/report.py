@@ -8,11 +8,11 @@ from pathlib import Path
 
 from spacy.language import Language
 
-from .._formats import Reader, Sentence
-from .._jobs.train.packing import bytes_in
-from .console import percent, table
-from .pipeline import Pipeline
-from .tally import Tally
+from ..._formats import Reader, Sentence
+from ..evaluate.scores import attachment_scores
+from ..pipeline import Pipeline
+from ..tables import percent, table
+from ..train.packing import bytes_in
 
 _MOST_WORDS = 50_000
 _TIMED_SECONDS = 5
@@ -65,7 +65,7 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
     if not paragraphs:
         return "The text is too short to hold any out and measure agreement.\n\n" + table(costs)
     pairs = list(Pipeline(student, replace_lemmas=True).pairs(paragraphs))
-    scores = Tally(pairs, subtypes=True).scores()
+    scores = attachment_scores(pairs, subtypes=True)
     rows = [["  heads (UAS)", percent(scores["uas"])]]
     rows.append(["  heads and labels (LAS)", percent(scores["las"])])
     for column, name in _COLUMNS.items():

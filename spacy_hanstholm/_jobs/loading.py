@@ -1,6 +1,7 @@
 """Loads pipelines and users' code, with spaCy's own errors turned into messages."""
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -18,7 +19,6 @@ from .._errors import HanstholmError
 from .languages import find_language, missing_tokenizer
 
 ENGLISH = "en"
-CODE_PREFIX = "_hanstholm_code_"
 
 
 @contextmanager
@@ -49,11 +49,12 @@ def check_language(code: str) -> None:
         raise HanstholmError(f"spaCy has no language {code!r}. {remedy}.") from None
 
 
-def import_code(path: Path | None) -> None:
+def import_code(code: str | os.PathLike[str] | None) -> None:
     """Import a file once, since it registers names that can be registered only once."""
-    if path is None:
+    if code is None:
         return
-    name = f"{CODE_PREFIX}{get_string_id(str(path.resolve()))}"
+    path = Path(code)
+    name = f"_hanstholm_code_{get_string_id(str(path.resolve()))}"
     if name in sys.modules:
         return
     if path.suffix != ".py" or not path.is_file():
@@ -69,8 +70,10 @@ def import_code(path: Path | None) -> None:
         raise
 
 
-def load_pipeline(model: str | None, *, tokenizer: bool = True, role: str = "model") -> Language:
-    """A folder, an installed package, or the shipped English weights.
+def load_pipeline(
+    model: str | None, *, tokenizer: bool = True, role: str = "model", ner: bool = False
+) -> Language:
+    """A folder, an installed package, or the shipped English weights, with `ner` their own.
 
     Without `tokenizer`, it loads even if the package of its own tokenizer is missing.
     `role` is what messages call it.
@@ -78,7 +81,7 @@ def load_pipeline(model: str | None, *, tokenizer: bool = True, role: str = "mod
     if model is None or (model in pretrained.NAMES and not is_pipeline(Path(model))):
         config = {"nlp": {"tokenizer": {"@tokenizers": "spacy_hanstholm.Tokenizer.v1"}}}
         nlp, weights = spacy.blank(ENGLISH, config=config), model or ENGLISH
-        for kind in pretrained.kinds(weights):
+        for kind in [*pretrained.kinds(weights), *(["ner"] if ner else [])]:
             nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
         return nlp
     path, what = Path(model), f"Cannot load the {role} {model}"
@@ -95,6 +98,15 @@ def load_pipeline(model: str | None, *, tokenizer: bool = True, role: str = "mod
             if unknown := re.search(r"\[E(?:002|893)\] .*? '([^']*)'", str(error)):
                 raise HanstholmError(f"{what}: {_why_unknown(unknown[1], model)}") from error
             raise
+
+
+def loaded_or_named(model: Any) -> tuple[Language | None, str | None]:
+    """A caller's pipeline, or else what to give `load_pipeline`."""
+    if isinstance(model, Language):
+        return model, None
+    if model is not None and not isinstance(model, str | os.PathLike):
+        raise HanstholmError(f"Give a pipeline, or its name or folder, not {type(model).__name__}.")
+    return None, model and os.fspath(model)
 
 
 def _why_no_pipeline(model: str) -> str:

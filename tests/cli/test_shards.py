@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from spacy_hanstholm._cli import folders, parts, workers
-from spacy_hanstholm._cli.pipeline import Pipeline
+from spacy_hanstholm._jobs import workers
+from spacy_hanstholm._jobs.parse import folders, shard_results
+from spacy_hanstholm._jobs.pipeline import Pipeline
 
 from ..formats.samples import INPUTS
 
@@ -15,8 +16,8 @@ TEXT = "".join(f"The dog saw {i} cats. A cat barked.\n\n" for i in range(100))
 
 
 @pytest.fixture(autouse=True)
-def small_pieces(run, monkeypatch):
-    monkeypatch.setattr(parts, "CHARACTERS_PER_PIECE", 300)
+def small_shards(run, monkeypatch):
+    monkeypatch.setattr(shard_results, "CHARACTERS_PER_SHARD", 300)
     monkeypatch.setattr(folders, "SMALL_FILE", 10)
     Path("in").mkdir()
     Path("in/text.gz").write_bytes(gzip.compress(TEXT.encode()))
@@ -58,14 +59,14 @@ def test_processes_write_the_bytes_of_one(run, model, every_input, monkeypatch, 
     ],
     ids=str,
 )
-def test_pieces_join_in_every_format(run, model, every_input, in_turn, options):
+def test_shards_join_in_every_format(run, model, every_input, in_turn, options):
     for jobs in 1, 2:
         Path(f"out{jobs}").touch()
         run("parse", "in", "-m", model, "-o", f"out{jobs}", "--jobs", jobs, *options)
     assert Path("out1").read_bytes() == Path("out2").read_bytes() != b""
 
 
-def test_a_fault_in_a_late_piece_leaves_the_old_output(run, model):
+def test_a_fault_in_a_late_shard_leaves_the_old_output(run, model):
     Path("bad").write_bytes(TEXT.encode() * 30 + b"caf\xe9")
     Path("out").write_text("old")
     assert "line 6001" in run("parse", "bad", "-m", model, "-o", "out", "-j", 2, code=1).err
@@ -79,7 +80,7 @@ def test_a_missing_model_is_an_error_with_jobs_too(run, source):
 
 @pytest.fixture
 def interrupted(run, model, monkeypatch):
-    """Stops a run in its sixth piece, and counts the pieces that are parsed from then on."""
+    """Stops a run in its sixth shard, and counts the shards that are parsed from then on."""
     calls = []
     parse = Pipeline.parse_passages
 
@@ -110,14 +111,14 @@ def test_a_large_file_is_resumed(run, model, interrupted, name):
     assert Path(f"out/text.gz.{name}").read_text() == expected
 
 
-def test_the_pieces_of_a_file_that_has_changed_are_not_used(run, model, interrupted):
+def test_the_shards_of_a_file_that_has_changed_are_not_used(run, model, interrupted):
     interrupted()
     Path("in/text.gz").write_bytes(gzip.compress(TEXT.replace("dog", "cow").encode()))
     run("parse", "in", "-m", model, "-o", "out")
     assert "dog" not in Path("out/text.gz.conllu").read_text()
 
 
-def test_a_damaged_piece_is_done_again(run, model, interrupted):
+def test_a_damaged_shard_is_done_again(run, model, interrupted):
     interrupted()
     next(Path("out").glob(".*.pieces/*")).write_bytes(pickle.dumps(Path()))
     assert "was damaged" in run("parse", "in", "-m", model, "-o", "out", code=1).err
@@ -155,7 +156,7 @@ def test_a_very_long_line_is_shared_out_and_loses_nothing(run, model, in_turn, o
 
 
 @pytest.mark.parametrize("options", [["--confidence"], ["-f", "tsv"]], ids=str)
-def test_a_file_with_its_own_columns_is_the_same_in_pieces(run, model, options):
+def test_a_file_with_its_own_columns_is_the_same_in_shards(run, model, options):
     header, _, rest = (INPUTS / "plus-10-columns.conllup").read_text("utf-8").partition("\n")
     Path("in/plus").write_text(header + "\n" + (rest.strip() + "\n\n") * 60, "utf-8")
     run("parse", "in", "-m", model, "-o", "out", *options)

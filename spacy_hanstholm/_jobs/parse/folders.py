@@ -1,4 +1,4 @@
-"""A folder of files in, a folder of results out. Large files are done, and resumed, in pieces."""
+"""A folder of files in, a folder of results out. Large files are done, and resumed, in shards."""
 
 import hashlib
 import os
@@ -8,15 +8,16 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .._errors import HanstholmError
-from .._formats import list_inputs
-from .._formats.output import remove_leftovers
-from . import console, parts
-from .job import Job
-from .options import SUFFIXES
-from .parts import PieceTask
-from .pipeline import Pipeline
-from .workers import Workers
+from ..._errors import HanstholmError
+from ..._formats import list_inputs
+from ..._formats.output import remove_leftovers
+from ..pipeline import Pipeline
+from ..progress import Stage, log
+from ..shards import unfinished
+from ..workers import Workers
+from . import shard_results
+from .job import SUFFIXES, Job
+from .shard_results import ParseTask, join, read_result, shard_tasks
 
 # This process reads the files that it cuts, and could not feed many workers so. Between these
 # sizes, a file is cut only if it is a large share of one worker's load.
@@ -36,8 +37,8 @@ class FileTask:
         self.job.parse_files(pipeline, self.source, str(self.target))
 
     @property
-    def pieces(self) -> Path:
-        """The folder of its finished pieces: hidden, so that reading the results passes over it."""
+    def shards(self) -> Path:
+        """The folder of its finished shards: hidden, so that reading the results passes over it."""
         name = hashlib.sha256(os.fsencode(self.target.name)).hexdigest()[:16]
         return self.target.with_name(f".{name}.pieces")
 
@@ -48,7 +49,7 @@ class _File:
 
     task: FileTask
     size: int
-    parts: list[Path] | None = None
+    results: list[Path] | None = None
     """Of a file that is cut, those that have been read so far."""
     n_running: int = 0
     is_read: bool = False
@@ -65,11 +66,11 @@ def parse_folder(
     pending = [task for task in tasks if overwrite or not _is_finished(task)]
     if overwrite:
         for task in tasks:
-            shutil.rmtree(task.pieces, ignore_errors=True)
+            shutil.rmtree(task.shards, ignore_errors=True)
     n_failed = _Run(pending, workers).finish() if pending else 0
     remove_leftovers(task.target for task in tasks)
     n_skipped = len(tasks) - len(pending)
-    console.say(
+    log.info(
         f"Parsed {len(pending) - n_failed:,} of {len(tasks):,} files into {target}."
         + (f" Skipped {n_skipped:,} that had a result already." if n_skipped else "")
     )
@@ -86,75 +87,78 @@ class _Run:
         self._open: dict[str, _File] = {}
         self._n_failed = 0
         self._total = sum(file.size for file in self._files)
-        self._bar = console.progress_bar("Parsing", self._total)
+        self._stage = Stage("Parsing", self._total)
 
     def finish(self) -> int:
         """Return the number of files that failed."""
-        with self._bar, closing(self._workers.run(self._tasks())) as results:
-            for task, outcome in results:
+        with closing(self._workers.run(self._tasks())) as outcomes:
+            for task, outcome in outcomes:
                 file = self._open[task.source]
                 file.n_running -= 1
                 if outcome.error is not None:
                     file.errors.append(outcome.error)
-                if isinstance(task, PieceTask):
-                    self._advance(file, task.piece.n_characters)
+                if isinstance(task, ParseTask):
+                    self._advance(file, task.shard.n_characters)
                 self._close_if_done(file)
         return self._n_failed
 
-    def _tasks(self) -> Iterator[FileTask | PieceTask]:
+    def _tasks(self) -> Iterator[FileTask | ParseTask]:
         n_workers = _WORKERS_IN_A_CLUSTER if self._workers.scheduler else self._workers.jobs
         largest = min(max(self._total // (4 * n_workers), SMALL_FILE), HUGE_FILE)
         for file in self._files:
             self._open[file.task.source] = file
-            is_cut = file.size > largest or file.task.pieces.is_dir()
-            for task in self._pieces(file) if is_cut else iter([file.task]):
+            is_cut = file.size > largest or file.task.shards.is_dir()
+            for task in self._shards(file) if is_cut else iter([file.task]):
                 file.n_running += 1
                 yield task
             file.is_read = True
             self._close_if_done(file)
 
-    def _pieces(self, file: _File) -> Iterator[PieceTask]:
+    def _shards(self, file: _File) -> Iterator[ParseTask]:
         """Those that no earlier run has done."""
-        job, source, folder = file.task.job, file.task.source, file.task.pieces
-        file.parts = []
-        try:
-            status = os.stat(source)
-            same_results = replace(job, settings=replace(job.settings, threads=None))
-            version = same_results, parts.CHARACTERS_PER_PIECE, status.st_size, status.st_mtime_ns
-            prefix = hashlib.sha256(ascii(version).encode()).hexdigest()[:16]
-            for task in parts.piece_tasks(job, [source]):
+        job, source, folder = file.task.job, file.task.source, file.task.shards
+        file.results = results = []
+
+        def tasks() -> Iterator[ParseTask]:
+            status, length = os.stat(source), shard_results.CHARACTERS_PER_SHARD
+            version = f"({job.describe()}, {length}, {status.st_size}, {status.st_mtime_ns})"
+            prefix = hashlib.sha256(version.encode()).hexdigest()[:16]
+            for task in shard_tasks(job, [source]):
                 if file.errors:
                     return
                 folder.mkdir(parents=True, exist_ok=True)
-                file.parts.append(folder / f"{prefix}-{len(file.parts)}")
-                if file.parts[-1].exists():
-                    self._advance(file, task.piece.n_characters)
-                else:
-                    yield replace(task, target=file.parts[-1])
+                results.append(folder / f"{prefix}-{len(results)}")
+                yield replace(task, target=results[-1])
+
+        try:
+            yield from unfinished(
+                tasks(), lambda task: self._advance(file, task.shard.n_characters)
+            )
         except (HanstholmError, OSError) as error:
             file.errors.append(str(error))
 
     def _advance(self, file: _File, size: int) -> None:
         size = min(size, file.size - file.shown)
         file.shown += size
-        self._bar.update(size)
+        self._stage.advance(size)
 
     def _close_if_done(self, file: _File) -> None:
         if not file.is_read or file.n_running:
             return
         target = file.task.target
-        if file.parts is not None and not file.errors:
+        if file.results is not None and not file.errors:
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                parts.join(map(parts.read_part, file.parts), file.task.job.format, str(target))
-                shutil.rmtree(file.task.pieces, ignore_errors=True)
+                job = file.task.job
+                join((read_result(path, job.format) for path in file.results), job, str(target))
+                shutil.rmtree(file.task.shards, ignore_errors=True)
             except (HanstholmError, OSError) as error:
                 file.errors.append(str(error))
         if file.errors:
             self._n_failed += 1
-            console.fail(file.errors[0])
+            log.error(file.errors[0])
             if target.is_file():
-                console.warn(f"{target} is kept, and is from an earlier run.")
+                log.warning("%s is kept, and is from an earlier run.", target)
         self._advance(file, file.size)
         del self._open[file.task.source]
 

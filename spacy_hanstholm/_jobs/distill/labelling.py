@@ -1,14 +1,13 @@
-"""The folder of a teacher's labels, which fills piece by piece and outlasts an interruption.
+"""The folder of a teacher's labels, which fills shard by shard and outlasts an interruption.
 
-    FOLDER/DIGEST.conllu.gz            to train on; DIGEST is that of the piece's text
-    FOLDER/.held-out/DIGEST.conllu.gz  the rest of the same piece
+    FOLDER/DIGEST.conllu.gz            to train on; DIGEST is that of the shard's text
+    FOLDER/.held-out/DIGEST.conllu.gz  the rest of the same shard
     FOLDER/.unused/                    both kinds, of text that the last run was not given
     FOLDER/.teacher.json               whose labels they are
 
 Readers pass over hidden names, so the folder is a treebank as it stands.
 """
 
-import io
 import json
 import re
 from collections.abc import Iterator
@@ -16,21 +15,20 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import HanstholmError
-from .._formats import Sentence, doc_to_sentences, open_output, write_conllu
-from .._formats.output import remove_leftovers
-from . import console
-from .pieces import Piece, chance, cut_by_content, text_of
-from .pipeline import Pipeline, Reading
-from .workers import Workers
+from ..._errors import HanstholmError
+from ..._formats import Sentence, doc_to_sentences, open_output, write_conllu
+from ..._formats.output import remove_leftovers
+from ..pipeline import Pipeline, Reading
+from ..progress import Stage, log
+from ..shards import Shard, ShardTask, chance, cut_shards, text_of, unfinished
+from ..workers import Workers
 
-CHARACTERS_PER_PIECE = 50_000
+CHARACTERS_PER_SHARD = 50_000
 HELD_OUT_WORDS = 20_000
 _MOST_HELD_OUT = 0.1
 _SENTENCES_HELD_TOGETHER = 10
 _NAME = re.compile(r"[0-9a-f]{20}\.conllu\.gz")
 _MANIFEST, _HELD_OUT, _UNUSED = ".teacher.json", ".held-out", ".unused"
-_UPOS_X = re.compile(r"^([0-9]+\t[^\t]*\t[^\t]*\t)X\t", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -40,27 +38,22 @@ class Text:
     files: list[str]
     reading: Reading
 
-    def pieces(self) -> Iterator[tuple[str, Piece]]:
-        """Each piece, after the name of its labelled file."""
+    def shards(self) -> Iterator[tuple[str, Shard]]:
+        """Each shard, after the name of its labelled file."""
         # The same lines give other Docs under these options.
         variant = 2 * self.reading.pretokenized + self.reading.sentence_per_line
-        for digest, piece in cut_by_content(self.files, self.reading, CHARACTERS_PER_PIECE):
-            yield f"{digest[:19]}{variant}.conllu.gz", piece
+        for shard in cut_shards(self.files, self.reading, CHARACTERS_PER_SHARD, by_content=True):
+            yield f"{shard.digest[:19]}{variant}.conllu.gz", shard
 
 
 @dataclass(frozen=True)
-class LabelTask:
-    piece: Piece
-    reading: Reading
+class LabelTask(ShardTask):
     target: Path
+    reading: Reading
     held_out_share: float
 
-    @property
-    def source(self) -> str:
-        return self.piece.source
-
     def run(self, pipeline: Pipeline) -> None:
-        parsed = pipeline.parse_passages(self.piece.passages(pipeline.nlp.vocab), self.reading)
+        parsed = pipeline.parse_passages(self.shard.passages(pipeline.nlp.vocab), self.reading)
         root_label = pipeline.parser.root_label if pipeline.parser else None
         # From the Doc alone, so that nothing of a treebank's own annotation is taken over.
         paragraphs = [
@@ -70,7 +63,7 @@ class LabelTask:
         kept, held_out = _hold_out(paragraphs, self.held_out_share)
         if held_out:
             _write(held_out, self.target.parent / _HELD_OUT / self.target.name)
-        _write(kept, self.target)  # Last, since it marks the piece as done.
+        _write(kept, self.target)  # Last, since it marks the shard as done.
 
 
 def _hold_out(paragraphs: list[list[Sentence]], share: float) -> tuple[list, list]:
@@ -95,17 +88,13 @@ def _hold_out(paragraphs: list[list[Sentence]], share: float) -> tuple[list, lis
 
 
 def _write(sentences: list[Sentence], path: Path) -> None:
-    buffer = io.StringIO()
-    write_conllu(sentences, buffer)
-    text = buffer.getvalue()
-    if not any(any(sentence.upos) for sentence in sentences):
-        # Valid CoNLL-U has X for a missing tag, and a student would learn to write that.
-        text = _UPOS_X.sub(r"\1_\t", text)
+    # Valid CoNLL-U has X for a missing tag, and a student would learn to write that.
+    has_upos = any(any(sentence.upos) for sentence in sentences)
     with open_output(path) as out:
-        out.write(text)
+        write_conllu(sentences, out, missing_upos="X" if has_upos else "_")
 
 
-class Labelled:
+class LabelledFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.held_out = path / _HELD_OUT
@@ -139,37 +128,35 @@ class Labelled:
     def fill(
         self, text: Text, words: dict[str, int], workers: Workers, pipeline: Pipeline | None
     ) -> None:
-        """Label the pieces that are missing. `words` has the length of each piece, by name."""
+        """Label the shards that are missing. `words` has the length of each shard, by name."""
         self._keep_only(set(words))
         missing = {name for name in words if not (self.path / name).exists()}
         total, to_do = sum(words.values()), sum(words[name] for name in missing)
         if len(missing) < len(words):
-            console.say(
-                f"{len(words) - len(missing):,} of {len(words):,} pieces are labelled already, "
+            log.info(
+                f"{len(words) - len(missing):,} of {len(words):,} shards are labelled already, "
                 f"in {self.path}."
             )
         if not missing:
             return
-        console.say(f"Labelling {to_do:,} words into {self.path}.")
+        log.info(f"Labelling {to_do:,} words into {self.path}.")
         share = min(_MOST_HELD_OUT, HELD_OUT_WORDS / total)
 
         def tasks() -> Iterator[LabelTask]:
-            for name, piece in text.pieces():
+            for name, shard in text.shards():
                 if name not in words:
-                    raise HanstholmError(f"{piece.source} changed while it was being labelled.")
-                if name in missing:
-                    missing.remove(name)
-                    yield LabelTask(piece, text.reading, self.path.resolve() / name, share)
+                    raise HanstholmError(f"{shard.source} changed while it was being labelled.")
+                yield LabelTask(shard, self.path.resolve() / name, text.reading, share)
 
-        progress = console.Progress("Labelling", to_do)
-        with closing(progress), closing(workers.run(tasks(), pipeline)) as results:
+        stage = Stage("Labelling", to_do, is_slow=True)
+        with closing(workers.run(unfinished(tasks()), pipeline)) as results:
             for task, outcome in results:
                 if outcome.error is not None:
                     raise HanstholmError(
                         f"The teacher failed on {outcome.error}\n"
                         f"What is labelled so far is kept in {self.path}."
                     )
-                progress.update(words[task.target.name])
+                stage.advance(words[task.target.name])
         remove_leftovers(folder / name for folder in (self.path, self.held_out) for name in words)
 
     def _keep_only(self, names: set[str]) -> None:
@@ -186,7 +173,7 @@ class Labelled:
                 file.replace(unused / file.name)
             n_aside = len(extra)
         if n_aside:
-            console.say(
-                f"Moved {n_aside:,} labelled pieces to {self.path / _UNUSED}, "
+            log.info(
+                f"Moved {n_aside:,} labelled shards to {self.path / _UNUSED}, "
                 "because their text has changed or was not given this time."
             )

@@ -1,15 +1,16 @@
 """Warns of a tokenizer that does not cut text as the treebank does."""
 
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate
 
 from spacy.language import Language
 
-from .._formats import Sentence
-from .._multiword.tokenized import Tokenizer, running_text, squeeze, written_tokens
-from . import console
+from ..._errors import HanstholmWarning
+from ..._formats import Sentence
+from ..._multiword.tokenized import Tokenizer, running_text, squeeze, written_tokens
 
 _LEAST_FIT = 0.9
 _SAMPLE = 300
@@ -20,10 +21,11 @@ def warn_of_bad_fit(nlp: Language, sentences: Sequence[Sentence]) -> None:
     """A Hanstholm file is passed over, since its features cannot come from text."""
     sample = [s for s in sentences[:: len(sentences) // _SAMPLE + 1] if not s.namespaces]
     if sample and (fit := _fit(nlp.tokenizer, sample)) < _LEAST_FIT:
-        console.warn(
+        message = (
             f"The tokenizer for {nlp.lang!r} finds only {fit:.0%} of the treebank's tokens in its "
             f"text, so raw text will be parsed worse than the treebank. {_advice(nlp, sample)}"
         )
+        warnings.warn(message, HanstholmWarning, stacklevel=2)
 
 
 def _fit(tokenizer: Tokenizer, sentences: Sequence[Sentence]) -> float:

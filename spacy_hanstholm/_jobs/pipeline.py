@@ -1,10 +1,11 @@
 """A loaded pipeline, run over a stream in bounded memory."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import Any
 from weakref import WeakSet
 
 from spacy.language import Language
@@ -26,7 +27,7 @@ from .._formats.from_doc import annotated_columns
 from .._pipeline.component import Component
 from .._pipeline.parser import Parser
 from .loading import import_code, load_pipeline
-from .teacher import unneeded_components
+from .needed_components import unneeded_components
 
 # The first words that come stay in the vocabulary, and in the tokenizer's cache, which makes the
 # common ones fast. Later ones live in a memory zone, which ends when it has so many new words.
@@ -38,7 +39,7 @@ _LEMMATIZER = "hanstholm_lemmatizer"
 
 @dataclass(frozen=True)
 class Settings:
-    """What the command line says about the pipeline. None leaves a setting as the model has it."""
+    """What the options say about the pipeline. None leaves a setting as the model has it."""
 
     model: str | None = None
     code: Path | None = None
@@ -49,16 +50,42 @@ class Settings:
     replace_lemmas: bool = False
     needs_tokenizer: bool = True
     is_teacher: bool = False
+    ner: bool = field(default=False, repr=False)
+    """Entities are wanted, and a pipeline without a parser will do."""
 
     def load(self) -> "Pipeline":
         import_code(self.code)
-        role = "teacher" if self.is_teacher else "model"
-        nlp = load_pipeline(self.model, tokenizer=self.needs_tokenizer, role=role)
-        if not assigning(nlp, "token.dep"):
+        nlp = load_pipeline(
+            self.model, tokenizer=self.needs_tokenizer, role=self._role, ner=self.ner
+        )
+        return self._apply(nlp)
+
+    @contextmanager
+    def open(self, nlp: Language | None) -> Iterator["Pipeline"]:
+        """`load`, or else borrow the caller's pipeline, which is afterwards as it was."""
+        with ExitStack() as stack:
+            if nlp is not None:
+                import_code(self.code)
+                for name, pipe in nlp.pipeline:
+                    stack.callback(nlp.enable_pipe, name)
+                    if isinstance(pipe, Component):
+                        before = {key: pipe.cfg[key] for key in pipe.adjustable}
+                        stack.callback(_reconfigure, pipe, before)
+            yield stack.enter_context(closing(self.load() if nlp is None else self._apply(nlp)))
+
+    @property
+    def _role(self) -> str:
+        return "teacher" if self.is_teacher else "model"
+
+    def _apply(self, nlp: Language) -> "Pipeline":
+        needed, what = ("doc.ents", "entity recognizer") if self.ner else ("token.dep", "parser")
+        if not assigning(nlp, needed):
+            who = f"{self._role} {self.model}" if self.model else self._role
             has = ", ".join(nlp.pipe_names) or "no components"
-            raise HanstholmError(f"The {role} {self.model} has no parser. It has {has}.")
+            hint = " For its entities alone, add --ner." if assigning(nlp, "doc.ents") else ""
+            raise HanstholmError(f"The {who} has no {what}. It has {has}.{hint}")
         if self.is_teacher:
-            for name in unneeded_components(nlp):
+            for name in unneeded_components(nlp, self.ner):
                 nlp.disable_pipe(name)
         pipeline = Pipeline(nlp, keep_tags=self.keep_tags, replace_lemmas=self.replace_lemmas)
         if self.beam_width is not None:
@@ -71,9 +98,14 @@ class Settings:
         return pipeline
 
 
+def _reconfigure(pipe: Component, settings: dict[str, Any]) -> None:
+    if changed := {key: value for key, value in settings.items() if pipe.cfg[key] != value}:
+        pipe.configure(**changed)
+
+
 @dataclass(frozen=True)
 class Reading:
-    """What the command line says about the input."""
+    """What the options say about the input."""
 
     format: str | None = None
     encoding: str | None = None
@@ -128,6 +160,10 @@ class Pipeline:
         # A zone stays open from one call to the next, since a file or a piece may be short.
         self._zone = ExitStack()
         self._vocab_limit = len(nlp.vocab) + LASTING_WORDS
+
+    def close(self) -> None:
+        """End the memory zone, for a pipeline that someone goes on using."""
+        self._zone.close()
 
     def require_parser(self, purpose: str) -> Parser:
         if self.parser is None:

@@ -4,9 +4,9 @@ import warnings
 from collections import Counter
 from collections.abc import Collection
 
-from .._errors import HanstholmError, HanstholmWarning
-from .._formats import Reader
-from .._formats.lines import source_name
+from ..._errors import HanstholmError, HanstholmWarning
+from ..._formats import Reader
+from ..._formats.lines import source_name
 
 _SAMPLE_WORDS = 100_000
 # A treebank has rare labels that a sample of the teacher's lacks. Beyond this share, they differ.

@@ -1,10 +1,10 @@
-"""Reads the treebank that a command scores on."""
+"""Reads the treebank that a job scores on."""
 
 from collections.abc import Iterator
 
-from .._errors import HanstholmError
-from .._formats import Reader, Sentence
-from .._formats.lines import source_name
+from ..._errors import HanstholmError
+from ..._formats import Reader, Sentence
+from ..._formats.lines import source_name
 
 
 def read_gold(path: str, encoding: str | None, skip_invalid: bool) -> Iterator[list[Sentence]]:

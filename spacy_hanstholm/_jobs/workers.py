@@ -15,9 +15,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
-from .._errors import HanstholmError, HanstholmWarning
+from .._checks import check_int
+from .._errors import HanstholmError, HanstholmWarning, OptionError
+from .fresh_process import FreshProcess
 from .pipeline import Pipeline, Settings
-from .reimport import fresh_code
 
 _CONNECT_SECONDS = 15
 # Results are taken in order, so a worker needs more to go on with while a slow task is awaited.
@@ -53,6 +54,10 @@ class Workers:
     settings: Settings
     jobs: int = 1
     scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if check_int("jobs", self.jobs, 1, sys.maxsize) > 1 and self.scheduler is not None:
+            raise OptionError("Give either --jobs or --scheduler, whose workers are the jobs.")
 
     @property
     def are_elsewhere(self) -> bool:
@@ -175,7 +180,20 @@ class _Call:
         self._arguments = task, settings, run_id
 
     def __call__(self) -> Outcome:
-        return _work(*self._arguments)
+        task, settings, run_id = self._arguments
+        if settings.code is None:
+            return _work(task, settings, run_id)
+        with _LOCK:
+            try:
+                return _process_for(run_id).call(_work, task, settings)
+            except ChildProcessError:
+                return _failure(task, "every process that tried it died.")
+
+
+@lru_cache(maxsize=1)
+def _process_for(run_id: str) -> FreshProcess:
+    """A cluster's worker lives on while `--code` changes, and spaCy registers a name only once."""
+    return FreshProcess()
 
 
 def _ahead(
@@ -221,11 +239,8 @@ def _work(task: Task, settings: Settings, run_id: str | None = None) -> Outcome:
 
 @lru_cache(maxsize=1)
 def _load_once(settings: Settings, run_id: str | None) -> Pipeline:
-    """Once for each run: a cluster's worker may live on while the model or the code changes."""
-    if run_id is None:
-        return settings.load()
-    with fresh_code():
-        return settings.load()
+    """Once for each run: a cluster's worker may live on while the model changes."""
+    return settings.load()
 
 
 def _attempt(task: Task, pipeline: Pipeline) -> Outcome:

@@ -1,12 +1,11 @@
 """Parsing from one input to one output, as a value that can be sent to another process."""
 
-import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from spacy.tokens import Doc
 
-from .._formats import (
+from ..._formats import (
     WRITERS,
     Input,
     Sentence,
@@ -15,11 +14,18 @@ from .._formats import (
     write_docbin,
     write_tree,
 )
-from .._heads import ROOT_HEAD
-from .._parser.alternatives import Tree
-from . import console
-from .options import is_terminal
-from .pipeline import Pipeline, Reading, Settings
+from ..._heads import ROOT_HEAD
+from ..._parser.alternatives import Tree
+from ..pipeline import Pipeline, Reading, Settings
+
+SUFFIXES = {
+    "conllu": ".conllu",
+    "hanstholm": ".hanstholm",
+    "tree": ".tree",
+    "html": ".html",
+    "tsv": ".tsv",
+    "spacy": ".spacy",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,16 @@ class Job:
     format: str
     reading: Reading
     nbest: int | None = None
+    color: bool = field(default=False, repr=False)
+
+    def describe(self) -> str:
+        """All that decides a result, for the names of finished shards.
+
+        An earlier release's shards are found by this text. So a new field here, in Settings or in
+        Reading has `repr=False`, and is added below only when it is set.
+        """
+        text = ascii(replace(self, settings=replace(self.settings, threads=None)))
+        return text + (" ner" if self.settings.ner else "")
 
     def parse_text(self, pipeline: Pipeline, text: str, output: str | None) -> None:
         self._write(pipeline, pipeline.parse_text(text, **self.reading.layout), output)
@@ -46,7 +62,7 @@ class Job:
         if self.format == "spacy":
             write_docs((doc for doc, _ in parsed), output)
         else:
-            write_sentences(self.sentences(pipeline, parsed), self.format, output)
+            write_sentences(self.sentences(pipeline, parsed), self.format, output, self.color)
 
     def _sentences(self, pipeline: Pipeline, doc: Doc, originals: list[Sentence]) -> list[Sentence]:
         sentences = pipeline.sentences(
@@ -86,10 +102,12 @@ def _alternative(sentence: Sentence, tree: Tree, rank: int, root_label: str) -> 
     )
 
 
-def write_sentences(sentences: Iterable[Sentence], output_format: str, output: str | None) -> None:
+def write_sentences(
+    sentences: Iterable[Sentence], output_format: str, output: str | None, color: bool = False
+) -> None:
     with open_output(output) as out:
         if output_format == "tree":
-            write_tree(sentences, out, color=is_terminal(output) and console.has_color(sys.stdout))
+            write_tree(sentences, out, color=color)
         else:
             WRITERS[output_format](sentences, out)
 

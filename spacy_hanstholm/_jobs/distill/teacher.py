@@ -1,7 +1,8 @@
-"""What `distill` asks of a teacher: which components to run, who it is, and its tokenizer."""
+"""What `distill` asks of a teacher: its labels, who it is, and its tokenizer."""
 
 import hashlib
 import warnings
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,49 +13,10 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer  # type: ignore[import-not-found]
 from spacy.util import registry
 
-from .. import pretrained
-from .._errors import HanstholmWarning
-from .._pipeline.component import Component
-from .._pipeline.tokenizer import GuardedTokenizer
-from .loading import failing_as
-
-_LEARNED = {
-    *("token.tag", "token.pos", "token.morph", "token.lemma", "token.dep", "token.head"),
-    *("token.is_sent_start", "token.sent_start", "doc.sents"),
-}
-_ENTITIES = {"doc.ents", "token.ent_iob", "token.ent_type", "token.ent_id", "token.ent_kb_id"}
-_OF_NO_USE = {"doc.cats", "doc.spans", *_ENTITIES}
-
-
-def unneeded_components(nlp: Language) -> list[str]:
-    """The active components that do nothing for sentences, tags, lemmas or trees.
-
-    One that does not declare what it assigns may do anything, and is needed.
-    """
-    kept: list[str] = []
-    wanted = set(_LEARNED)
-    for name, component in reversed(nlp.pipeline):
-        meta = nlp.get_pipe_meta(name)
-        assigns = set(meta.assigns)
-        if meta.retokenizes:  # The student has the tokenizer's tokens.
-            is_needed = False
-        elif not assigns or assigns & wanted:
-            is_needed = True
-        else:  # An encoder or an extension, which a later component may read.
-            is_needed = bool(kept) and not assigns <= _OF_NO_USE
-        if is_needed:
-            kept.append(name)
-            wanted |= set(meta.requires)
-            if _reads_entities(component):
-                wanted |= _ENTITIES
-    return [name for name in nlp.pipe_names if name not in kept]
-
-
-def _reads_entities(component: Any) -> bool:
-    if isinstance(component, Component):
-        return "ENT_" in str(component.cfg.get("namespaces")).upper()
-    patterns = getattr(component, "patterns", None)
-    return isinstance(patterns, list) and "'ENT_" in str(patterns).upper()
+from ... import pretrained
+from ..._errors import HanstholmWarning
+from ..._pipeline.tokenizer import GuardedTokenizer
+from ..loading import failing_as
 
 
 def dependency_labels(nlp: Language) -> set[str]:
@@ -71,6 +33,7 @@ def fingerprint(nlp: Language, name: str) -> str:
     if nlp.path is None:
         digest = hashlib.sha256(name.encode())
         files = sorted(Path(pretrained.__file__).parent.rglob("*.bin"))
+        files = [file for file in files if file.stem in pretrained.KINDS]
     else:
         digest = hashlib.sha256()
         parts = ["config.cfg", "tokenizer", "vocab", *nlp.component_names]
@@ -81,6 +44,21 @@ def fingerprint(nlp: Language, name: str) -> str:
             while chunk := stream.read(1 << 20):
                 digest.update(chunk)
     return digest.hexdigest()
+
+
+def fingerprint_in_memory(nlp: Language) -> str:
+    """That of its files, unless it has none or has been changed since it was loaded."""
+    with failing_as("Cannot serialize the teacher"):
+        digest = _digest_of_state(nlp)
+    with suppress(Exception), warnings.catch_warnings():  # Its files may be gone, or not load.
+        warnings.simplefilter("ignore")
+        if nlp.path is not None and _digest_of_state(spacy.load(nlp.path)) == digest:
+            return fingerprint(nlp, "")
+    return digest
+
+
+def _digest_of_state(nlp: Language) -> str:
+    return hashlib.sha256(nlp.to_bytes(exclude=["vocab", "meta.json"])).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
-"""The training config: a shipped or edited one, fitted to the command line and to the data."""
+"""The training config: a shipped or edited one, fitted to the options and to the data."""
 
-import json
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -11,53 +10,25 @@ from spacy.language import DEFAULT_CONFIG
 from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.util import get_package_path, is_package, load_config
 from thinc.api import Config
-from typer import BadParameter
 
-from .. import _shipped
-from .._errors import HanstholmError, HanstholmWarning
-from .._features.templates import namespaces_of, parse_templates
-from .._formats import Sentence
-from .._formats.lines import decode_lines, read_chunks
-from .._pipeline.defaults import PARSER_DEFAULTS
-from .._pipeline.settings import read_templates
-from .loading import failing_as
+from ... import _shipped
+from ..._errors import HanstholmError, HanstholmWarning
+from ..._features.templates import namespaces_of, parse_templates
+from ..._formats import Sentence
+from ..._formats.lines import decode_lines, read_chunks
+from ..._pipeline.defaults import PARSER_DEFAULTS
+from ..._pipeline.settings import read_templates
+from ..loading import failing_as
 
 CORPUS = "spacy_hanstholm.Corpus.v1"
 # A namespace with more features to a token, such as an embedding, is not multiplied by itself.
 _MAX_PAIRED_FEATURES = 8
 _ENCODERS = ("transformer", "tok2vec")
-_OTHER_NAMES = {"epochs": "passes", "n-iter": "passes", "language": "lang", "model": "output"}
 _COMPONENT_LISTS = [
     ("nlp", "pipeline"),
     ("training", "annotating_components"),
     ("training", "frozen_components"),
 ]
-
-
-def split_overrides(args: Sequence[str]) -> tuple[list[str], dict[str, Any]]:
-    """The plain arguments, and the `--section.key value` pairs as `spacy train` reads them."""
-    plain, overrides = [], {}
-    rest = list(args)
-    while rest:
-        arg = rest.pop(0)
-        if arg == "-" or not arg.startswith("-"):
-            plain.append(arg)
-            continue
-        key, equals, value = arg.removeprefix("--").partition("=")
-        if key in _OTHER_NAMES:
-            raise BadParameter(f"there is no option --{key}. Did you mean --{_OTHER_NAMES[key]}?")
-        if "." not in key or key.startswith("-"):
-            raise BadParameter(
-                f"there is no option {arg}. A setting of the config has a dot in its name, "
-                "as in --components.parser.beam_width 8."
-            )
-        if not equals:
-            value = rest.pop(0) if rest and not rest[0].startswith("--") else "true"
-        try:
-            overrides[key] = json.loads(value)
-        except ValueError:
-            overrides[key] = value
-    return plain, overrides
 
 
 def read_config(name: str) -> Config:
@@ -240,7 +211,7 @@ def _drop(config: Config, names: Sequence[str]) -> None:
             config[section][key] = [name for name in config[section][key] if name not in names]
 
 
-def fit_templates(config: Config, sentences: Sequence[Sentence]) -> list[str]:
+def read_own_namespaces(config: Config, sentences: Sequence[Sentence]) -> list[str]:
     """Make shipped templates read a file's own namespaces, and return the names added."""
     parser = config["components"][parser_name(config)]
     setting = parser.get("templates", PARSER_DEFAULTS["templates"])

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import closing
 from copy import deepcopy
 from functools import cache
 from typing import Any
@@ -15,16 +14,26 @@ from spacy.training.loop import train as run_loop
 from spacy.util import registry
 from thinc.api import Config
 
-from .. import __version__
-from .._corpus.corpus import Corpus, estimate_words
-from .._formats import Sentence
-from .._jobs.train.packing import pack, without_corpus
-from .._labeller.classifier import LARGE_CORPUS
-from .._pipeline.parser import Parser
-from .._pipeline.tokenizer import speed_up_tokenizer
-from . import console, recipe
-from .loading import failing_as
-from .pipeline import taggers
+from ... import __version__
+from ..._corpus.corpus import Corpus, estimate_words
+from ..._formats import Sentence
+from ..._labeller.classifier import LARGE_CORPUS
+from ..._pipeline.parser import Parser
+from ..._pipeline.tokenizer import speed_up_tokenizer
+from ..loading import failing_as
+from ..pipeline import taggers
+from ..progress import Stage, log
+from ..tables import percent
+from .config import (
+    can_train_tagger,
+    drop_lemmatizer,
+    drop_tagger,
+    fit_to_source,
+    has_own_features,
+    read_own_namespaces,
+    require_trees,
+)
+from .packing import pack, without_corpus
 from .tokenizer_fit import warn_of_bad_fit
 
 _READER, _LOGGER = "spacy_hanstholm.command_corpus", "spacy_hanstholm.command_logger"
@@ -44,6 +53,7 @@ def train_pipeline(
     prepare: Callable[[Language], None] | None = None,
     size: float | None = None,
     calibrate: bool = False,
+    n_words: int | None = None,
 ) -> Language:
     """Train on `paths.train`, score each pass on `paths.dev` if it is set, and keep the last.
 
@@ -52,13 +62,14 @@ def train_pipeline(
     prepare: is called on the pipeline before it reads the corpus.
     size: the most megabytes that its folder may take.
     calibrate: fit `head_prob`, even if the config leaves `confidence` off.
+    n_words: the `estimate_words` of the corpus, if the caller has it.
     """
     with failing_as("The config is not valid"):
         names = ["train", "dev"] if config["paths"].get("dev") else ["train"]
         blocks = config.interpolate()["corpora"]
         corpora = registry.resolve({name: blocks[name] for name in names})
-    sample = _fit_to_data(config, corpora, keep_tags, fit_templates)
-    recipe.fit_to_source(config)
+    sample = _fit_to_data(config, corpora, keep_tags, fit_templates, n_words)
+    fit_to_source(config)
 
     # spaCy makes its corpora and its logger from the config, several times over. For this run,
     # the config names the objects that are here; the model is saved with the user's own.
@@ -96,12 +107,11 @@ def _run(nlp: Language, corpus: Examples) -> None:
     nlp.config["training"]["logger"] = {"@loggers": _LOGGER}
     training = nlp.config.interpolate()["training"]
     passes = getattr(corpus, "passes", 0) if training["max_epochs"] < 0 else training["max_epochs"]
-    with closing(_Progress(training, passes)) as progress:
-        registry.loggers.register(_LOGGER, func=lambda: progress.start)
-        with failing_as("Training failed"), warnings.catch_warnings():
-            # The first evaluations come too early for it. The end of training checks again.
-            warnings.filterwarnings("ignore", "token._.head_prob is not calibrated")
-            run_loop(nlp, stdout=io.StringIO())
+    registry.loggers.register(_LOGGER, func=lambda: _Logger(training, passes).start)
+    with failing_as("Training failed"), warnings.catch_warnings():
+        # The first evaluations come too early for it. The end of training checks again.
+        warnings.filterwarnings("ignore", r"\w+\._\.\w+_prob is not calibrated")
+        run_loop(nlp, stdout=io.StringIO())
     nlp.config["training"]["logger"] = logger
 
 
@@ -120,7 +130,11 @@ def _restore_config(nlp: Language, config: Config, is_prepared: bool) -> None:
 
 
 def _fit_to_data(
-    config: Config, corpora: dict[str, Examples], keep_tags: bool, fit_templates: bool
+    config: Config,
+    corpora: dict[str, Examples],
+    keep_tags: bool,
+    fit_templates: bool,
+    n_words: int | None,
 ) -> list[Sentence]:
     """Return some of the sentences to train on, if this package reads them."""
     own = {name: corpus for name, corpus in corpora.items() if isinstance(corpus, Corpus)}
@@ -128,23 +142,23 @@ def _fit_to_data(
         own["dev"].preload()
     if "train" not in own:
         return []
-    sentences = _read_or_stream(config, own["train"])
-    recipe.require_trees(sentences)
-    has_own_features = recipe.has_own_features(sentences)
-    if keep_tags or has_own_features or not recipe.can_train_tagger(sentences):
-        recipe.drop_tagger(config, frozen_too=keep_tags or has_own_features)
+    sentences = _read_or_stream(config, own["train"], n_words)
+    require_trees(sentences)
+    reads_namespaces = has_own_features(sentences)
+    if keep_tags or reads_namespaces or not can_train_tagger(sentences):
+        drop_tagger(config, frozen_too=keep_tags or reads_namespaces)
         for corpus in own.values():
             corpus.tags = True
     if not any(any(sentence.lemmas) for sentence in sentences):
-        recipe.drop_lemmatizer(config)
-    if has_own_features and fit_templates and (added := recipe.fit_templates(config, sentences)):
-        console.say(f"Added templates for the namespaces {', '.join(added)}.")
+        drop_lemmatizer(config)
+    if reads_namespaces and fit_templates and (added := read_own_namespaces(config, sentences)):
+        log.info(f"Added templates for the namespaces {', '.join(added)}.")
     return sentences[:: len(sentences) // _SAMPLE + 1]
 
 
-def _read_or_stream(config: Config, corpus: Corpus) -> list[Sentence]:
+def _read_or_stream(config: Config, corpus: Corpus, n_words: int | None) -> list[Sentence]:
     """All sentences of a corpus that is to be held in memory, else some."""
-    n_words = estimate_words(corpus.path)
+    n_words = estimate_words(corpus.path) if n_words is None else n_words
     training = config["training"]
     is_large = n_words >= LARGE_CORPUS and not corpus.limit
     # Only this package's batcher lets a stream end after its passes.
@@ -156,11 +170,9 @@ def _read_or_stream(config: Config, corpus: Corpus) -> list[Sentence]:
     if not corpus.is_streamed or not n_words:
         sentences = corpus.preload()
         n_words = sum(map(len, sentences))
-        console.say(f"Training on {len(sentences):,} sentences, {n_words:,} words.")
+        log.info(f"Training on {len(sentences):,} sentences, {n_words:,} words.")
         return sentences
-    console.say(
-        f"Training on about {n_words:,} words, which are read from disk as they are needed."
-    )
+    log.info(f"Training on about {n_words:,} words, which are read from disk as they are needed.")
     return corpus.peek(_SAMPLE)
 
 
@@ -169,30 +181,27 @@ def _read_once(corpus: Examples) -> Examples:
     return cache(corpus.load) if isinstance(corpus, Corpus) else corpus
 
 
-class _Progress:
-    """A spaCy logger: a bar, and a line for each evaluation."""
+class _Logger:
+    """A spaCy logger: it counts the steps, and logs each evaluation."""
 
     def __init__(self, training: dict[str, Any], passes: int) -> None:
         self.passes = passes
         # Only this package's batcher says how many steps a pass has.
         limits = [self.passes * training["batcher"].get("steps", 0), training["max_steps"]]
-        self.bar = console.progress_bar("Training", min(filter(None, limits), default=None))
+        self.stage = Stage("Training", min(filter(None, limits), default=None))
 
     def start(self, nlp: Language, *streams: Any) -> tuple[Callable, Callable]:
-        return self.step, self.close
+        return self.step, lambda: None
 
     def step(self, info: dict[str, Any] | None) -> None:
         if info is not None and info["step"] == 0:  # spaCy evaluates after its first batch too.
             return
-        self.bar.update()
+        self.stage.advance()
         if info is not None:
             of = f"/{self.passes}" if self.passes else ""
             parts = [f"Pass {info['epoch'] + 1:>{len(str(self.passes))}}{of}"]
             parts.append(f"loss {sum(info['losses'].values()):10.1f}")
             for key, name in _SCORES.items():
                 if (score := info["other_scores"].get(key)) is not None:
-                    parts.append(f"{name} {console.percent(score):>6}")
-            console.say("  ".join([*parts, f"{info['seconds']:>4} s"]))
-
-    def close(self) -> None:
-        self.bar.close()
+                    parts.append(f"{name} {percent(score):>6}")
+            log.info("  ".join([*parts, f"{info['seconds']:>4} s"]))

@@ -1,0 +1,1 @@
+"""Parses text, treebanks and whole corpora into files."""

@@ -1,0 +1,139 @@
+"""The results of shards, and how they join into the bytes that one process would have written."""
+
+import io
+import pickle
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from spacy.tokens import DocBin
+
+from ..._errors import HanstholmError
+from ..._formats import (
+    ColumnLayout,
+    Sentence,
+    format_conllu,
+    layout_of,
+    open_binary_output,
+    open_output,
+    write_docbin,
+    write_numbered,
+)
+from ..._formats.conll.writer import Unnumbered
+from ..._sentence.columns import CONLLU
+from ..pipeline import Pipeline
+from ..shards import ShardTask, cut_shards
+from ..workers import Workers
+from .job import Job, write_sentences
+
+CHARACTERS_PER_SHARD = 100_000
+# Release 0.1 saved CoNLL-U whose sentences counted from here, and these classes by other names.
+_OLD_FIRST_ID = 7_000_000_000_000_000
+_OLD_SENTENCE = "spacy_hanstholm._formats.sentence", "Sentence"
+_OLD_LAYOUT = "spacy_hanstholm._formats.columns", "Layout"
+
+Result = bytes | list[Unnumbered] | list[Sentence]
+"""A DocBin, or CoNLL-U without its numbers. Other formats are written when they are joined."""
+
+
+@dataclass(frozen=True)
+class ParseTask(ShardTask):
+    job: Job
+    follows: ColumnLayout | None
+    """The columns of the output, unless this shard begins it."""
+
+    def run(self, pipeline: Pipeline) -> Result | None:
+        result = self._parse(pipeline)
+        if self.target is None:
+            return result
+        with open_binary_output(self.target) as out:
+            pickle.dump(result, out)
+        return None
+
+    def _parse(self, pipeline: Pipeline) -> Result:
+        parsed = pipeline.parse_passages(self.shard.passages(pipeline.nlp.vocab), self.job.reading)
+        if self.job.format == "spacy":
+            data = io.BytesIO()
+            write_docbin((doc for doc, _ in parsed), data)
+            return data.getvalue()
+        sentences = self.job.sentences(pipeline, parsed)
+        if self.job.format == "conllu":
+            return list(format_conllu(sentences, follows=self.follows))
+        return list(sentences)
+
+
+def shard_tasks(job: Job, files: list[str]) -> Iterator[ParseTask]:
+    """Those whose results make up one output."""
+    follows = None
+    for shard in cut_shards(files, job.reading, CHARACTERS_PER_SHARD):
+        yield ParseTask(shard, None, job, follows)
+        if follows is None:
+            first = shard.packed[0]
+            follows = layout_of(first[0]) if isinstance(first, list) else CONLLU
+
+
+def parse_in_shards(job: Job, workers: Workers, files: list[str], output: str | None) -> None:
+    """Share files out, and write one output."""
+
+    def results() -> Iterator[Result]:
+        is_empty = True
+        for _, outcome in outcomes:
+            if outcome.error is not None:
+                raise HanstholmError(outcome.error)
+            is_empty = False
+            yield outcome.value
+        if is_empty:  # No worker has said whether the model loads.
+            workers.settings.load()
+
+    with closing(workers.run(shard_tasks(job, files))) as outcomes:
+        join(results(), job, output)
+
+
+def join(results: Iterable[Any], job: Job, output: str | None) -> None:
+    if job.format == "conllu":
+        with open_output(output) as text:
+            write_numbered(chain.from_iterable(results), text)
+    elif job.format == "spacy":
+        docbin = DocBin(store_user_data=True)
+        for data in results:
+            docbin.merge(DocBin(store_user_data=True).from_bytes(data))
+        with open_binary_output(output) as out:
+            out.write(docbin.to_bytes())
+    else:
+        write_sentences(chain.from_iterable(results), job.format, output, job.color)
+
+
+def read_result(path: Path, output_format: str) -> Result:
+    try:
+        with open(path, "rb") as stream:
+            result = _ResultReader(stream).load()
+    except (pickle.UnpicklingError, EOFError, AttributeError) as error:
+        path.unlink()
+        raise HanstholmError(f"{path} was damaged ({error}), and has been removed.") from None
+    if not isinstance(result, tuple):
+        return result
+    n_sentences, data = result  # As release 0.1 saved it.
+    if output_format == "spacy":
+        return data
+    texts = filter(None, re.split("(?<=\n\n)", data.decode(), maxsplit=max(n_sentences - 1, 0)))
+    return [text.partition(str(number))[::2] for number, text in enumerate(texts, _OLD_FIRST_ID)]
+
+
+class _OldSentence(Sentence):
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        super().__init__(**state[1])  # Newer fields get their defaults.
+
+
+class _ResultReader(pickle.Unpickler):
+    """Makes Sentences, ColumnLayouts and plain values alone, so that a file cannot run code."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        allowed = {(kind.__module__, kind.__name__): kind for kind in (Sentence, ColumnLayout)}
+        allowed |= {_OLD_SENTENCE: _OldSentence, _OLD_LAYOUT: ColumnLayout}
+        if (module, name) not in allowed:
+            raise pickle.UnpicklingError(f"it names {module}.{name}")
+        return allowed[module, name]

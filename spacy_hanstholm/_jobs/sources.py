@@ -1,0 +1,90 @@
+"""Makes a job's data a path that can be read many times, be it a pipe or Python objects."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from itertools import count, islice
+from pathlib import Path
+from typing import Any
+
+from spacy.tokens import Doc
+from spacy.training import Example
+
+from .._errors import HanstholmError, OptionError
+from .._formats import can_reread, write_docbin
+from .._formats.lines import STDIN, source_name
+from .loading import failing_as
+
+PathLike = str | os.PathLike[str]
+Treebank = PathLike | Iterable[Doc] | Iterable[Example]
+_DOCS_PER_FILE = 1000
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def refuse_shared_pipe(*sources: object) -> None:
+    """What one reader takes from a pipe, the next does not get."""
+    pipes = [str(source) for source in sources if is_path(source) and not can_reread(str(source))]
+    places = [os.path.realpath("/dev/stdin" if pipe == STDIN else pipe) for pipe in pipes]
+    for pipe, place in zip(pipes, places):
+        if places.count(place) > 1:
+            raise OptionError(f"Two inputs are {source_name(pipe)}, which can be read only once.")
+
+
+def write_docs(docs: Iterable[Any], path: Path) -> None:
+    path.mkdir()
+    docs = (item.reference if isinstance(item, Example) else item for item in docs)
+    for number in count():
+        some = _only(Doc, list(islice(docs, _DOCS_PER_FILE)))
+        if not some and number:
+            return
+        with open(path / f"{number:09}.spacy", "wb") as out, failing_as("Cannot store the Docs"):
+            write_docbin(some, out)
+
+
+def write_texts(texts: Iterable[Any], path: Path) -> None:
+    """As the paragraphs of a file."""
+    with open(path, "w", encoding="utf-8", errors="replace", newline="") as out:
+        for text in texts:
+            out.write(_only(str, [text])[0].replace("\0", " ") + "\n\n")
+
+
+def _only(kind: type, items: list[Any]) -> list[Any]:
+    for item in items:
+        if not isinstance(item, kind):
+            raise HanstholmError(
+                f"Give one path, or an iterable of {kind.__name__} objects, not of "
+                f"{type(item).__name__} objects."
+            )
+    return items
+
+
+@contextmanager
+def as_path(
+    source: Any, write: Callable[[Any, Path], None] = write_docs, *, read_once: bool = False
+) -> Iterator[Any]:
+    """None stays None. With `read_once` a pipe will do, and is not copied."""
+    if source is None or (is_path(source) and (read_once or can_reread(source))):
+        yield source if source is None else os.fspath(source)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        name = source_name(os.fspath(source)) if is_path(source) else "the given data"
+        copy = Path(folder, Path(name).name)
+        if is_path(source):
+            pipe = nullcontext(sys.stdin.buffer) if str(source) == STDIN else open(source, "rb")  # noqa: SIM115
+            with pipe as stream, open(copy, "wb") as out:
+                shutil.copyfileobj(stream, out)
+        elif isinstance(source, Iterable):
+            write([source] if isinstance(source, Doc) else source, copy)
+        else:
+            raise HanstholmError(f"Give a path or an iterable, not {source!r}.")
+        try:
+            yield str(copy)
+        except HanstholmError as error:
+            error.args = (str(error).replace(str(copy), name),)
+            raise
