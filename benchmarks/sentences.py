@@ -1,6 +1,6 @@
 """How a pipeline splits hard lines and a treebank's text, and how its tags bear other typography.
 
-In a file of lines, a bar marks each boundary, and \\n and \\r stand for line breaks.
+In a file of lines, a bar marks each boundary, and \\n, \\r and \\f stand for line and page breaks.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from spacy.language import Language
 from spacy.tokens import Doc, Token
 
 QUOTES = '"“”«»'
+N_ROUNDS = 6
 
 
 def quoted(opening: str, closing: str) -> Callable[[Token], str]:
@@ -53,10 +54,10 @@ CHANGES: dict[str, Callable[[Token], str]] = {
 def wrong_lines(nlp: Language, lines: list[str]) -> Iterator[str]:
     """The lines that are split wrongly, with bars where the pipeline put them."""
     for line in lines:
-        marked = line.replace("\\n", "\n").replace("\\r", "\r")
+        marked = line.replace("\\n", "\n").replace("\\r", "\r").replace("\\f", "\f")
         found = "|".join(span.text_with_ws for span in nlp(marked.replace("|", "")).sents)
         if found != marked:
-            yield found.replace("\n", "\\n").replace("\r", "\\r")
+            yield found.replace("\n", "\\n").replace("\r", "\\r").replace("\f", "\\f")
 
 
 def sentence_f1(nlp: Language, paragraphs: list[Doc]) -> float:
@@ -90,15 +91,45 @@ def upos_rows(nlp: Language, paragraphs: list[Doc]) -> Iterator[list[object]]:
             yield [name, sum(altered), *(100 * count / sum(altered) for count in counts)]
 
 
+def senter_rows(paragraphs: list[Doc], lines: list[str]) -> Iterator[list[object]]:
+    """Both behind spaCy's tokenizer. The time is the component's alone, on Docs that are new."""
+    ours = spacy.blank("en")
+    ours.add_pipe("hanstholm_senter", "senter")
+    peer = common.spacy_model()
+    peer.enable_pipe("senter")
+    peer.select_pipes(enable="senter")
+    pipelines = {"hanstholm_senter": ours, "senter of en_core_web_sm": peer}
+    texts = [gold.text for gold in paragraphs]
+
+    def contestant(nlp: Language) -> Callable[[int], Iterator[Doc]]:
+        rounds = [list(map(nlp.make_doc, texts)) for _ in range(N_ROUNDS)]
+        return lambda number: nlp.get_pipe("senter").pipe(rounds[number])  # type: ignore[attr-defined]
+
+    times = common.race_on({k: contestant(nlp) for k, nlp in pipelines.items()}, range(N_ROUNDS))
+    for name, nlp in pipelines.items():
+        n_right = len(lines) - len(list(wrong_lines(nlp, lines)))
+        speed = common.speed_up(times, name, over="senter of en_core_web_sm")
+        yield [name, sentence_f1(nlp, paragraphs), f"{n_right} of {len(lines)}", speed]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lines", type=Path, nargs="*", help="such as tests/sentences/*.txt")
     parser.add_argument("--model", type=Path, help="a pipeline; by default the English weights")
     parser.add_argument("--treebank", type=Path, help="a CoNLL-U file that marks its paragraphs")
+    parser.add_argument("--weights", default="en", help="the shipped set, if there is no --model")
+    parser.add_argument("--senter", action="store_true", help="compare our senter with spaCy's")
     args = parser.parse_args()
-    nlp = spacy.load(args.model) if args.model else common.english()
-    for path in args.lines:
-        lines = [line for line in path.read_text("utf-8").split("\n") if line]
+    files = {path: list(filter(None, path.read_text("utf-8").split("\n"))) for path in args.lines}
+    if args.senter:
+        if not args.treebank:
+            parser.error("--senter needs --treebank")
+        paragraphs = [eg.reference for eg in common.read(spacy.blank("en"), args.treebank)]
+        rows = senter_rows(paragraphs, [line for lines in files.values() for line in lines])
+        common.print_table(["component", "sentence F1", "lines right", "speed-up"], rows)
+        return
+    nlp = spacy.load(args.model) if args.model else common.english(args.weights)
+    for path, lines in files.items():
         wrong = list(wrong_lines(nlp, lines))
         print(f"{path.name}: {len(lines) - len(wrong)} of {len(lines)} right", *wrong, sep="\n  ")
     if args.treebank:

@@ -22,7 +22,7 @@ def main() -> None:
     )
     parser.add_argument("labelled", type=Path)
     parser.add_argument("gold", type=Path)
-    parser.add_argument("--passes", type=int, default=3)
+    parser.add_argument("--passes", type=int, default=2)
     parser.add_argument("--output", type=Path, default=OUTPUT)
     args = parser.parse_args()
     fix_random_seed(0)

@@ -14,7 +14,7 @@ _JAPANESE_LIMIT = 49_149
 _MOST_GROWTH_IN_NFKC = 11
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _LINE_BREAK = re.compile("\n")
-# Any line that `_parser.line_breaks` may take for an item of a list, a rule or a labelled line.
+# Any line that `_parser.layout` may take for an item of a list, a rule or a labelled line.
 _POSSIBLE_ITEM = re.compile(
     r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793] | ___
                    | [^\n:]{1,50} : [*_]{0,3} (?:\s|$)

@@ -5,9 +5,9 @@ import numpy
 from .._namespaces.batch import Batch
 from .._namespaces.positions import mark_starts
 from .._search.constraints import lacks_root
-from .blank_lines import judge_breaks
-from .cues import Cues
-from .line_breaks import Layout, read_layout
+from .layout.blank_lines import judge_breaks
+from .layout.cues import Cues
+from .layout.line_breaks import Layout, read_layout
 from .requirements import Requirements
 from .splitter import Splitter
 

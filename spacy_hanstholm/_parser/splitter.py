@@ -12,7 +12,7 @@ from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.positions import gap_keys, index_keys, open_gaps
-from .continuation import Continuation
+from .layout.continuation import Continuation
 
 BOUNDARY_TASK = "starts a sentence"
 

@@ -19,7 +19,7 @@ from .._extensions import entity_probs
 from .._models.architectures import weights_of
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
-from .._parser.line_breaks import mark_layout
+from .._parser.layout.line_breaks import mark_layout
 from .defaults import NER_DEFAULTS
 from .network_component import NetworkComponent
 from .settings import read_templates

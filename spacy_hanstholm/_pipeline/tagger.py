@@ -17,7 +17,7 @@ from .._models.architectures import weights_of
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
-from .._parser.line_breaks import mark_layout
+from .._parser.layout.line_breaks import mark_layout
 from .._tagger.sequence_tagger import SequenceTagger
 from .._tagger.training import Trainer
 from .defaults import TAGGER_DEFAULTS

@@ -1,4 +1,5 @@
-"""Blank lines and lists. The parsers here have a splitter that never, or always, says yes."""
+"""The rules for lines and marks. The parsers here have a splitter that never, or always, says yes,
+and like those of earlier releases no model for blank lines."""
 
 import numpy
 import pytest
@@ -38,6 +39,32 @@ LINES = [
     "They met John\nF. Kennedy and\nA. Smith",
     "It fell to\n-5 and then to\n-9 degrees",
     "It grew from\n3.5 million to\n4.1 million",
+    "The mill closed\n\f   in the spring",
+    "It was shown by Moss et al.\n\n\fin two trials",
+    "It closed.\n\f|nobody came",
+    "Intro\n|## Usage\n|run it",
+    "## Usage\f|run it",
+    "Usage\n=====\n|Run it",
+    "**Usage**\n|Run it",
+    "We came\n#1 and it was\n> 5 at last",
+    "He wrote\n|> It was\n> late.\n|> We left\n>\n|> so did they\n|My reply",
+    "Form\n|Name: Dana\n|Weight (kg): 70\n|Reason for your visit today: cough",
+    "color: red\n|size: large",
+    "**Bob:** hi\n|[10:03] Ann: so we\nleft",
+    "There is one thing to\ndo: find it at\nhttps://example.com by\n10:30",
+    "It closed.² |It opened.12 |It fell.[3][4] |It rose. [5] |It sank.† |It grew.1, 2 |It ended",
+    "It closed in 1945.3 |Trade fell.(4) |He loved art.[5] |Picasso did",
+    "See Fig.3 Panel B, No.10 Downing Street, 3.14 Newtons and v2.1 Beta, as al.[4] say",
+    "**It closed.** |It opened. |*Why?* |Nobody knows, not **Dr.** Wu or *Help!* fans",
+    "She left the U.S. |Her son joined the U.S. Third Army",
+]
+# Even for a splitter that says yes to everything.
+HELD = [
+    "### 1. Getting started",
+    "> Go",
+    "**Go",
+    "Dr. Lee: Go",
+    "Go.[3][4]",
 ]
 
 
@@ -79,6 +106,20 @@ def test_a_marker_stays_with_its_item(parse):
     assert parse(text + "\n- Go", answer=1) == "1. Open |it\n|2.  Pour\n|- [x] Done |now\n|- Go"
 
 
+@pytest.mark.parametrize("text", HELD)
+def test_a_mark_or_a_label_is_no_sentence(parse, text):
+    assert parse(text, answer=1) == text
+
+
+def test_presets_win_over_a_footnote_mark_and_a_page_break(parse):
+    def preset(doc):
+        doc[2].is_sent_start, doc[5].is_sent_start = False, True
+
+    assert (
+        parse("It closed.² It opened\fin May", prepare=preset) == "It closed.² It opened\f|in May"
+    )
+
+
 def test_presets_win(parse):
     def preset(doc):
         doc[2].is_sent_start, doc[5].is_sent_start = False, True
@@ -101,6 +142,7 @@ def test_required_roots_are_parted_where_the_splitter_was_asked(parse):
 
 
 PIECES = ["\n", "\n", "\r\n", " ", "  ", "-", "•", "1", "2", ".", ")", "a", "i", "Cats", ":", "😍"]
+PIECES += ["\f", "*", "#", ">", "²", "[", "]", '"', ",", "U.S.", "The"]
 
 
 def test_any_layout_gives_trees_and_keeps_whitespace_with_the_sentence_before(parse):

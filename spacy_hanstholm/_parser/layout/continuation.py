@@ -14,11 +14,11 @@ import numpy
 from spacy.attrs import ORTH
 from spacy.tokens import Doc
 
-from .._features.templates import parse_templates
-from .._labeller.classifier import Ranking, TokenClassifier
-from .._models.architectures import build_hidden, weights_of
-from .._namespaces.batch import Batch
-from .._namespaces.inputs import Inputs
+from ..._features.templates import parse_templates
+from ..._labeller.classifier import Ranking, TokenClassifier
+from ..._models.architectures import build_hidden, weights_of
+from ..._namespaces.batch import Batch
+from ..._namespaces.inputs import Inputs
 
 _TASK = "starts a sentence after a break"
 _BOTH = Ranking(top_k=2, min_prob=0)

@@ -5,8 +5,9 @@ from libc.stdint cimport uint64_t
 
 from spacy.strings import hash_string
 
-# spaCy's tokenizer takes the end of `**Name:**` for a smiley.
-cdef uint64_t COLON = hash_string(":"), BOLD_COLON = hash_string(":*")
+# spaCy's tokenizer takes the ends of `**Name:**` and `Weight (kg):` for smileys.
+cdef uint64_t COLON = hash_string(":")
+cdef uint64_t BOLD_COLON = hash_string(":*"), BRACKET_COLON = hash_string("):")
 
 cdef enum:
     FORM = 0  # The columns of a batch's array.
@@ -108,7 +109,7 @@ cdef int read_head(Line line, strings, const uint64_t[:, ::1] array) except -1:
     cdef Py_ssize_t i, end = min(line.end, line.first + HEAD_TOKENS)
     cdef bint is_notable = may_be_marker(strings, array, line.first, end)
     for i in range(line.first + 1, end):
-        is_notable |= array[i, FORM] == COLON or array[i, FORM] == BOLD_COLON
+        is_notable |= array[i, FORM] in (COLON, BOLD_COLON, BRACKET_COLON)
     line.head = join_forms(strings, array, line.first, end) if is_notable else ""
     line.length = array[line.end - 1, OFFSET] + len(strings[array[line.end - 1, FORM]]) - line.start
     return 0

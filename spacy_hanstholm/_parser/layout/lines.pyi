@@ -1,4 +1,4 @@
-from .._namespaces.batch import Batch
+from ..._namespaces.batch import Batch
 
 class Line:
     first: int

@@ -7,22 +7,23 @@ import numpy
 from spacy.attrs import ORTH
 from spacy.vocab import Vocab
 
-from .._namespaces.batch import Batch
+from ..._namespaces.batch import Batch
 from .continuation import FINAL_MARKS, REACH, Continuation, Window
 from .lines import Line
 
 # How far to look for the start and the end of the sentence, in tokens.
 _LONGEST = 60
-# A heading, a greeting or a line of chat seldom has more words.
-_SHORT = 7
-# What each sign adds to the logarithm of the odds of a boundary.
-_BASE = 1.0
+# The words of a heading, a greeting or a line of chat: usually, and at most.
+_SHORT, _LONG = 4, 9
+# What each sign adds to the logarithm of the odds of a boundary. The sizes were chosen on English
+# sentences that were broken at random, against headings and lines of chat.
+_BASE = 1.2
 _NEW_PAGE = -5.0
 _CAPITAL_FOLLOWS = 6.0
-_NO_CAPITAL_BEFORE = 2.5
-_NO_FINAL_MARK_AFTER = 1.5
-_LONG_BEFORE = -3.0
-_LIKE_HEADING = 4.0
+_NO_FINAL_MARK_AFTER = 3.0
+_COMMA_BEFORE = -2.0
+_NO_STOP_WORD_BEFORE = 2.5
+_EACH_FURTHER_WORD_BEFORE = -0.7
 
 
 def judge_breaks(
@@ -55,7 +56,7 @@ def _sentence_around(
     """The words before the line and in it, as far as they can belong to one sentence."""
     number = bisect_right(batch.bounds, line.first)
     first = max(batch.bounds[number - 1], line.first - _LONGEST)
-    if previous and previous.first >= first and previous.end - previous.first <= _SHORT:
+    if previous and previous.first >= first and previous.end - previous.first < _LONG:
         first = previous.first
     end = min(batch.bounds[number], line.first + _LONGEST)
     forms = batch.column(ORTH)[first:end].tolist()
@@ -84,10 +85,10 @@ def _odds_of_layout(vocab: Vocab, line: Line, before: list[str], after: list[str
     is_short = len(before) <= _SHORT
     signs = [
         (_NEW_PAGE, "\f" in line.gap),
-        (_CAPITAL_FOLLOWS, not after[0][0].islower()),
-        (_NO_CAPITAL_BEFORE, before[0][0].islower()),
+        (_CAPITAL_FOLLOWS, after[0][0].isupper()),
         (_NO_FINAL_MARK_AFTER, after[-1] not in FINAL_MARKS),
-        (_LONG_BEFORE, not is_short),
-        (_LIKE_HEADING, is_short and not any(vocab[word].is_stop for word in before)),
+        (_COMMA_BEFORE, before[-1] == ","),
+        (_NO_STOP_WORD_BEFORE, is_short and not any(vocab[word].is_stop for word in before)),
     ]
-    return _BASE + sum(weight for weight, holds in signs if holds)
+    n_further = min(max(len(before), _SHORT - 1), _LONG) - (_SHORT - 1)
+    return _BASE + sum(w for w, holds in signs if holds) + _EACH_FURTHER_WORD_BEFORE * n_further

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 import numpy
 from spacy.attrs import IDX
 
-from .._namespaces.batch import Batch
-from .._namespaces.word_types import vocab_of
+from ..._namespaces.batch import Batch
+from ..._namespaces.typography import form_kind
+from ..._namespaces.word_types import vocab_of
 from .endings import ENDING
 from .line_markers import LOWER_LABEL, Marker, Role, find_markers
 from .lines import Line, find_lines, text_between
@@ -20,8 +21,9 @@ _NARROWEST = 40
 _TOKENS_OF_ENDING = 8
 _TOKENS_OF_HEADING = 24
 _CODE_INDENT = 4
-_OPEN_END = re.compile(r"(?:[^\W_]|[,%&)\]\"”’'–—-])$")
+_OPEN_END = re.compile(r"(?:[^\W_]|[,;%&)\]\"”’'–—-])$")
 _INNER_STOP = re.compile(r"[.!?]\s")
+_ABBREVIATIONS = "leading.", "numbered.", "trailing.", "initials."
 _WHOLE_LINES = Role.HEADING, Role.RULE
 
 
@@ -71,7 +73,7 @@ class _Page:
         self.width = 0
 
     def read(self) -> None:
-        # The first line of the list item or the labelled text that is being read.
+        # The marked line that began the item, the quotation or the labelled text being read.
         item: Line | None = None
         for before, line in zip([None, *self.lines], self.lines):
             marker = self.markers.get(line)
@@ -88,7 +90,7 @@ class _Page:
             else:
                 is_start = self._starts(before, line, item)
             if is_start:
-                item = line if marker and marker.role is not Role.QUOTE else None
+                item = line if marker else None
                 if before is not None:
                     self.layout.starts.append(line.first)
             if marker and (is_start or marker.role in (Role.QUOTE, Role.RULE)):
@@ -112,10 +114,17 @@ class _Page:
             word = self._last_word(before)
             if not (word.islower() and self._is_stop_word(before)):
                 return False
-        if "\u2029" in line.gap or line.indent >= before.indent + _CODE_INDENT:
+        if "\u2029" in line.gap or self._role(before) in (*_WHOLE_LINES, Role.BOLD):
             return False
-        if self._role(before) in (*_WHOLE_LINES, Role.BOLD):
+        if "\f" not in line.gap and line.indent >= before.indent + _CODE_INDENT:
             return False
+        if "\f" in line.gap and self._first_word(line)[0].islower():
+            # Then a full stop is that of an abbreviation, if it can be.
+            last = text_between(self.batch, max(before.first, before.end - 2), before.end).split()[
+                -1
+            ]
+            if last.endswith(":") or form_kind(last) in _ABBREVIATIONS:
+                return True
         return bool(_OPEN_END.search(self._last_word(before))) and not self._has_ending(before)
 
     def _starts(self, before: Line, line: Line, item: Line | None) -> bool:
@@ -138,9 +147,10 @@ class _Page:
             return True
         follows_colon = self._last_word(before).endswith((":", "："))
         if marker.role is Role.QUOTE:
-            goes_on = line.head[marker.length].islower()
-            is_first = not before.head.startswith(">")
-            return (is_first and follows_colon) or (not goes_on and self._has_ending(before))
+            initial = line.head[marker.length]
+            if not before.head.startswith(">") and (follows_colon or initial.isupper()):
+                return True
+            return not initial.islower() and self._has_ending(before)
         if marker.role is Role.BOLD:
             return self._has_ending(before) or self._role(before) is not None
         if marker.role is Role.LABEL:

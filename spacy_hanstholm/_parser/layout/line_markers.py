@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from .._namespaces.typography import BULLETS
+from ..._namespaces.typography import BULLETS
 from .lines import Line
 
 
@@ -27,6 +27,7 @@ class Marker:
     length: int
     readings: list[tuple[str, int]] = field(default_factory=list)
     has_sibling: bool = False
+    needs_sibling: bool = False
 
 
 _SIGNS = "-*+–—―→✓✔|"
@@ -43,7 +44,7 @@ _ITEM = re.compile(
 _TIME = r"[(\[]? \d{1,2} (?::\d\d){1,2} (?:\s?[AaPp][Mm])? [)\]]?"
 _LABEL = re.compile(
     rf"""(?:{_TIME}\s)? [*_]{{0,3}}
-         (?P<name> [^\W\d_] [\w.'’/&-]* (?:\s[\w.'’/&#-]+){{0,3}} )
+         (?P<name> [^\W\d_] [\w.'’/&-]* (?:\s[\w.'’/&#-]+){{0,6}} )
          (?:\s(?:\([^()]{{1,24}}\)|{_TIME}))? [*_]{{0,3}} : [*_]{{0,3}} (?:\s+|$)""",
     re.VERBOSE,
 )
@@ -58,6 +59,8 @@ _ROMAN = {
 }
 # How many lines an item can have, for the next marker to count as its sibling.
 _REACH_OF_SIGN, _REACH_OF_NUMBER = 6, 40
+# A longer label counts only beside another.
+_WORDS_OF_LABEL = 4
 # Wrapped prose can have a few words and a colon at the start of any line.
 LOWER_LABEL = "lower-case label"
 
@@ -77,7 +80,7 @@ def find_markers(lines: list[Line]) -> dict[Line, Marker]:
             if before and number - before[0] <= (_REACH_OF_NUMBER if place > 1 else reach):
                 marker.has_sibling = before[1].has_sibling = True
             latest[series, place] = number, marker
-    return markers
+    return {line: m for line, m in markers.items() if m.has_sibling or not m.needs_sibling}
 
 
 def _read_marker(text: str) -> Marker | None:
@@ -98,7 +101,8 @@ def _read_marker(text: str) -> Marker | None:
 
 def _read_label(match: re.Match[str]) -> Marker:
     series = LOWER_LABEL if match["name"][0].islower() else "label"
-    return Marker(Role.LABEL, match.end(), [(series, 0)])
+    is_long = match["name"].count(" ") >= _WORDS_OF_LABEL
+    return Marker(Role.LABEL, match.end(), [(series, 0)], needs_sibling=is_long)
 
 
 def _read_item(match: re.Match[str]) -> Marker:
