@@ -1,9 +1,12 @@
-"""Runs the tests with other versions of Python and thinc.
+"""Runs the tests with other versions of Python, spaCy and thinc.
 
     python scripts/check_versions.py FOLDER 3.10:oldest 3.11:8.3 3.13:10
 
 A pair is PYTHON:THINC. `oldest` takes the lowest version of each dependency that pyproject.toml
 allows. FOLDER keeps the environments for the next run. PYTEST_ADDOPTS can select tests.
+
+The compiled modules depend on neither spaCy nor thinc. With `--wheel FILE`, a wheel of the checkout
+is installed and nothing is compiled, which serves the pairs that have the wheel's Python.
 """
 
 import argparse
@@ -38,6 +41,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("folder", type=lambda name: Path(name).resolve())
     parser.add_argument("pairs", nargs="+")
+    parser.add_argument("--wheel", type=lambda name: Path(name).resolve())
     args = parser.parse_args()
     if not all(":" in pair for pair in args.pairs):
         parser.error("a pair is PYTHON:THINC, such as 3.13:10")
@@ -45,7 +49,10 @@ def main() -> int:
     interpreters = [prepare(args.folder, pair) for pair in args.pairs]
     results = []
     for interpreter in interpreters:
-        environments.install_checkout(interpreter, args.folder, FLAGS)
+        if args.wheel:
+            environments.install(interpreter, "--no-deps", "--reinstall", str(args.wheel))
+        else:
+            environments.install_checkout(interpreter, args.folder, FLAGS)
         versions = subprocess.check_output([interpreter, "-c", SHOW_VERSIONS], text=True).strip()
         print(versions, flush=True)
         results.append((environments.run(interpreter, "-m", "pytest", "-q"), versions))

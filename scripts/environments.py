@@ -34,6 +34,7 @@ def install_for_tests(interpreter: Path, *requirements: str) -> None:
     # The tutorials call pip.
     tools = "pip", "setuptools>=77", "cython"
     install(interpreter, "-r", "pyproject.toml", "--extra", "test", *tools, *requirements)
+    subprocess.run([interpreter, ROOT / "scripts" / "install_model.py"])
 
 
 def install_checkout(interpreter: Path, folder: Path, flags: str) -> None:
