@@ -19,6 +19,9 @@ def main() -> None:
     arcs = [(token.head.i, token.dep_) for token in nlp("The dog chased a cat")]
     assert arcs == [(1, "det"), (2, "nsubj"), (2, "ROOT"), (4, "det"), (2, "obj")], arcs
 
+    doc = spacy.load("spacy_hanstholm")("The mice ran to London.")
+    assert (doc[1].lemma_, doc.ents[0].label_, doc.has_vector) == ("mouse", "GPE", True)
+
     with tempfile.TemporaryDirectory() as folder:
         train = [COMMAND, "train", TOY / "train.conllu", "--config", "default", "--output", "m"]
         subprocess.run(train, cwd=folder, check=True)

@@ -1,4 +1,4 @@
-"""A fast dependency parser for spaCy. Add it with `nlp.add_pipe("hanstholm_parser")`.
+"""Fast tags, lemmas, trees and entities for spaCy. Start with `spacy.load("spacy_hanstholm")`.
 
 Modules whose names start with an underscore are private and may change in any release.
 """
@@ -18,11 +18,14 @@ if TYPE_CHECKING:
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
     from ._pipeline.accelerate import accelerate
+    from ._pipeline.english import load
     from ._pipeline.lemmatizer import Lemmatizer
+    from ._pipeline.ner import EntityRecognizer
     from ._pipeline.parser import Parser
     from ._pipeline.tagger import Tagger
 
 __all__ = [
+    "EntityRecognizer",
     "Explanation",
     "Feature",
     "HanstholmError",
@@ -36,6 +39,7 @@ __all__ = [
     "accelerate",
     "distill",
     "evaluate",
+    "load",
     "to_conllu",
     "train",
 ]
@@ -43,6 +47,7 @@ __version__ = "0.2.0"
 
 # spaCy imports this package whenever anyone creates a pipeline, so these wait until they are used.
 _MODULES = {
+    "EntityRecognizer": "._pipeline.ner",
     "Explanation": "._parser.explain",
     "Feature": "._parser.feature_names",
     "Lemmatizer": "._pipeline.lemmatizer",
@@ -53,6 +58,7 @@ _MODULES = {
     "accelerate": "._pipeline.accelerate",
     "distill": "._jobs.distill",
     "evaluate": "._jobs.evaluate",
+    "load": "._pipeline.english",
     "to_conllu": "._formats.api",
     "train": "._jobs.train",
 }

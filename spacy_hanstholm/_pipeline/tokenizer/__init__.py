@@ -5,7 +5,7 @@ from typing import Any
 
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer  # type: ignore[import-not-found]
-from spacy.util import registry
+from spacy.util import compile_infix_regex, compile_prefix_regex, compile_suffix_regex
 
 from .guard import guarded
 from .lexemes import speed_up_lexemes
@@ -53,7 +53,18 @@ def create_tokenizer() -> Callable[[Language], Tokenizer]:
 
 
 def _create(nlp: Language) -> Tokenizer:
-    return _faster(registry.tokenizers.get(_SPACYS)()(nlp))
+    """From the language's rules, as spaCy does. A plain one first would double the time."""
+    rules = nlp.Defaults
+    return GuardedTokenizer(
+        nlp.vocab,
+        rules=rules.tokenizer_exceptions,
+        prefix_search=compile_prefix_regex(rules.prefixes).search if rules.prefixes else None,
+        suffix_search=compile_suffix_regex(rules.suffixes).search if rules.suffixes else None,
+        infix_finditer=compile_infix_regex(rules.infixes).finditer if rules.infixes else None,
+        token_match=rules.token_match,
+        url_match=rules.url_match,
+        max_cache_size=_CACHE_SIZE,
+    )
 
 
 def _faster(tokenizer: Tokenizer) -> Tokenizer:
