@@ -47,7 +47,7 @@ LINES = [
     "Usage\n=====\n|Run it",
     "**Usage**\n|Run it",
     "We came\n#1 and it was\n> 5 at last",
-    "He wrote\n|> It was\n> late.\n|> We left\n>\n|> so did they\n|My reply",
+    "He wrote\n|> It was\n> late.\n|> We left\n>\n|> so did Tom\n|My reply",
     "Form\n|Name: Dana\n|Weight (kg): 70\n|Reason for your visit today: cough",
     "color: red\n|size: large",
     "**Bob:** hi\n|[10:03] Ann: so we\nleft",

@@ -120,9 +120,7 @@ class _Page:
             return False
         if "\f" in line.gap and self._first_word(line)[0].islower():
             # Then a full stop is that of an abbreviation, if it can be.
-            last = text_between(self.batch, max(before.first, before.end - 2), before.end).split()[
-                -1
-            ]
+            last = self._last_text(before, 2).split()[-1]
             if last.endswith(":") or form_kind(last) in _ABBREVIATIONS:
                 return True
         return bool(_OPEN_END.search(self._last_word(before))) and not self._has_ending(before)
@@ -189,5 +187,7 @@ class _Page:
         return vocab_of(self.batch.vocabs, form)[form].is_stop
 
     def _has_ending(self, line: Line) -> bool:
-        first = max(line.first, line.end - _TOKENS_OF_ENDING)
-        return bool(ENDING.search(text_between(self.batch, first, line.end)))
+        return bool(ENDING.search(self._last_text(line, _TOKENS_OF_ENDING)))
+
+    def _last_text(self, line: Line, n_tokens: int) -> str:
+        return text_between(self.batch, max(line.first, line.end - n_tokens), line.end)
