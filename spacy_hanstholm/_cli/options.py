@@ -19,9 +19,9 @@ from .._threads import MAX_THREADS
 from ..pretrained import NAMES
 from . import console
 
-_OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html"}
+_OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html", ".ndjson": "jsonl"}
 _NOT_WRITTEN = re.compile(
-    r"\.(jsonl?|ndjson|xml|xmi|tei|csv|ya?ml|toml|xlsx?|ods|docx?|odt|rtf|pdf|tex|dot|svg|png|jpe?g"
+    r"\.(json|xml|xmi|tei|csv|ya?ml|toml|xlsx?|ods|docx?|odt|rtf|pdf|tex|dot|svg|png|jpe?g"
     r"|gif|conll09|mrg|ptb|parquet|arrow|msgpack|pkl|pickle|sqlite|zip|tar|tgz|7z|bz2|xz|zst)$"
 )
 
@@ -56,6 +56,10 @@ SentencePerLine = Annotated[
 Pretokenized = Annotated[
     bool, Option("--pretokenized", help="Raw text has its tokens separated by spaces.")
 ]
+TextKey = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The field of a record that has its text. [default: text]"),
+]
 Jobs = Annotated[
     int, Option("--jobs", "-j", min=1, metavar="N", help="Processes that share the input out.")
 ]
@@ -66,7 +70,7 @@ KeepTags = Annotated[
     bool, Option("--keep-tags", help="Use the file's tags instead of the model's tagger.")
 ]
 SkipInvalid = Annotated[
-    bool, Option("--skip-invalid", help="Skip and count sentences whose heads are no tree.")
+    bool, Option("--skip-invalid", help="Skip and count broken records and sentences.")
 ]
 BeamWidth = Annotated[
     int | None,

@@ -1,6 +1,7 @@
 """The files that a folder holds."""
 
 import os
+import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import closing
@@ -54,16 +55,29 @@ def _is_shown(name: str) -> bool:
     return not name.startswith(".") and name != "__MACOSX"
 
 
-def list_inputs(path: str | Path) -> list[str]:
-    """Like `list_files`, but a folder's pictures, documents and such get a warning instead."""
+def list_inputs(path: str | Path, output: str | None = None) -> list[str]:
+    """Like `list_files`, but a folder's pictures, documents and such get a warning instead.
+
+    `output` is left out of a folder too. "-" is the file behind standard output, if there is one.
+    """
     files = list_files(path)
     if files == [str(path)]:
         return files
+    if output is not None and not (files := _without(output, files)):
+        raise HanstholmError(f"The folder {path} has no files in it but the output.")
     strays = dict.fromkeys(filter(_is_stray, files))
     if len(strays) == len(files):
         raise HanstholmError(f"The folder {path} has no text or treebank in it: {_some(files)}.")
     warn_of_left_out("is neither text nor a treebank", list(strays))
     return [file for file in files if file not in strays]
+
+
+def _without(output: str, files: list[str]) -> list[str]:
+    try:
+        status = os.stat(sys.stdout.fileno() if output == "-" else output)
+    except (OSError, ValueError):
+        return files
+    return [f for f in files if not (os.path.isfile(f) and os.path.samestat(os.stat(f), status))]
 
 
 def _is_stray(file: str) -> bool:

@@ -94,6 +94,8 @@ class Reader:
     """The field of a record that has its text."""
     skip_broken: bool = False
     """With "keep": whether what cannot be kept, such as a broken record, is skipped."""
+    output: str | None = None
+    """What is being written, and so is not read as one of a folder's files."""
     skipped: int = field(default=0, init=False)
     """How many sentences, records or Docs of `.spacy` have been skipped so far."""
     first_skipped: str = field(default="", init=False)
@@ -162,7 +164,7 @@ class Reader:
 
         With `whole_paragraphs`, a paragraph of raw text can be as long as a record.
         """
-        for name in list_inputs(path):
+        for name in list_inputs(path, self.output):
             file = self._open(name)
             self.formats_seen.add(file.format)
             if file.format == "text":
@@ -207,7 +209,7 @@ class Reader:
 
     def _treebank_files(self, path: str | Path) -> Iterator[_File]:
         """The files that can have trees. A treebank's folder also has a README and a licence."""
-        names = list_inputs(path)
+        names = list_inputs(path, self.output)
         prose = []
         for name in names:
             try:

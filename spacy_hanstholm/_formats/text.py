@@ -14,13 +14,13 @@ _JAPANESE_LIMIT = 49_149
 _MOST_GROWTH_IN_NFKC = 11
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _LINE_BREAK = re.compile("\n")
-# Any line that `_parser.layout` may take for an item of a list, a rule or a labelled line.
+# Any line that `_parser.layout` may take for an item of a list. It has the last word.
 _POSSIBLE_ITEM = re.compile(
-    r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793] | ___
-                   | [^\n:]{1,50} : [*_]{0,3} (?:\s|$)
+    r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793]
                    | [(\[]? (?:\d{1,3} | \w | [ivxIVX]{2,5}) [.)\]] )""",
     re.MULTILINE | re.VERBOSE,
 )
+_RULE_OR_LABEL = re.compile(r"^(?:___|[^\n:]{1,50}:[*_]{0,3}(?:\s|$))", re.MULTILINE)
 _BLANK_START = re.compile(r"\A\s*\n")
 _CLOSING = "[\"'”’»)」』）]{0,3}"
 # Where to cut a long paragraph, from the best place to the worst.
@@ -124,10 +124,17 @@ def _as_part(text: str, is_begun: bool, goes_on: bool) -> ParagraphPart:
 
 
 def _unwrap(paragraph: str) -> str:
-    """Join the lines by spaces, unless they may be a list, whose items are sentences."""
+    """Join the lines by spaces, unless they may be a list or a form, where they are sentences."""
     text = paragraph.strip()
     if "\n" not in text:
         return text
     if _POSSIBLE_ITEM.search(text):  # The first line's indentation tells which items are nested.
         return _BLANK_START.sub("", paragraph).rstrip()
-    return " ".join(line.strip(" \t") for line in text.split("\n"))
+    text = "\n".join(line.strip(" \t") for line in text.split("\n"))
+    return text if _RULE_OR_LABEL.search(text) else text.replace("\n", " ")
+
+
+def without_kept_lines(paragraph: str) -> str:
+    """As release 0.1 read it, with the lines of lists alone. Shards are named by that."""
+    is_joined = "\n" in paragraph and not _POSSIBLE_ITEM.search(paragraph)
+    return paragraph.replace("\n", " ") if is_joined else paragraph

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
-from itertools import chain
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
@@ -33,7 +32,7 @@ from .needed_components import unneeded_components
 # common ones fast. Later ones live in a memory zone, which ends when it has so many new words.
 LASTING_WORDS = 50_000
 WORDS_PER_ZONE = 10_000
-_DOCS_PER_BATCH = 256
+_DOCS_PER_BATCH, _TOKENS_PER_BATCH = 256, 50_000
 _LEMMATIZER = "hanstholm_lemmatizer"
 
 
@@ -111,16 +110,32 @@ class Reading:
     encoding: str | None = None
     sentence_per_line: bool = False
     pretokenized: bool = False
+    text_key: str | None = field(default=None, repr=False)
+    skip_invalid: bool = field(default=False, repr=False)
+    entities: bool = field(default=False, repr=False)
+    """Whether to read a treebank's `NE=`. Unread, it is still kept in CoNLL-U."""
+    whole_paragraphs: bool = field(default=False, repr=False)
 
     @property
     def layout(self) -> dict[str, bool]:
         return {"sentence_per_line": self.sentence_per_line, "pretokenized": self.pretokenized}
 
     def reader(self) -> Reader:
-        return Reader(self.format, self.encoding, on_invalid="keep")
+        return Reader(
+            self.format,
+            self.encoding,
+            on_invalid="keep",
+            entities=self.entities,
+            text_key=self.text_key,
+            skip_broken=self.skip_invalid,
+        )
 
-    def passages(self, path: str, vocab: Vocab) -> Iterator[Passage]:
-        return self.reader().passages(path, vocab, **self.layout)
+    def passages(self, path: str, vocab: Vocab, reader: Reader | None = None) -> Iterator[Passage]:
+        reader = reader or self.reader()
+        yield from reader.passages(
+            path, vocab, whole_paragraphs=self.whole_paragraphs, **self.layout
+        )
+        reader.warn_of_skipped(path)
 
 
 def assigning(nlp: Language, *attributes: str) -> list[str]:
@@ -150,6 +165,8 @@ class Pipeline:
         lemmatizers = [
             nlp.get_pipe(n) for n in nlp.pipe_names if nlp.pipe_factories[n] == _LEMMATIZER
         ]
+        self._has_parser = bool(assigning(nlp, "token.dep"))
+        self._has_recognizer = bool(assigning(nlp, "doc.ents"))
         self._has_lemmatizer = bool(lemmatizers)
         if replace_lemmas:
             for lemmatizer in lemmatizers:
@@ -182,11 +199,11 @@ class Pipeline:
         **layout: bool,
     ) -> Iterator[Input]:
         for name in list_inputs(path):
-            yield from self._parse_file(name, Reading(input_format, encoding, **layout))
+            yield from self.parse_file(name, Reading(input_format, encoding, **layout))
 
-    def _parse_file(self, name: str, reading: Reading) -> Iterator[Input]:
+    def parse_file(self, name: str, reading: Reading) -> Iterator[Input]:
         reader = reading.reader()
-        inputs = self._inputs(reader.passages(name, self.nlp.vocab, **reading.layout), reading)
+        inputs = self._inputs(reading.passages(name, self.nlp.vocab, reader), reading)
         # A .spacy file adds all its strings at once, so its zone must last to its end.
         return self._run(inputs, lambda: "spacy" not in reader.formats_seen)
 
@@ -223,6 +240,7 @@ class Pipeline:
             columns=columns,
             confidence=confidence,
             contractions=contractions and self.is_from_text(doc),
+            tree=self._has_parser,
         )
 
     def is_from_text(self, doc: Doc) -> bool:
@@ -234,11 +252,12 @@ class Pipeline:
             raise HanstholmError("Raw text has no tags to keep. Leave out --keep-tags.")
 
     def _inputs(self, passages: Iterable[Passage], reading: Reading) -> Iterator[Input]:
-        tags, layout = not self.predicts_tags, reading.layout
+        options = {"tags": not self.predicts_tags, "entities": not self._has_recognizer}
+        options |= reading.layout
         for passage in passages:
             if is_text := isinstance(passage, str):
                 self._require_tagger()
-            for doc, originals in passage_inputs([passage], self.nlp, tags=tags, **layout):
+            for doc, originals in passage_inputs([passage], self.nlp, **options):
                 if not is_text:
                     self._with_given_words.add(doc)
                 yield doc, originals
@@ -250,14 +269,19 @@ class Pipeline:
         vocab = self.nlp.vocab
         batch_size = min(self.nlp.batch_size, _DOCS_PER_BATCH)
 
-        def until_full() -> Iterator[Input]:
-            while len(vocab) <= self._vocab_limit or not may_stop():
-                if (item := next(inputs, None)) is None:
-                    return
+        def until_full(item: Input | None) -> Iterator[Input]:
+            """Ends when the zone is full, or when long Docs make a batch too large."""
+            n_docs = n_tokens = 0
+            while item is not None:
+                n_tokens = len(item[0]) + (n_tokens if n_docs % batch_size else 0)
+                n_docs += 1
                 yield item
+                if n_tokens > _TOKENS_PER_BATCH or (len(vocab) > self._vocab_limit and may_stop()):
+                    return
+                item = next(inputs, None)
 
         while True:
-            if len(vocab) > self._vocab_limit:
+            if len(vocab) > self._vocab_limit and may_stop():
                 self._zone.close()
                 self._zone.enter_context(self.nlp.memory_zone())
                 # A vocab's length also counts the words that earlier zones have dropped.
@@ -265,5 +289,4 @@ class Pipeline:
             first = next(inputs, None)
             if first is None:
                 return
-            some = chain([first], until_full())
-            yield from self.nlp.pipe(some, as_tuples=True, batch_size=batch_size)
+            yield from self.nlp.pipe(until_full(first), as_tuples=True, batch_size=batch_size)

@@ -14,8 +14,9 @@ from typing import TypeVar
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from .._formats import Passage, Sentence
+from .._formats import Passage, Record, Sentence
 from .._formats.lines import source_name
+from .._formats.text import without_kept_lines
 from .pipeline import Reading
 
 
@@ -27,13 +28,15 @@ class Shard:
     """The file in which the shard begins."""
     packed: list[str | list[Sentence] | bytes] = field(default_factory=list)
     n_characters: int = 0
-    """Of its running text."""
+    """Of its running text, and of the other fields of its records."""
     digest: str = ""
     """Of its text, if it was cut by content."""
 
     def add(self, passage: Passage, text: str) -> None:
         self.packed.append(passage.to_bytes() if isinstance(passage, Doc) else passage)
         self.n_characters += len(text) + 1
+        if isinstance(passage, Record):
+            self.n_characters += len(passage.fields)
 
     def passages(self, vocab: Vocab) -> Iterator[Passage]:
         for passage in self.packed:
@@ -102,7 +105,7 @@ def _kind(passage: Passage) -> str:
 
 def text_of(passage: Passage) -> str:
     if isinstance(passage, str):
-        return passage
+        return without_kept_lines(passage)
     if isinstance(passage, Doc):
         return " ".join(token.text for token in passage)
     return "\n".join(" ".join(sentence.forms) for sentence in passage)

@@ -1,32 +1,28 @@
 """Runs tasks that need a pipeline: in this process, in several, or on a Dask cluster."""
 
-import gc
-import multiprocessing
 import os
-import signal
 import sys
 import threading
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Protocol, TypeVar
 
 from .._checks import check_int
 from .._errors import HanstholmError, HanstholmWarning, OptionError
 from .fresh_process import FreshProcess
 from .pipeline import Pipeline, Settings
+from .process_pool import ProcessPool
 
 _CONNECT_SECONDS = 15
 # Results are taken in order, so a worker needs more to go on with while a slow task is awaited.
 _TASKS_PER_WORKER = 8
 # A Dask worker has several threads, and the memory zones of one vocabulary must not overlap.
 _LOCK = threading.Lock()
-# In a forked worker: the parent's pipeline, whose weights all processes then share.
-_inherited: Pipeline | None = None
 
 
 class Task(Protocol):
@@ -103,23 +99,16 @@ def _run_in_processes(
         pipeline = settings.load()
     if not _can_fork():  # Loading may have imported torch.
         pipeline = None
-    context = multiprocessing.get_context("spawn" if pipeline is None else "fork")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(n_jobs, context, _start_worker, (pipeline,))
-    try:
-        started = _ahead(tasks, lambda task: pool.submit(_work, task, settings), lambda: n_jobs)
-        for task, future in started:
-            yield task, future.result()
-    except BrokenExecutor:
-        raise HanstholmError(
-            "A process died, perhaps for lack of memory. Try again with fewer --jobs."
-        ) from None
-    except BaseException:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    work = partial(_work, settings=settings, pipeline=pipeline)
+    with closing(ProcessPool(work, n_jobs, fork=pipeline is not None)) as pool:
+        for task, future in _ahead(tasks, pool.submit, lambda: n_jobs):
+            try:
+                outcome = future.result()
+            except ChildProcessError:
+                raise HanstholmError(
+                    "A process died, perhaps for lack of memory. Try again with fewer --jobs."
+                ) from None
+            yield task, outcome
 
 
 def _can_fork() -> bool:
@@ -216,25 +205,12 @@ def _with_absolute_paths(settings: Settings) -> Settings:
     return replace(settings, model=model, code=settings.code and settings.code.resolve())
 
 
-def _start_worker(pipeline: Pipeline | None) -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
-    global _inherited
-    _inherited = pipeline
-    gc.freeze()  # A collection writes to every object, and so would copy the parent's pages.
-
-    def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=wait, daemon=True).start()
-
-
-def _work(task: Task, settings: Settings, run_id: str | None = None) -> Outcome:
+def _work(
+    task: Task, settings: Settings, run_id: str | None = None, pipeline: Pipeline | None = None
+) -> Outcome:
+    """A forked process has its parent's `pipeline`, whose weights all processes then share."""
     with _LOCK:
-        return _attempt(task, _inherited or _load_once(settings, run_id))
+        return _attempt(task, pipeline or _load_once(settings, run_id))
 
 
 @lru_cache(maxsize=1)

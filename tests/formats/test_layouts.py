@@ -9,10 +9,11 @@ import pytest
 from spacy_hanstholm import HanstholmError, HanstholmWarning
 from spacy_hanstholm._formats import (
     Reader,
+    format_conllu,
     layout_of,
     make_reference,
     parsed_sentences,
-    write_conllu,
+    write_numbered,
 )
 from spacy_hanstholm._heads import ROOT_HEAD
 
@@ -96,7 +97,7 @@ def test_files_with_different_columns_get_one_header_that_fits_all_rows():
     first, second = sentences("plus-7-columns.conllup"), sentences("plus-reordered.conllup")
     with pytest.warns(HanstholmWarning, match="lacks LEMMA XPOS FEATS DEPS"):
         whole = written("conllu", first + second)
-        write_conllu(second, rest := io.StringIO(), follows=layout_of(first[0]))
+        write_numbered(format_conllu(second, follows=layout_of(first[0])), rest := io.StringIO())
     assert by_name(whole)["UPOS"] == ("NOUN", "VERB", "NOUN", "PUNCT") * 2
     assert whole == written("conllu", first) + rest.getvalue()
     assert written("conllu", second + sentences("title.conllu")).count("\tNOUN\tdog\t") == 2

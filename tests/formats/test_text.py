@@ -8,7 +8,7 @@ from spacy.lang.ja import Japanese
 from spacy.tokens import Doc
 
 from spacy_hanstholm._formats import Reader, doc_to_sentences, text_inputs
-from spacy_hanstholm._formats.text import LONGEST_PARAGRAPH, read_text
+from spacy_hanstholm._formats.text import LONGEST_PARAGRAPH, read_text, without_kept_lines
 from spacy_hanstholm._namespaces.typography import BULLETS
 
 from .samples import INPUTS, written
@@ -82,3 +82,9 @@ def test_no_character_is_lost_wherever_blocks_and_pieces_end(text, size, limit, 
     pieces = list(read_text(blocks, sentence_per_line=per_line, limit=limit))
     assert all(piece.strip() and len(piece.encode()) <= limit for piece in pieces)
     assert "".join("".join(pieces).split()) == "".join(unicodedata.normalize("NFC", text).split())
+
+
+def test_a_form_keeps_its_lines_and_its_shard_keeps_its_name():
+    form, items = read_text(["Name: Ann \n  Age: 7\n\n- a\n  - b"])
+    assert (form, items) == ("Name: Ann\nAge: 7", "- a\n  - b")
+    assert (without_kept_lines(form), without_kept_lines(items)) == ("Name: Ann Age: 7", items)

@@ -12,11 +12,11 @@ from ..._errors import HanstholmError
 from ..._formats import Reader, Sentence, make_reference, parsed_sentences
 from ..._formats.from_doc import annotated_columns
 from ..._jobs.loading import import_code, load_pipeline
-from ..._jobs.parse.job import write_docs, write_sentences
+from ..._jobs.parse.job import DOC_FORMATS, write_docs, write_sentences
 from ..._jobs.pipeline import Pipeline, assigning, taggers
 from .. import options
 
-FORMATS = ("conllu", "hanstholm", "spacy", "tree", "html")
+FORMATS = ("conllu", "hanstholm", "spacy", "jsonl", "tree", "html")
 _DISTRIBUTIONS = {"p": "pos_probs", "x": "tag_probs", "m": "morph_probs"}
 
 
@@ -47,7 +47,7 @@ def convert(
     skip_invalid: options.SkipInvalid = False,
     code: options.Code = None,
 ) -> None:
-    """Convert between CoNLL, Hanstholm and .spacy, or draw trees.
+    """Convert treebanks and files of entities to another format, or draw trees.
 
     \b
     Examples:
@@ -62,19 +62,22 @@ def convert(
         raise BadParameter(f"say what to convert to, with --format {'|'.join(FORMATS)}.")
     options.refuse_binary_on_terminal(output_format, output)
     import_code(code)
-    reader = Reader(input_format, encoding, "skip" if skip_invalid else "raise")
+    reader = Reader(
+        input_format, encoding, "skip" if skip_invalid else "raise", output=output or "-"
+    )
+    reader.entities = output_format not in ("conllu", "hanstholm")  # MISC is copied as it is.
     paragraphs = reader.paragraphs(file)
     if model is not None:
         paragraphs = _tag(_load_tagger(model), paragraphs)
-    if output_format != "spacy":
+    if output_format not in DOC_FORMATS:
         write_sentences(
             chain.from_iterable(paragraphs), output_format, output, options.has_color(output)
         )
     elif model is None:  # Straight to Docs, so that those of a .spacy file lose nothing.
-        write_docs(reader.references(file, spacy.blank("xx").vocab), output)
+        write_docs(reader.references(file, spacy.blank("xx").vocab), output_format, output)
     else:
         vocab = spacy.blank("xx").vocab
-        write_docs((make_reference(vocab, group) for group in paragraphs), output)
+        write_docs((make_reference(vocab, group) for group in paragraphs), output_format, output)
     reader.warn_of_skipped(file)
 
 

@@ -8,15 +8,15 @@ from typer import Argument, BadParameter, Option
 
 from ..._formats import Reader, list_inputs
 from ..._jobs.parse.folders import parse_folder
-from ..._jobs.parse.job import Job
+from ..._jobs.parse.job import DOC_FORMATS, Job
 from ..._jobs.parse.shard_results import parse_in_shards
 from ..._jobs.pipeline import Reading, Settings
 from ..._jobs.workers import Workers
 from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
-from .. import options
+from .. import console, options
 
-FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy")
+FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy", "jsonl")
 
 
 def parse(
@@ -41,6 +41,9 @@ def parse(
     encoding: options.Encoding = None,
     sentence_per_line: options.SentencePerLine = False,
     pretokenized: options.Pretokenized = False,
+    text_key: options.TextKey = None,
+    skip_invalid: options.SkipInvalid = False,
+    ner: Annotated[bool, Option("--ner", help="Also find named entities.")] = False,
     keep_tags: options.KeepTags = False,
     replace_lemmas: Annotated[
         bool, Option("--replace-lemmas", help="Also predict the lemmas that a treebank has.")
@@ -61,7 +64,7 @@ def parse(
     ] = False,
     code: options.Code = None,
 ) -> None:
-    """Parse raw text, CoNLL, Hanstholm or .spacy files.
+    """Parse raw text, records in JSON Lines or CSV, treebanks or .spacy files.
 
     In raw text, a blank line ends a paragraph. Given a folder, and a folder as --output, it writes
     one result for each file, and skips the files that have one.
@@ -70,6 +73,7 @@ def parse(
     Examples:
       hanstholm parse --text "The dog wagged its tail."
       hanstholm parse test.conllu --model model --output parsed.conllu
+      hanstholm parse reviews.csv --ner --output reviews.jsonl
       hanstholm parse texts/ --output parsed/ --jobs 4
       hanstholm parse corpus.txt.gz --output corpus.conllu.gz --jobs 4
     """
@@ -82,7 +86,7 @@ def parse(
         options.warn_of_other_format(output, FORMATS, to_folder)
     output_format = chosen or default
     options.refuse_binary_on_terminal(output_format, output)
-    _check_extras(output_format, nbest, confidence)
+    _check_extras(output_format, nbest, confidence, ner)
     if text is not None:
         if scheduler is not None:
             raise BadParameter("--scheduler needs a folder or a file, not --text.")
@@ -90,19 +94,40 @@ def parse(
             threads = threads or min(jobs, MAX_THREADS)
 
     settings = Settings(
-        model, code, keep_tags, beam_width, threads, confidence, replace_lemmas, not pretokenized
+        model,
+        code,
+        keep_tags,
+        beam_width,
+        threads,
+        confidence,
+        replace_lemmas,
+        not pretokenized,
+        ner=ner,
     )
-    reading = Reading(input_format, encoding, sentence_per_line, pretokenized)
+    reading = Reading(
+        input_format,
+        encoding,
+        sentence_per_line,
+        pretokenized,
+        text_key,
+        skip_invalid,
+        entities=not ner and output_format in ("tree", "html", *DOC_FORMATS),
+        whole_paragraphs=output_format == "jsonl",
+    )
     job = Job(settings, output_format, reading, nbest, options.has_color(output))
     workers = Workers(settings, jobs, scheduler)
-    if to_folder and output is not None:
-        parse_folder(Path(source), Path(output), job, workers, overwrite=overwrite)
-    elif text is not None:
-        job.parse_text(settings.load(), text, output)
-    elif workers.are_elsewhere:
-        parse_in_shards(job, workers, list_inputs(source), output)
-    else:
-        job.parse_files(settings.load(), source, output)
+    try:
+        if to_folder and output is not None:
+            parse_folder(Path(source), Path(output), job, workers, overwrite=overwrite)
+        elif text is not None:
+            job.parse_text(settings.load(), text, output)
+        elif workers.are_elsewhere:
+            parse_in_shards(job, workers, list_inputs(source, output or "-"), output)
+        else:
+            job.parse_files(settings.load(), list_inputs(source, output or "-"), output)
+    except KeyboardInterrupt:
+        console.say("Interrupted." + (" The same command goes on from here." if to_folder else ""))
+        raise
 
 
 def _names_folder(output: str | None) -> bool:
@@ -113,10 +138,12 @@ def _names_folder(output: str | None) -> bool:
     return options.choose_format(None, output, FORMATS) is None
 
 
-def _check_extras(output_format: str, nbest: int | None, confidence: bool) -> None:
+def _check_extras(output_format: str, nbest: int | None, confidence: bool, ner: bool) -> None:
     if nbest is not None and confidence:
         raise BadParameter("--confidence is for the best tree alone, so not with --nbest.")
-    if nbest is not None and output_format in ("tsv", "spacy", "hanstholm"):
+    if nbest is not None and output_format in ("tsv", "hanstholm", *DOC_FORMATS):
         raise BadParameter(f"{output_format} has no place for --nbest. Use conllu, tree or html.")
-    if confidence and output_format in ("tsv", "html", "hanstholm"):
+    if confidence and output_format in ("tsv", "html", "hanstholm", "jsonl"):
         raise BadParameter(f"{output_format} has no place for --confidence. Use conllu or tree.")
+    if ner and output_format in ("tsv", "hanstholm"):
+        raise BadParameter(f"{output_format} has no place for --ner. Use conllu, jsonl or spacy.")

@@ -33,28 +33,19 @@ Unnumbered = tuple[str, str]
 """A sentence's text before its number and after it. The second is empty if it needs no number."""
 
 
-def write_conllu(
-    sentences: Iterable[Sentence],
-    out: TextIO,
-    *,
-    missing_upos: str = "X",
-    first_id: int = 1,
-    follows: ColumnLayout | None = None,
-) -> None:
+def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, missing_upos: str = "X") -> None:
     """Write CoNLL-U, in the columns that the first sentence's file declared, if it did.
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
     `# sent_id` and `# text`, its `contractions` are expanded, and its cells are put in NFC and
     cleared of control codes. If it has a tree, a word without a UPOS gets `missing_upos`.
     """
-    write_numbered(
-        format_conllu(sentences, follows=follows, missing_upos=missing_upos), out, first_id
-    )
+    write_numbered(format_conllu(sentences, missing_upos=missing_upos), out)
 
 
-def write_numbered(sentences: Iterable[Unnumbered], out: TextIO, first_id: int = 1) -> None:
+def write_numbered(sentences: Iterable[Unnumbered], out: TextIO) -> None:
     """The second half of `write_conllu`, which joins what several processes have formatted."""
-    for number, (before, after) in enumerate(sentences, first_id):
+    for number, (before, after) in enumerate(sentences, 1):
         out.write(f"{before}{number}{after}" if after else before)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..._errors import HanstholmError
-from ..._formats import list_inputs
+from ..._formats import Passage, Record, list_inputs, open_output
 from ..._formats.output import remove_leftovers
 from ..pipeline import Pipeline
 from ..progress import Stage, log
@@ -34,7 +34,7 @@ class FileTask:
 
     def run(self, pipeline: Pipeline) -> None:
         self.target.parent.mkdir(parents=True, exist_ok=True)
-        self.job.parse_files(pipeline, self.source, str(self.target))
+        self.job.parse_files(pipeline, [self.source], str(self.target))
 
     @property
     def shards(self) -> Path:
@@ -63,7 +63,8 @@ def parse_folder(
     """Do the files that have no result yet, and report those that fail."""
     target = target.resolve()
     tasks = _plan(source.resolve(), target, job)
-    pending = [task for task in tasks if overwrite or not _is_finished(task)]
+    since = _options_changed(target, job)
+    pending = [task for task in tasks if overwrite or not _is_finished(task, since)]
     if overwrite:
         for task in tasks:
             shutil.rmtree(task.shards, ignore_errors=True)
@@ -127,7 +128,7 @@ class _Run:
                 if file.errors:
                     return
                 folder.mkdir(parents=True, exist_ok=True)
-                results.append(folder / f"{prefix}-{len(results)}")
+                results.append(folder / f"{prefix}-{len(results)}{_mark(task.shard.packed[0])}")
                 yield replace(task, target=results[-1])
 
         try:
@@ -163,6 +164,12 @@ class _Run:
         del self._open[file.task.source]
 
 
+def _mark(passage: Passage | bytes) -> str:
+    """Release 0.1 read records and columns of entities as prose, so its shards of them are void."""
+    is_iob = isinstance(passage, list) and passage[0].entities and not passage[0].from_conll
+    return "-new" if is_iob or isinstance(passage, Record) else ""
+
+
 def _plan(source: Path, target: Path, job: Job) -> list[FileTask]:
     if source.is_relative_to(target):
         raise HanstholmError(
@@ -174,7 +181,7 @@ def _plan(source: Path, target: Path, job: Job) -> list[FileTask]:
     suffix = SUFFIXES[job.format]
     sources: dict[Path, Path] = {}
     for file in map(Path, list_inputs(source)):
-        if not file.is_relative_to(target):
+        if not file.parent.resolve().is_relative_to(target):
             result = target / (str(file.relative_to(source)).removesuffix(suffix) + suffix)
             if sources.setdefault(result, file) != file:
                 raise HanstholmError(
@@ -192,9 +199,20 @@ def _size(path: str) -> int:
     return 1 + size * (_GZIP_RATIO if path.lower().endswith((".gz", ".spacy")) else 1)
 
 
-def _is_finished(task: FileTask) -> bool:
-    """A result is always whole, but its input may have changed since."""
+def _options_changed(target: Path, job: Job) -> int:
+    """When the folder was first given these options, in nanoseconds. A hidden file has them."""
+    note, options = target / f"{SUFFIXES[job.format]}.options", job.newer_options()
+    if (note.read_text("utf-8", "replace") if note.exists() else "") != options:
+        target.mkdir(parents=True, exist_ok=True)
+        with open_output(note) as out:
+            out.write(options)
+    return note.stat().st_mtime_ns if note.exists() else -1
+
+
+def _is_finished(task: FileTask, since: int) -> bool:
+    """A result is always whole, but its input or the options may have changed since."""
     try:
-        return os.path.getmtime(task.target) >= os.path.getmtime(task.source)
+        written = task.target.stat().st_mtime_ns
+        return written > since and written >= os.stat(task.source).st_mtime_ns
     except OSError:
         return False

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from spacy.tokens import Doc
 
@@ -12,6 +13,7 @@ from ..._formats import (
     open_binary_output,
     open_output,
     write_docbin,
+    write_jsonl,
     write_tree,
 )
 from ..._heads import ROOT_HEAD
@@ -25,7 +27,10 @@ SUFFIXES = {
     "html": ".html",
     "tsv": ".tsv",
     "spacy": ".spacy",
+    "jsonl": ".jsonl",
 }
+DOC_FORMATS = "spacy", "jsonl"
+"""Those that are written from Docs, and not from Sentences."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +48,20 @@ class Job:
         Reading has `repr=False`, and is added below only when it is set.
         """
         text = ascii(replace(self, settings=replace(self.settings, threads=None)))
-        return text + (" ner" if self.settings.ner else "")
+        return text + self.newer_options()
+
+    def newer_options(self) -> str:
+        """Those that a release's results were all made without."""
+        key = self.reading.text_key
+        return (" ner" if self.settings.ner else "") + ("" if key is None else f" text_key={key!a}")
 
     def parse_text(self, pipeline: Pipeline, text: str, output: str | None) -> None:
-        self._write(pipeline, pipeline.parse_text(text, **self.reading.layout), output)
+        whole = self.reading.whole_paragraphs
+        parsed = pipeline.parse_text(text, whole_paragraphs=whole, **self.reading.layout)
+        self._write(pipeline, parsed, output)
 
-    def parse_files(self, pipeline: Pipeline, path: str, output: str | None) -> None:
-        reading = self.reading
-        parsed = pipeline.parse_files(path, reading.format, reading.encoding, **reading.layout)
+    def parse_files(self, pipeline: Pipeline, files: list[str], output: str | None) -> None:
+        parsed = chain.from_iterable(pipeline.parse_file(name, self.reading) for name in files)
         self._write(pipeline, parsed, output)
 
     def sentences(self, pipeline: Pipeline, parsed: Iterable[Input]) -> Iterator[Sentence]:
@@ -59,8 +70,8 @@ class Job:
             yield from self._sentences(pipeline, doc, originals)
 
     def _write(self, pipeline: Pipeline, parsed: Iterator[Input], output: str | None) -> None:
-        if self.format == "spacy":
-            write_docs((doc for doc, _ in parsed), output)
+        if self.format in DOC_FORMATS:
+            write_docs((doc for doc, _ in parsed), self.format, output)
         else:
             write_sentences(self.sentences(pipeline, parsed), self.format, output, self.color)
 
@@ -112,6 +123,10 @@ def write_sentences(
             WRITERS[output_format](sentences, out)
 
 
-def write_docs(docs: Iterable[Doc], output: str | None) -> None:
-    with open_binary_output(output) as out:
-        write_docbin(docs, out)
+def write_docs(docs: Iterable[Doc], output_format: str, output: str | None) -> None:
+    if output_format == "jsonl":
+        with open_output(output) as text:
+            write_jsonl(docs, text)
+    else:
+        with open_binary_output(output) as out:
+            write_docbin(docs, out)

@@ -21,6 +21,7 @@ from ..._formats import (
     open_binary_output,
     open_output,
     write_docbin,
+    write_jsonl,
     write_numbered,
 )
 from ..._formats.conll.writer import Unnumbered
@@ -36,8 +37,8 @@ _OLD_FIRST_ID = 7_000_000_000_000_000
 _OLD_SENTENCE = "spacy_hanstholm._formats.sentence", "Sentence"
 _OLD_LAYOUT = "spacy_hanstholm._formats.columns", "Layout"
 
-Result = bytes | list[Unnumbered] | list[Sentence]
-"""A DocBin, or CoNLL-U without its numbers. Other formats are written when they are joined."""
+Result = bytes | str | list[Unnumbered] | list[Sentence]
+"""A DocBin, JSON Lines, or CoNLL-U without its numbers. Other formats are written when joined."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ class ParseTask(ShardTask):
             data = io.BytesIO()
             write_docbin((doc for doc, _ in parsed), data)
             return data.getvalue()
+        if self.job.format == "jsonl":
+            write_jsonl((doc for doc, _ in parsed), text := io.StringIO())
+            return text.getvalue()
         sentences = self.job.sentences(pipeline, parsed)
         if self.job.format == "conllu":
             return list(format_conllu(sentences, follows=self.follows))
@@ -97,6 +101,9 @@ def join(results: Iterable[Any], job: Job, output: str | None) -> None:
     if job.format == "conllu":
         with open_output(output) as text:
             write_numbered(chain.from_iterable(results), text)
+    elif job.format == "jsonl":
+        with open_output(output) as text:
+            text.writelines(results)
     elif job.format == "spacy":
         docbin = DocBin(store_user_data=True)
         for data in results:
