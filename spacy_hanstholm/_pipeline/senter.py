@@ -68,23 +68,21 @@ class Senter(NetworkComponent[_Learned]):
         raise NotImplementedError(f"'{self.name}' has two fixed labels.")
 
     def predict(self, docs: Iterable[Doc]) -> list[numpy.ndarray]:
-        """For each Doc, whether each token starts a sentence. The Docs are not changed."""
+        """For each Doc, the SENT_START of each token. The Docs are not changed."""
         docs = list(docs)
         if not docs:
             return []
         learned = self._require_trained()
         batch = learned.inputs.read(docs, self.name, self._encode(docs))
+        presets = batch.column(SENT_START)
         if self.cfg["overwrite"]:
-            batch.column(SENT_START)[:] = 0
+            presets[:] = 0
         is_start = find_starts(batch, learned.splitter, None, self.cfg["n_threads"])
-        return [is_start[first:end] for first, end in pairwise(batch.bounds)]
+        values = numpy.where(presets, presets, _VALUES.take(is_start))
+        return [values[first:end] for first, end in pairwise(batch.bounds)]
 
     def set_annotations(self, docs: Iterable[Doc], starts: Iterable[numpy.ndarray]) -> None:
-        for doc, is_start in zip(docs, starts, strict=True):
-            values = _VALUES.take(is_start)
-            if not self.cfg["overwrite"]:
-                presets = doc.to_array(SENT_START)
-                numpy.copyto(values, presets, where=presets != 0)
+        for doc, values in zip(docs, starts, strict=True):
             doc.from_array([SENT_START], values)  # type: ignore[arg-type]
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:

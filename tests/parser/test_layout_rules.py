@@ -23,6 +23,7 @@ LINES = [
     "Steps\n|1. Open\n|2. Pour\n|3) is no sibling but\n|4) this is",
     "Steps\n|1. Open\n|1. Pour",
     "Terms\n|2.1 Rent\n|2.2 Repairs",
+    "Terms\n|①. Rent\n|②. Repairs",
     "Choose\n|(a) tea\n|(b) coffee",
     "Choose\n|iv. tea\n|v. coffee",
     "Why us\n|✅ Fast\n|✅ Cheap",

@@ -75,7 +75,8 @@ def _sentence_around(
             break
         if not (form := batch[forms[i]]).isspace():
             after.append(form)
-    return before[::-1], after
+    # A Doc that was built from words can have nothing but whitespace within reach.
+    return before[::-1] or ["."], after
 
 
 def _odds_of_layout(vocab: Vocab, line: Line, before: list[str], after: list[str]) -> float:

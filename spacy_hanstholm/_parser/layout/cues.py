@@ -31,6 +31,7 @@ _ABBREVIATIONS = frozenset(["numbered", "trailing", "initials", "letter", "conso
 # The most tokens between two spaces, or in an ending, that are read.
 _REACH = 12
 _TOKENS_OF_LABEL = 5
+_LONGEST_SENTENCE = 200
 
 
 def _cue_of(lexeme: Lexeme) -> str:
@@ -130,7 +131,8 @@ class Cues:
                 continue
             if self.batch.is_space[after] or not undecided[self.batch.words.searchsorted(after)]:
                 continue
-            first = after - 1 - int(is_start[token::-1].argmax())
+            behind = is_start[token::-1][:_LONGEST_SENTENCE]
+            first = token - int(behind.argmax()) if behind.any() else after - len(behind)
             if key == _LABEL:
                 is_short = token - first <= _TOKENS_OF_LABEL
                 is_start[after] = not (

@@ -110,7 +110,7 @@ def _read_item(match: re.Match[str]) -> Marker:
     if name is None:
         role = Role.BULLET if match["bullet"] else Role.ITEM
         return Marker(role, match.end(), [(match["sign"] or "emoji", 0)])
-    if name[0].isdigit():
+    if name[0].isdecimal():
         section, _, place = name.rpartition(".")
         return Marker(Role.ITEM, match.end(), [(f"{style} {section}", int(place))])
     readings = []
