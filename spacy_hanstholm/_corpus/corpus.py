@@ -2,6 +2,7 @@
 
 import gc
 import random
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,13 +17,23 @@ from spacy.vocab import Vocab
 
 from .._checks import check_bool, check_int
 from .._errors import HanstholmError
-from .._formats import Reader, Sentence, copy_as_input, doc_to_sentences, list_files, make_reference
+from .._formats import (
+    Reader,
+    Sentence,
+    can_reread,
+    copy_as_input,
+    doc_to_sentences,
+    list_files,
+    make_reference,
+)
 from .._formats.docbin import is_docbin
-from .._formats.lines import STDIN, read_chunks
+from .._formats.lines import read_chunks
 from .._multiword.tokenized import Tokenized
 from .._namespaces.gold import ORIGIN_KEY, digest
 from .stream import Stream, stream_for
 from .variation import vary
+
+_SAMPLE = 200
 
 
 def create_corpus(
@@ -43,8 +54,8 @@ def create_corpus(
     sentence. The predicted side has the file's namespaces and constraints, and never a tree.
 
     tags: give the predicted side the file's tags, morphology and lemmas, and its namespaces
-        `p`, `x` and `m`; from `.spacy`, entities and user data too. Turn it off when the
-        pipeline has a tagger.
+        `p`, `x` and `m`; from `.spacy`, user data too, and entities unless the pipeline has a
+        recognizer. Turn it off when the pipeline has a tagger.
     gold_sentences: preset the sentence boundaries on the predicted side.
     skip_invalid: leave out sentences whose heads are no tree, with a warning that counts them.
     encoding: for files that are not UTF-8 and have no byte-order mark.
@@ -86,6 +97,7 @@ class Corpus:
     def __post_init__(self) -> None:
         self.is_streamed = bool(self.passes or self.gold)
         self._cache: list[Doc] = []
+        self._is_docbin = False
         self._preloaded: deque[list[Sentence]] = deque()
 
     def __call__(self, nlp: Language) -> Iterable[Example]:
@@ -93,14 +105,15 @@ class Corpus:
             return stream_for(nlp, astuple(self), lambda: self._stream(nlp), self.passes)
         cached = self._cache and self._cache[0].vocab is nlp.vocab
         references = self._cache if cached else self._read_and_cache(nlp)
-        return (Example(self._input(reference), reference) for reference in references)
+        make_input = self._input_maker(nlp)
+        return (Example(make_input(reference), reference) for reference in references)
 
-    def preload(self) -> list[Sentence]:
+    def preload(self, entities: bool = False) -> list[Sentence]:
         """Read the sentences before there is a pipeline, for a caller who chooses one by them.
 
         The next call makes its Examples from these, and does not read the file again.
         """
-        reader = self._reader()
+        reader = self._reader(entities)
         with _collector_paused():
             paragraphs = list(islice(reader.paragraphs(self.path), self.limit or None))
         # The Docs of a .spacy file hold more than Sentences can, and are quick to read again.
@@ -111,10 +124,10 @@ class Corpus:
             raise self._empty()
         return list(chain.from_iterable(paragraphs))
 
-    def peek(self, n_sentences: int) -> list[Sentence]:
+    def peek(self, n_sentences: int, entities: bool = False) -> list[Sentence]:
         """`preload` for a corpus that is too large: its first sentences, and the gold's."""
-        if sentences := list(islice(self._reader().sentences(self.path), n_sentences)):
-            return sentences + (self._of_gold().peek(n_sentences) if self.gold else [])
+        if sentences := list(islice(self._reader(entities).sentences(self.path), n_sentences)):
+            return sentences + (self._of_gold().peek(n_sentences, entities) if self.gold else [])
         raise self._empty()
 
     def load(self, nlp: Language) -> Iterable[Example]:
@@ -124,12 +137,19 @@ class Corpus:
         with _collector_paused():
             return list(self(nlp))
 
-    def _input(self, reference: Doc) -> Doc:
-        return copy_as_input(reference, tags=self.tags, boundaries=self.gold_sentences)
+    def _input_maker(self, nlp: Language) -> Callable[[Doc], Doc]:
+        # A recognizer keeps the entities that it is given, and would score as if it had found them.
+        may_keep = self.tags and not _has_recognizer(nlp)
+        return lambda reference: copy_as_input(
+            reference,
+            tags=self.tags,
+            boundaries=self.gold_sentences,
+            entities=may_keep and self._is_docbin,
+        )
 
     def _stream(self, nlp: Language) -> Stream:
         gold = self._of_gold()._references(nlp) if self.gold else None
-        return Stream(nlp.vocab, self._references(nlp), gold, self._input)
+        return Stream(nlp.vocab, self._references(nlp), gold, self._input_maker(nlp))
 
     def _of_gold(self) -> "Corpus":
         return replace(self, path=self.gold or self.path, gold=None, limit=0)
@@ -171,20 +191,42 @@ class Corpus:
             while paragraphs:  # Each is let go as soon as it is a Doc.
                 yield paragraphs.popleft()
             return
-        reader = self._reader()
-        if self.raw_text and not (_can_reread(self.path) and _has_docs(self.path)):
+        reader = self._reader(self._wants_entities(nlp))
+        if self.raw_text and not (can_reread(self.path) and _has_docs(self.path)):
             yield from islice(reader.paragraphs(self.path), self.limit or None)
         else:
             references = filter(len, reader.references(self.path, nlp.vocab))
-            yield from islice(references, self.limit or None)
+            for reference in islice(references, self.limit or None):
+                self._is_docbin = "spacy" in reader.formats_seen
+                yield reference
         reader.warn_of_skipped(self.path)
 
-    def _reader(self) -> Reader:
+    def _wants_entities(self, nlp: Language) -> bool:
+        """A treebank can have a use of its own for `NE=`, which only a recognizer must refuse."""
+        if nlp.component_names or not can_reread(self.path):
+            return _has_recognizer(nlp)
+        try:  # A blank pipeline may yet get one.
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                sample = islice(Reader(encoding=self.encoding).sentences(self.path), _SAMPLE)
+                return bool(list(sample))
+        except HanstholmError:
+            return False
+
+    def _reader(self, entities: bool) -> Reader:
         encoding = None if self.gold else self.encoding
-        return Reader(encoding=encoding, on_invalid="skip" if self.skip_invalid else "raise")
+        return Reader(None, encoding, "skip" if self.skip_invalid else "raise", entities=entities)
 
     def _empty(self) -> HanstholmError:
         return HanstholmError(f"{self.path} has no usable sentences. Check the path.")
+
+
+def _has_recognizer(nlp: Language) -> bool:
+    """A component that learns entities, as a ruler does not."""
+    return any(
+        "doc.ents" in nlp.get_pipe_meta(name).assigns and hasattr(pipe, "model")
+        for name, pipe in nlp.components
+    )
 
 
 @contextmanager
@@ -199,17 +241,13 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _can_reread(path: str | Path) -> bool:
-    return str(path) != STDIN and (Path(path).is_file() or Path(path).is_dir())
-
-
 def _has_docs(path: str | Path) -> bool:
     return any(is_docbin(next(read_chunks(name), b"")) for name in list_files(path))
 
 
 def estimate_words(path: str | Path) -> int:
     """Quickly, by the lines of a treebank. A pipe, which can be read only once, counts as 0."""
-    if not _can_reread(path):
+    if not can_reread(path):
         return 0
     if _has_docs(path):
         return sum(map(len, Reader(on_invalid="keep").references(path, Vocab())))

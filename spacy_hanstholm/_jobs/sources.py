@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import count, islice
 from pathlib import Path
 from typing import Any
@@ -64,13 +64,15 @@ def _only(kind: type, items: list[Any]) -> list[Any]:
     return items
 
 
+def as_optional_path(source: Any) -> AbstractContextManager[str | None]:
+    return nullcontext() if source is None else as_path(source)
+
+
 @contextmanager
-def as_path(
-    source: Any, write: Callable[[Any, Path], None] = write_docs, *, read_once: bool = False
-) -> Iterator[Any]:
-    """None stays None. With `read_once` a pipe will do, and is not copied."""
-    if source is None or (is_path(source) and (read_once or can_reread(source))):
-        yield source if source is None else os.fspath(source)
+def as_path(source: Any, write: Callable[[Any, Path], None] = write_docs) -> Iterator[str]:
+    """An error about a temporary copy names the source instead."""
+    if is_path(source) and can_reread(source):
+        yield os.fspath(source)
         return
     with tempfile.TemporaryDirectory() as folder:
         name = source_name(os.fspath(source)) if is_path(source) else "the given data"

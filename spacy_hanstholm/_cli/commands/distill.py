@@ -11,14 +11,15 @@ from .. import options
 
 def distill(
     teacher: Annotated[
-        str, Argument(metavar="TEACHER", help="A spaCy pipeline with a parser: a name or a folder.")
+        str, Argument(metavar="TEACHER", help="A spaCy pipeline: a name or a folder.")
     ],
-    source: Annotated[
+    text: Annotated[
         str, Argument(metavar="TEXT", help="What `hanstholm parse` reads: a file, a folder or -.")
     ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="The folder to save the student in.")
     ],
+    ner: Annotated[bool, Option("--ner", help="Learn the teacher's entities too.")] = False,
     gold: Annotated[
         str | None,
         Option(metavar="TREEBANK", help="A treebank with the teacher's labels, to learn from too."),
@@ -39,6 +40,7 @@ def distill(
         bool, Option("--overwrite", help="Replace a model in DIR. Labelled text is kept.")
     ] = False,
     input_format: options.InputFormat = None,
+    text_key: options.TextKey = None,
     encoding: options.Encoding = None,
     sentence_per_line: options.SentencePerLine = False,
     pretokenized: options.Pretokenized = False,
@@ -53,23 +55,7 @@ def distill(
     \b
     Examples:
       hanstholm distill de_core_news_lg texts/ --output fast_de --jobs 4
+      hanstholm distill de_core_news_lg posts.jsonl --text-key body --ner --output fast_de
       hanstholm distill my_teacher texts/ --gold treebank.conllu --output fast
     """
-    job.distill(
-        teacher,
-        source,
-        output=output,
-        gold=gold,
-        size=size,
-        labelled=labelled,
-        jobs=jobs,
-        scheduler=scheduler,
-        seed=seed,
-        overwrite=overwrite,
-        input_format=input_format,
-        encoding=encoding,
-        sentence_per_line=sentence_per_line,
-        pretokenized=pretokenized,
-        skip_invalid=skip_invalid,
-        code=code,
-    )
+    job.distill(**locals())

@@ -47,6 +47,7 @@ def evaluate(
     raw: Annotated[
         bool, Option("--raw", help="Start from the running text, and score as CoNLL 2018 does.")
     ] = False,
+    ner: Annotated[bool, Option("--ner", help="Score the entities too, for each label.")] = False,
     as_json: Annotated[bool, Option("--json", help="Write JSON, with scores from 0 to 1.")] = False,
     subtypes: Annotated[
         bool, Option("--subtypes", help="Compare whole labels, so that nmod:poss is not nmod.")
@@ -67,12 +68,14 @@ def evaluate(
     Examples:
       hanstholm evaluate test.conllu --model model
       hanstholm evaluate test.conllu --model model --raw
+      hanstholm evaluate test.iob --model model --ner
       hanstholm evaluate test.conllu --predicted parsed.conllu --json
     """
     report = job.evaluate(
         model,
         gold,
         raw=raw,
+        ner=ner,
         predicted=predicted,
         subtypes=subtypes,
         keep_tags=keep_tags,
@@ -82,9 +85,11 @@ def evaluate(
         encoding=encoding,
         code=code,
     )
-    describe = _describe_raw if raw else _describe
+    parts = [(_describe_raw if raw else _describe)(report)] if "las" in report else []
+    if entities := report.get("entities"):
+        parts.append(_label_table("Entities", {"all labels": entities} | entities["labels"]))
     with open_output(None) as out:
-        out.write(json.dumps(report, indent=2) + "\n" if as_json else describe(report))
+        out.write(json.dumps(report, indent=2) + "\n" if as_json else "\n".join(parts))
 
 
 def _describe_raw(report: dict[str, Any]) -> str:
@@ -92,7 +97,7 @@ def _describe_raw(report: dict[str, Any]) -> str:
     for key, name in _RAW_ROWS.items():
         totals.append([name, *(percent(report["raw"][key][measure]) for measure in MEASURES)])
     note = f"From the text of {report['words']:,} words in {report['sentences']:,} sentences\n"
-    return "\n".join([table(totals), note, _label_table(report)])
+    return "\n".join([table(totals), note, _label_table("Label", report["labels"])])
 
 
 def _describe(report: dict[str, Any]) -> str:
@@ -103,12 +108,12 @@ def _describe(report: dict[str, Any]) -> str:
     notes = f"Tags: {_TAGS[report['tags']]}\n"
     if report["words_per_second"] is not None:
         notes += f"Speed: {report['words_per_second']:,} words per second\n"
-    return "\n".join([table(totals), notes, _label_table(report)])
+    return "\n".join([table(totals), notes, _label_table("Label", report["labels"])])
 
 
-def _label_table(report: dict[str, Any]) -> str:
-    labels = [["Label", "gold", "predicted", "precision", "recall", "F1"]]
-    for label, row in report["labels"].items():
+def _label_table(title: str, rows: dict[str, Any]) -> str:
+    labels = [[title, "gold", "predicted", "precision", "recall", "F1"]]
+    for label, row in rows.items():
         shares = (percent(row[key]) for key in MEASURES)
         labels.append([printable(label), f"{row['gold']:,}", f"{row['predicted']:,}", *shares])
     return table(labels)

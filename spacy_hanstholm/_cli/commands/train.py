@@ -16,7 +16,7 @@ _OTHER_NAMES = {"epochs": "passes", "n-iter": "passes", "language": "lang", "mod
 def train(
     context: Context,
     treebank: Annotated[
-        str, Argument(metavar="TRAIN", help="CoNLL, Hanstholm or .spacy: a file or a folder.")
+        str, Argument(metavar="TRAIN", help="CoNLL, Hanstholm, .spacy or IOB: a file or a folder.")
     ],
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="The folder to save the model in.")
@@ -47,6 +47,7 @@ def train(
     seed: Annotated[
         int | None, Option(min=0, max=2**32 - 1, metavar="N", help="The random seed.")
     ] = None,
+    ner: Annotated[bool, Option("--ner", help="Train an entity recognizer too.")] = False,
     keep_tags: Annotated[
         bool, Option("--keep-tags", help="Train no tagger: the parser reads the files' tags.")
     ] = False,
@@ -58,12 +59,14 @@ def train(
     """Train a pipeline on a treebank.
 
     From CoNLL it trains a tagger, a lemmatizer and a parser; from a Hanstholm file, a parser on
-    the file's namespaces. Any setting of the config can be given as in `spacy train`. With --gold,
-    the widths, the dropout and the passes follow from the amount of data.
+    the file's namespaces; from entities without trees, a recognizer. Any setting of the config can
+    be given as in `spacy train`. With --gold, the widths, the dropout and the passes follow from
+    the amount of data.
 
     \b
     Examples:
       hanstholm train train.conllu --dev dev.conllu --lang da --output model
+      hanstholm train train.iob --dev dev.iob --lang en --output recognizer
       hanstholm train labelled/ --gold train.conllu --lang en --size 20 --output model
       hanstholm train train.conllu --output model --components.parser.beam_width 8
     """
@@ -82,6 +85,7 @@ def train(
         template=template,
         passes=passes,
         seed=seed,
+        ner=ner,
         keep_tags=keep_tags,
         overwrite=overwrite,
         skip_invalid=skip_invalid,

@@ -5,7 +5,7 @@ import logging
 import os
 import tempfile
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,9 +20,17 @@ from ..pipeline import Reading, Settings
 from ..progress import Progress, log, reporting
 from ..saving import check_destination, model_files, save_pipeline
 from ..shards import text_of
-from ..sources import PathLike, Treebank, as_path, is_path, refuse_shared_pipe, write_texts
+from ..sources import (
+    PathLike,
+    Treebank,
+    as_optional_path,
+    as_path,
+    is_path,
+    refuse_shared_pipe,
+    write_texts,
+)
 from ..train import check_numbers, set_student
-from ..train.config import override, read_config, set_files
+from ..train.config import add_recognizer, override, read_config, set_files
 from ..train.label_schemes import check_gold
 from ..train.loop import train_pipeline
 from ..workers import Workers
@@ -31,9 +39,9 @@ from .labelling import LabelledFolder, Text
 from .teacher import (
     TokenizerCopy,
     copy_tokenizer,
-    dependency_labels,
     fingerprint,
     fingerprint_in_memory,
+    labels_of,
 )
 
 ENOUGH_WORDS = 500_000
@@ -47,6 +55,7 @@ def distill(
     text: PathLike | Iterable[str],
     *,
     output: PathLike | None = None,
+    ner: bool = False,
     gold: Treebank | None = None,
     size: float | None = None,
     labelled: PathLike | None = None,
@@ -55,6 +64,7 @@ def distill(
     seed: int | None = None,
     overwrite: bool = False,
     input_format: str | None = None,
+    text_key: str | None = None,
     encoding: str | None = None,
     sentence_per_line: bool = False,
     pretokenized: bool = False,
@@ -77,9 +87,16 @@ def distill(
     loaded, name = loaded_or_named(teacher)
     if loaded is not None and scheduler is not None:
         raise OptionError("A cluster loads the teacher itself. Give its name or its folder.")
-    settings = Settings(name, Path(code) if code else None, is_teacher=True)
+    settings = Settings(name, Path(code) if code else None, is_teacher=True, ner=ner)
     workers = Workers(settings, jobs, scheduler)
-    reading = Reading(input_format, encoding, sentence_per_line, pretokenized)
+    reading = Reading(
+        input_format,
+        encoding,
+        sentence_per_line,
+        pretokenized,
+        text_key=text_key,
+        skip_invalid=skip_invalid,
+    )
     if not is_path(text):
         reading = replace(reading, format="text", encoding=None)
 
@@ -93,12 +110,12 @@ def distill(
             with failing_as("Cannot save the teacher for other processes"):
                 loaded.to_disk(temporary / "teacher")
             workers = Workers(replace(settings, model=str(temporary / "teacher")), jobs)
-        gold_path = stack.enter_context(as_path(gold))
+        gold_path = stack.enter_context(as_optional_path(gold))
         with as_path(text, write_texts) as path:
             files = _list_text(path, target, folder.path, name)
             lesson = _label(
                 loaded,
-                Text(files, reading),
+                Text(files, reading, ner),
                 path,
                 folder,
                 workers,
@@ -111,11 +128,13 @@ def distill(
         config = read_config("default")
         override(config, {"nlp.lang": lesson.lang, "nlp.tokenizer": lesson.tokenizer.section})
         override(config, {} if seed is None else {"training.seed": seed})
+        if ner:
+            add_recognizer(config)
         # Labelled files are in UTF-8.
         set_files(config, str(folder.path), None, None, gold_path and encoding, skip_invalid)
         n_words = set_student(config, str(folder.path), gold_path)
         student = train_pipeline(
-            config, prepare=lesson.tokenizer.restore, size=size, calibrate=True, n_words=n_words
+            config, prepare=lesson.prepare, size=size, calibrate=True, n_words=n_words
         )
         if output is not None or lesson.cost is not None:
             save_pipeline(student, target)
@@ -135,8 +154,15 @@ class _Lesson:
 
     lang: str
     tokenizer: TokenizerCopy
+    entity_labels: Collection[str]
     cost: report.Cost | None
     """None if nobody would see the report."""
+
+    def prepare(self, student: Language) -> None:
+        """It gets the labels that the text lacks too, so that it can stand in for the teacher."""
+        self.tokenizer.restore(student)
+        for label in self.entity_labels:
+            student.get_pipe("ner").add_label(label)  # type: ignore[attr-defined]
 
 
 def _label(
@@ -156,10 +182,10 @@ def _label(
         identity = identity or fingerprint(teacher.nlp, name)
         folder.check(name, identity)
         tokenizer = copy_tokenizer(teacher.nlp)
-        n_gold = 0
+        labels, n_gold = labels_of(teacher.nlp, text.ner), 0
         if gold is not None:
-            n_gold = check_gold(gold, dependency_labels(teacher.nlp), encoding, skip_invalid)
-        words = _count_words(text)
+            n_gold = check_gold(gold, labels, encoding, skip_invalid)
+        words = _count_words(text, folder.path)
         n_words = sum(words.values())
         if not n_words:
             raise HanstholmError(f"There is no text in {source}. Check the path.")
@@ -174,13 +200,13 @@ def _label(
         cost = None
         if _report_log.isEnabledFor(logging.INFO):
             cost = report.measure(teacher.nlp, report.read_held_out(folder.held_out))
-        return _Lesson(str(teacher.nlp.lang), tokenizer, cost)
+        return _Lesson(str(teacher.nlp.lang), tokenizer, labels.entities, cost)
 
 
-def _count_words(text: Text) -> dict[str, int]:
+def _count_words(text: Text, folder: Path) -> dict[str, int]:
     """Read it all. The result has each shard's number of words, by its name."""
     words = {}
-    for name, shard in text.shards():
+    for name, shard in text.shards(folder):
         n_words = sum(len(text_of(passage).split()) for passage in shard.passages(Vocab()))
         if n_words and shard.n_characters > _LONGEST_MEAN_WORD * n_words:
             n_words = shard.n_characters // _UNSPACED_WORD

@@ -10,14 +10,16 @@ Readers pass over hidden names, so the folder is a treebank as it stands.
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..._errors import HanstholmError
-from ..._formats import Sentence, doc_to_sentences, open_output, write_conllu
+from ..._formats import Passage, Record, Sentence, doc_to_sentences, open_output, write_conllu
+from ..._formats.lines import unify_line_ends
 from ..._formats.output import remove_leftovers
+from ..._formats.text import LONGEST_PARAGRAPH, read_text
 from ..pipeline import Pipeline, Reading
 from ..progress import Stage, log
 from ..shards import Shard, ShardTask, chance, cut_shards, text_of, unfinished
@@ -37,13 +39,16 @@ class Text:
 
     files: list[str]
     reading: Reading
+    ner: bool
 
-    def shards(self) -> Iterator[tuple[str, Shard]]:
+    def shards(self, folder: Path) -> Iterator[tuple[str, Shard]]:
         """Each shard, after the name of its labelled file."""
         # The same lines give other Docs under these options.
         variant = 2 * self.reading.pretokenized + self.reading.sentence_per_line
         for shard in cut_shards(self.files, self.reading, CHARACTERS_PER_SHARD, by_content=True):
-            yield f"{shard.digest[:19]}{variant}.conllu.gz", shard
+            plain, with_entities = (f"{shard.digest[:19]}{variant + n}.conllu.gz" for n in (0, 4))
+            # Labels with entities also serve a student that learns none.
+            yield with_entities if self.ner or (folder / with_entities).exists() else plain, shard
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class LabelTask(ShardTask):
     held_out_share: float
 
     def run(self, pipeline: Pipeline) -> None:
-        parsed = pipeline.parse_passages(self.shard.passages(pipeline.nlp.vocab), self.reading)
+        passages = _in_parts(self.shard.passages(pipeline.nlp.vocab), self.reading)
+        parsed = pipeline.parse_passages(passages, self.reading)
         root_label = pipeline.parser.root_label if pipeline.parser else None
         # From the Doc alone, so that nothing of a treebank's own annotation is taken over.
         paragraphs = [
@@ -64,6 +70,16 @@ class LabelTask(ShardTask):
         if held_out:
             _write(held_out, self.target.parent / _HELD_OUT / self.target.name)
         _write(kept, self.target)  # Last, since it marks the shard as done.
+
+
+def _in_parts(passages: Iterable[Passage], reading: Reading) -> Iterator[Passage]:
+    """A long record is read as a file's text is, since spaCy's models need 10 kB a character."""
+    for passage in passages:
+        if isinstance(passage, Record) and len(passage) > LONGEST_PARAGRAPH:
+            by_line = reading.sentence_per_line or reading.pretokenized
+            yield from read_text([unify_line_ends(passage)], sentence_per_line=by_line)
+        else:
+            yield passage
 
 
 def _hold_out(paragraphs: list[list[Sentence]], share: float) -> tuple[list, list]:
@@ -143,7 +159,7 @@ class LabelledFolder:
         share = min(_MOST_HELD_OUT, HELD_OUT_WORDS / total)
 
         def tasks() -> Iterator[LabelTask]:
-            for name, shard in text.shards():
+            for name, shard in text.shards(self.path):
                 if name not in words:
                     raise HanstholmError(f"{shard.source} changed while it was being labelled.")
                 yield LabelTask(shard, self.path.resolve() / name, text.reading, share)
@@ -175,5 +191,5 @@ class LabelledFolder:
         if n_aside:
             log.info(
                 f"Moved {n_aside:,} labelled shards to {self.path / _UNUSED}, "
-                "because their text has changed or was not given this time."
+                "because their text has changed, was not given, or now needs entities."
             )

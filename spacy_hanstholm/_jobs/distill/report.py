@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
 from spacy.language import Language
 
 from ..._formats import Reader, Sentence
+from ..._sentence.entities import OUTSIDE
+from ..evaluate.entities import entity_scores, without_entities
 from ..evaluate.scores import attachment_scores
-from ..pipeline import Pipeline
+from ..pipeline import Pipeline, assigning
 from ..tables import percent, table
 from ..train.packing import bytes_in
 
@@ -64,15 +66,24 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
     ]
     if not paragraphs:
         return "The text is too short to hold any out and measure agreement.\n\n" + table(costs)
-    pairs = list(Pipeline(student, replace_lemmas=True).pairs(paragraphs))
-    scores = attachment_scores(pairs, subtypes=True)
-    rows = [["  heads (UAS)", percent(scores["uas"])]]
-    rows.append(["  heads and labels (LAS)", percent(scores["las"])])
+    pipeline = Pipeline(student, replace_lemmas=True)
+    pairs = list(pipeline.pairs(without_entities(paragraphs)))
+    rows = []
+    if assigning(student, "token.dep"):
+        scores = attachment_scores(pairs, subtypes=True)
+        rows.append(["  heads (UAS)", percent(scores["uas"])])
+        rows.append(["  heads and labels (LAS)", percent(scores["las"])])
     for column, name in _COLUMNS.items():
-        if any(any(getattr(taught, column)) for taught, _ in pairs):
+        if any(any(getattr(sentence, column)) for sentence, _ in pairs):
             rows.append([f"  {name}", percent(_agreement(pairs, column))])
+    if assigning(student, "doc.ents"):
+        # The teacher saw every word, also in a file that shows no entity.
+        taught = [replace(s, entities=s.entities or [OUTSIDE] * len(s)) for s in chain(*paragraphs)]
+        f1 = entity_scores(taught, [learned for _, learned in pairs])["f1"]
+        rows.append(["  entities (F1)", percent(f1)])
+    n_words = sum(len(sentence) for sentence, _ in pairs)
     heading = (
-        f"Agreement with the teacher on {scores['words']:,} held-out words, in percent\n"
+        f"Agreement with the teacher on {n_words:,} held-out words, in percent\n"
         "(the teacher's tokens and sentences, the student's own tags)\n"
     )
     return heading + table(rows) + "\n" + table(costs)

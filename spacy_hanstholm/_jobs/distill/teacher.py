@@ -17,15 +17,22 @@ from ... import pretrained
 from ..._errors import HanstholmWarning
 from ..._pipeline.tokenizer import GuardedTokenizer
 from ..loading import failing_as
+from ..pipeline import assigning
+from ..train.label_schemes import Labels
 
 
-def dependency_labels(nlp: Language) -> set[str]:
-    """Those that the pipeline's parsers know. `||` joins two labels of a lifted arc."""
-    parsers = [
-        pipe for name, pipe in nlp.pipeline if "token.dep" in nlp.get_pipe_meta(name).assigns
-    ]
-    labels = (label for parser in parsers for label in getattr(parser, "labels", ()))
-    return {part for label in labels for part in label.split("||")}
+def labels_of(nlp: Language, ner: bool) -> Labels:
+    """Those that the pipeline's components know. `||` joins two labels of a lifted arc."""
+    relations, entities = (
+        [
+            label
+            for name in assigning(nlp, what)
+            for label in getattr(nlp.get_pipe(name), "labels", ())
+        ]
+        for what in ("token.dep", "doc.ents")
+    )
+    parts = {part for label in relations for part in label.split("||")}
+    return Labels(parts, sorted(set(entities)) if ner else ())
 
 
 def fingerprint(nlp: Language, name: str) -> str:
@@ -58,7 +65,10 @@ def fingerprint_in_memory(nlp: Language) -> str:
 
 
 def _digest_of_state(nlp: Language) -> str:
-    return hashlib.sha256(nlp.to_bytes(exclude=["vocab", "meta.json"])).hexdigest()
+    # Not the whole config, whose score weights spaCy rounds anew whenever it is read.
+    settings = repr([nlp.pipe_names, nlp.config["components"]]).encode()
+    data = nlp.to_bytes(exclude=["vocab", "meta", "config"])
+    return hashlib.sha256(settings + data).hexdigest()
 
 
 @dataclass(frozen=True)

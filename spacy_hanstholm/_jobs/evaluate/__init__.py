@@ -2,23 +2,27 @@
 
 import time
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
 
-from ..._errors import HanstholmError, OptionError
+from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..._formats import Reader, Sentence
-from ..._formats.lines import source_name
 from ..._formats.messages import shorten
 from ..loading import loaded_or_named
-from ..pipeline import Pipeline, Settings
+from ..pipeline import Pipeline, Settings, assigning
 from ..progress import Progress, reporting
-from ..sources import PathLike, Treebank, as_path, refuse_shared_pipe
+from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
+from .entities import entity_scores, without_entities
 from .gold import read_gold
 from .raw_text import parse_raw
-from .scores import Pair, attachment_scores, compare, label_scores, raw_scores
+from .scores import Pair, attachment_scores, compare, has_trees, label_scores, raw_scores
+
+_ENOUGH_TO_TELL = 20
 
 
 def evaluate(
@@ -26,6 +30,7 @@ def evaluate(
     treebank: Treebank,
     *,
     raw: bool = False,
+    ner: bool = False,
     predicted: Treebank | None = None,
     subtypes: bool = False,
     keep_tags: bool = False,
@@ -49,52 +54,90 @@ def evaluate(
     if raw and keep_tags:
         raise OptionError("Raw text has no tags to keep. Leave out --keep-tags or --raw.")
     refuse_shared_pipe(treebank, predicted)
-    with reporting(progress):
-        with as_path(treebank, read_once=True) as path:
-            paragraphs = list(read_gold(path, encoding, skip_invalid))
-            gold = [sentence for paragraph in paragraphs for sentence in paragraph]
-            _require_annotation(gold, source_name(path))
-        speed = None
-        if predicted is None:
+    with (
+        reporting(progress),
+        as_path(treebank) as path,
+        as_optional_path(predicted) as predicted_path,
+    ):
+        paragraphs = list(read_gold(path, encoding, skip_invalid, ner))
+        if not ner and not has_trees(chain.from_iterable(paragraphs)):
+            ner, paragraphs = True, list(read_gold(path, encoding, skip_invalid, True))
+        gold = list(chain.from_iterable(paragraphs))
+        _require_annotation(gold, path, ner)
+        speed = tags = None
+        if predicted_path is None:
             loaded, name = loaded_or_named(nlp)
-            settings = Settings(name, Path(code) if code else None, keep_tags, beam_width, threads)
+            file = Path(code) if code else None
+            settings = Settings(name, file, keep_tags, beam_width, threads, ner=ner)
             with settings.open(loaded) as pipeline:
                 if raw:
-                    return raw_scores(gold, parse_raw(pipeline, gold), subtypes=subtypes)
-                pairs, speed = _parse(pipeline, paragraphs)
-            tags = "predicted" if pipeline.predicts_tags else _given_tags(pairs)
+                    found = parse_raw(pipeline, gold)
+                else:
+                    found, speed = _parse(pipeline, paragraphs)
+                    tags = "predicted" if pipeline.predicts_tags else _given_tags(gold)
+                is_parsed = bool(assigning(pipeline.nlp, "token.dep"))
         else:
-            with as_path(predicted, read_once=True) as path:
-                found = Reader(encoding=encoding, on_invalid="keep").sentences(path)
-                if raw:
-                    return raw_scores(gold, list(found), subtypes=subtypes)
-                pairs = list(_pair_up(gold, found, skip_invalid))
-            tags = _tags_of_parse(pairs)
+            read = Reader(None, encoding, "keep", entities=ner).sentences(predicted_path)
+            found = list(read if raw else _matching(gold, read, skip_invalid))
+            tags, is_parsed = _tags_of_parse(gold, found), not ner or has_trees(found)
+
+        if not is_parsed or not has_trees(gold):
+            report: dict[str, Any] = {"words": sum(map(len, gold)), "sentences": len(gold)}
+        elif raw:
+            report = raw_scores(gold, found, subtypes=subtypes)
+        else:
+            report = _tree_scores(list(zip(gold, found)), subtypes) | {"tags": tags}
+        if not raw:
+            report["words_per_second"] = speed
+        if ner:
+            report["entities"] = entity_scores(gold, found, raw=raw)
+            _warn_of_other_labels(report["entities"]["labels"])
+    return report
+
+
+def _require_annotation(gold: list[Sentence], name: str, ner: bool) -> None:
+    if not ner or any(any(sentence.entities) for sentence in gold):
+        return
+    if has_trees(gold):
+        raise HanstholmError(f"{name} has no entities to score against. Leave out --ner.")
+    raise HanstholmError(f"{name} has no heads to score against, nor entities. Give a treebank.")
+
+
+def _tree_scores(pairs: list[Pair], subtypes: bool) -> dict[str, Any]:
     return attachment_scores(pairs, subtypes=subtypes) | {
         "without_punctuation": attachment_scores(pairs, subtypes=subtypes, punctuation=False),
         "labels": label_scores(compare(pairs, subtypes=subtypes).by_label()),
-        "tags": tags,
-        "words_per_second": speed,
     }
 
 
-def _require_annotation(gold: list[Sentence], name: str) -> None:
-    if all(head is None for sentence in gold for head in sentence.heads):
-        raise HanstholmError(f"{name} has no heads to score against. Give a treebank with trees.")
+def _warn_of_other_labels(labels: dict[str, dict[str, Any]]) -> None:
+    """As when the file says PER, and the model PERSON."""
+    for side, other in ("gold", "predicted"), ("predicted", "gold"):
+        alone = sum(row[side] for row in labels.values() if not row[other])
+        if 4 * alone <= sum(row[side] for row in labels.values()) or alone < _ENOUGH_TO_TELL:
+            return
+    missed = ", ".join(label for label, row in labels.items() if not row["predicted"])
+    message = (
+        f"The gold labels {missed} were never predicted. The two sides may name them differently."
+    )
+    warnings.warn(message, HanstholmWarning, stacklevel=3)
 
 
-def _parse(pipeline: Pipeline, paragraphs: list[list[Sentence]]) -> tuple[list[Pair], int]:
+def _parse(pipeline: Pipeline, paragraphs: list[list[Sentence]]) -> tuple[list[Sentence], int]:
     """Also the words per second, from words in memory to trees."""
-    pairs: list[Pair] = []
+    found: list[Sentence] = []
+    paragraphs = without_entities(paragraphs)
     seconds, start = 0.0, time.perf_counter()
     for doc, originals in pipeline.parse_paragraphs(paragraphs):
         seconds += time.perf_counter() - start
-        pairs += zip(originals, pipeline.sentences(doc, originals))
+        found += pipeline.sentences(doc, originals)
         start = time.perf_counter()
-    return pairs, round(sum(len(truth) for truth, _ in pairs) / seconds)
+    return found, round(sum(map(len, found)) / seconds)
 
 
-def _pair_up(gold: list[Sentence], found: Iterator[Sentence], has_gaps: bool) -> Iterator[Pair]:
+def _matching(
+    gold: list[Sentence], found: Iterator[Sentence], has_gaps: bool
+) -> Iterator[Sentence]:
     """With `has_gaps`, `found` may still have the sentences that were skipped in `gold`."""
     for number, truth in enumerate(gold, 1):
         sentence = first = next(found, None)
@@ -102,7 +145,7 @@ def _pair_up(gold: list[Sentence], found: Iterator[Sentence], has_gaps: bool) ->
             sentence = next(found, None)
         if sentence is None or _words(sentence) != _words(truth):
             raise _mismatch(number, truth, first)
-        yield truth, sentence
+        yield sentence
     if not has_gaps and (extra := next(found, None)) is not None:
         raise _mismatch(len(gold) + 1, None, extra)
 
@@ -130,15 +173,14 @@ def _has_tags(sentences: Iterable[Sentence]) -> bool:
     return any(any(sentence.upos) or any(sentence.xpos) for sentence in sentences)
 
 
-def _given_tags(pairs: list[Pair]) -> str:
-    if any(truth.identifiers for truth, _ in pairs):
+def _given_tags(gold: list[Sentence]) -> str:
+    if any(sentence.identifiers for sentence in gold):
         return "file"
-    return "gold" if _has_tags(truth for truth, _ in pairs) else "none"
+    return "gold" if _has_tags(gold) else "none"
 
 
-def _tags_of_parse(pairs: list[Pair]) -> str:
-    if not _has_tags(found for _, found in pairs):
+def _tags_of_parse(gold: list[Sentence], found: list[Sentence]) -> str:
+    if not _has_tags(found):
         return "none"
-    if all((truth.upos, truth.xpos) == (found.upos, found.xpos) for truth, found in pairs):
-        return "gold"
-    return "predicted"
+    is_gold = all((a.upos, a.xpos) == (b.upos, b.xpos) for a, b in zip(gold, found))
+    return "gold" if is_gold else "predicted"

@@ -7,9 +7,13 @@ from ..._formats import Reader, Sentence
 from ..._formats.lines import source_name
 
 
-def read_gold(path: str, encoding: str | None, skip_invalid: bool) -> Iterator[list[Sentence]]:
+def read_gold(
+    path: str, encoding: str | None, skip_invalid: bool, entities: bool = False
+) -> Iterator[list[Sentence]]:
     """Its paragraphs. At the end comes a count of what was skipped, or an error if all was."""
-    reader = Reader(encoding=encoding, on_invalid="skip" if skip_invalid else "raise")
+    reader = Reader(
+        encoding=encoding, on_invalid="skip" if skip_invalid else "raise", entities=entities
+    )
     is_empty = True
     for paragraph in reader.paragraphs(path):
         is_empty = False

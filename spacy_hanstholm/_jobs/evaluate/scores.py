@@ -2,7 +2,7 @@
 
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os.path import commonprefix
 from typing import Any
 
@@ -29,21 +29,29 @@ _UNIVERSAL_FEATURES = {
 }
 
 
+def has_trees(sentences: Iterable[Sentence]) -> bool:
+    return any(head is not None for sentence in sentences for head in sentence.heads)
+
+
 def measures(counts: Counts) -> dict[str, float | None]:
     return dict(zip(MEASURES, counts.shares()))
+
+
+def count_and_measure(counts: Counts) -> dict[str, Any]:
+    return {"gold": counts.wanted, "predicted": counts.found, **measures(counts)}
 
 
 def label_scores(counts: Mapping[str, Counts]) -> dict[str, dict[str, Any]]:
     """The commonest label comes first."""
     return {
-        label: {"gold": n.wanted, "predicted": n.found, **measures(n)}
+        label: count_and_measure(n)
         for label, n in sorted(counts.items(), key=lambda item: -item[1].wanted)
     }
 
 
 def compare(pairs: Sequence[Pair], *, subtypes: bool, punctuation: bool = True) -> Comparison:
     """For sentences that have the gold words."""
-    gold, system = (_words([pair[side] for pair in pairs]) for side in (0, 1))
+    gold, system = (words_of([pair[side] for pair in pairs]) for side in (0, 1))
     if not punctuation:
         gold.heads[[_is_punctuation(s, i) for s, _ in pairs for i in range(len(s))]] = NO_HEAD
     return Comparison(gold, system, subtypes)
@@ -81,13 +89,7 @@ def raw_scores(
 
     Under `raw` are CoNLL 2018's scores, by its names in lower case. `uas` and `las` are their F1.
     """
-    wanted, found = RunningText(gold), RunningText(system)
-    if wanted.text != found.text:
-        place = len(commonprefix([wanted.text, found.text]))
-        raise HanstholmError(
-            "The parse is not of the treebank's text: the two differ in more than whitespace.\n"
-            f"    gold: {wanted.describe(place)}\n    predicted: {found.describe(place)}"
-        )
+    wanted, found = running_texts(gold, system)
     comparison = Comparison(wanted.words, found.words, subtypes)
     pairs = [(g, s) for s, g in enumerate(comparison.aligned.tolist()) if g != UNALIGNED]
     sizes = len(found.words.spans), len(wanted.words.spans)
@@ -132,7 +134,7 @@ class RunningText:
                     in_multiword += range(offset + first, offset + last + 1)
             self.sentence_spans.append((sentence_start, end))
         self.text = "".join(texts)
-        self.words = _words(sentences)
+        self.words = words_of(sentences)
         self.words.spans, self.words.in_multiword = spans, frozenset(in_multiword)
 
     def describe(self, place: int) -> str:
@@ -143,7 +145,20 @@ class RunningText:
         return where + unicodedata.normalize("NFC", self.text[max(0, place - 20) : place + 20])
 
 
-def _words(sentences: Sequence[Sentence]) -> Words:
+def running_texts(
+    gold: Sequence[Sentence], system: Sequence[Sentence]
+) -> tuple[RunningText, RunningText]:
+    wanted, found = RunningText(gold), RunningText(system)
+    if wanted.text != found.text:
+        place = len(commonprefix([wanted.text, found.text]))
+        raise HanstholmError(
+            "The parse is not of the treebank's text: the two differ in more than whitespace.\n"
+            f"    gold: {wanted.describe(place)}\n    predicted: {found.describe(place)}"
+        )
+    return wanted, found
+
+
+def words_of(sentences: Sequence[Sentence]) -> Words:
     """Each word takes one unit of the text."""
     heads: list[int] = []
     for sentence in sentences:

@@ -3,8 +3,10 @@
 import logging
 import math
 import os
+import warnings
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +17,30 @@ from ..._checks import check_int
 from ..._corpus.corpus import estimate_words
 from ..._errors import HanstholmError, OptionError
 from ..._formats import Reader, can_reread
+from ..evaluate.entities import entity_scores
 from ..evaluate.raw_text import parse_raw
-from ..evaluate.scores import raw_scores
+from ..evaluate.scores import has_trees, raw_scores
 from ..loading import check_language, import_code
-from ..pipeline import Pipeline, taggers
+from ..pipeline import Pipeline, assigning, taggers
 from ..progress import Progress, log, reporting
 from ..saving import check_destination, save_pipeline
-from ..sources import PathLike, Treebank, as_path, refuse_shared_pipe
+from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
 from ..tables import percent
-from .config import CORPUS, override, read_config, set_files
+from .config import (
+    CORPUS,
+    PARSER,
+    RECOGNIZER,
+    add_recognizer,
+    components,
+    override,
+    read_config,
+    set_files,
+)
 from .label_schemes import check_gold, sample_labels
 from .loop import train_pipeline
 from .student_settings import fit_to_size
 
+_SAMPLE = 2000
 _SHOWN = {"words": "words", "sentences": "sentences", "upos": "UPOS", "uas": "UAS", "las": "LAS"}
 
 
@@ -43,6 +56,7 @@ def train(
     template: PathLike | None = None,
     passes: int | None = None,
     seed: int | None = None,
+    ner: bool = False,
     keep_tags: bool = False,
     overwrite: bool = False,
     skip_invalid: bool = False,
@@ -71,14 +85,18 @@ def train(
         settings = read_config(os.fspath(config))
         templates = None if template is None else os.fspath(template)
         with (
-            as_path(data, read_once=gold is None) as path,
-            as_path(dev) as dev_path,
-            as_path(gold) as gold_path,
+            as_path(data) as path,
+            as_optional_path(dev) as dev_path,
+            as_optional_path(gold) as gold_path,
         ):
+            has_parser = bool(components(settings, PARSER))
+            if ner or (has_parser and _has_only_entities(path, None if gold_path else encoding)):
+                add_recognizer(settings)
             set_files(settings, path, dev_path, templates, encoding, skip_invalid)
             n_words = None
             if gold_path is not None:
-                check_gold(gold_path, sample_labels(path), encoding, skip_invalid)
+                known = sample_labels(path, bool(components(settings, RECOGNIZER)))
+                check_gold(gold_path, known, encoding, skip_invalid)
                 n_words = set_student(settings, path, gold_path)
             given = {"nlp.lang": lang, "training.max_epochs": passes, "training.seed": seed}
             override(settings, {key: value for key, value in given.items() if value is not None})
@@ -111,6 +129,17 @@ def check_numbers(size: float | None, seed: int | None, passes: int | None = Non
         check_int("passes", passes, 1, 1_000_000)
 
 
+def _has_only_entities(path: str, encoding: str | None) -> bool:
+    with suppress(HanstholmError), warnings.catch_warnings():  # The corpus will tell of faults.
+        warnings.simplefilter("ignore")
+        if not has_trees(
+            islice(Reader(None, encoding, "skip", entities=False).sentences(path), _SAMPLE)
+        ):
+            sentences = Reader(None, encoding, "skip").sentences(path)
+            return any(sentence.entities for sentence in islice(sentences, _SAMPLE))
+    return False
+
+
 def set_student(config: Config, labelled: str, gold: str | None) -> int:
     """Mix the gold in, fit the config to the amount of data, and return the labelled words."""
     n_words = estimate_words(labelled)
@@ -125,15 +154,21 @@ def _log_raw_scores(nlp: Language, config: Config) -> None:
     dev = config.interpolate()["corpora"].get("dev", {})
     if dev.get("@readers") != CORPUS or not dev.get("path") or not can_reread(dev["path"]):
         return
-    if not taggers(nlp):  # The parser then reads tags, which text does not have.
+    parses, ner = (bool(assigning(nlp, name)) for name in ("token.dep", "doc.ents"))
+    if parses and not taggers(nlp):  # The parser then reads tags, which text does not have.
         return
+    scores = {}
     try:
-        reader = Reader(encoding=dev.get("encoding"), on_invalid="skip")
-        gold = list(reader.sentences(dev["path"]))
+        gold = list(Reader(None, dev.get("encoding"), "skip", entities=ner).sentences(dev["path"]))
         with closing(Pipeline(nlp)) as pipeline:
-            scores = raw_scores(gold, parse_raw(pipeline, gold))["raw"]
+            found = parse_raw(pipeline, gold)
+        if parses and has_trees(gold):
+            raw = raw_scores(gold, found)["raw"]
+            scores = {name: raw[key]["f1"] for key, name in _SHOWN.items()}
+        if ner and any(sentence.entities for sentence in gold):
+            scores["entities"] = entity_scores(gold, found, raw=True)["f1"]
     except HanstholmError as error:
         log.warning("The model cannot be scored on the running text of %s. %s", dev["path"], error)
-        return
-    parts = [f"{name} {percent(scores[key]['f1'])}" for key, name in _SHOWN.items()]
-    log.info("  ".join(["From raw text, F1:", *parts]))
+    if scores:
+        parts = [f"{name} {percent(score)}" for name, score in scores.items()]
+        log.info("  ".join(["From raw text, F1:", *parts]))

@@ -18,9 +18,11 @@ from ..._formats import Sentence
 from ..._formats.lines import decode_lines, read_chunks
 from ..._pipeline.defaults import PARSER_DEFAULTS
 from ..._pipeline.settings import read_templates
+from ..evaluate.scores import has_trees
 from ..loading import failing_as
 
 CORPUS = "spacy_hanstholm.Corpus.v1"
+PARSER, RECOGNIZER = "hanstholm_parser", "hanstholm_ner"
 # A namespace with more features to a token, such as an embedding, is not multiplied by itself.
 _MAX_PAIRED_FEATURES = 8
 _ENCODERS = ("transformer", "tok2vec")
@@ -53,6 +55,8 @@ def override(config: Config, settings: Mapping[str, Any]) -> None:
     """Set dotted names. Unlike spaCy, it adds the sections that a short config leaves out."""
     for name, value in settings.items():
         *sections, key = name.split(".")
+        if not sections:
+            raise HanstholmError(f"Cannot set {name}: it has no section, as in training.seed.")
         if sections[0] == "components" and sections[1:]:
             if sections[1] not in config["components"]:
                 known = ", ".join(config["components"])
@@ -85,7 +89,10 @@ def set_files(
         paths["dev"] = dev
     if template is not None:
         read_templates(template, "--template")  # A fault shows before the treebank is read.
-        config["components"][parser_name(config)]["templates"] = template
+        names = components(config, PARSER) or components(config, RECOGNIZER)
+        if not names:
+            raise HanstholmError(f"--template needs a config with a {PARSER} or a {RECOGNIZER}.")
+        config["components"][names[0]]["templates"] = template
     for corpus in own_corpora(config):
         if encoding is not None:
             corpus["encoding"] = encoding
@@ -98,10 +105,17 @@ def components(config: Config, factory: str) -> list[str]:
     return [name for name in blocks if blocks[name].get("factory") == factory]
 
 
-def parser_name(config: Config) -> str:
-    for name in components(config, "hanstholm_parser"):
-        return name
-    raise HanstholmError('The config has no component with factory = "hanstholm_parser".')
+def add_recognizer(config: Config) -> None:
+    """Unless there is one. It comes last, or before a parser that keeps its entities whole."""
+    if components(config, RECOGNIZER):
+        return
+    blocks, names = config["components"], config["nlp"]["pipeline"]
+    name = RECOGNIZER if "ner" in blocks else "ner"
+    blocks[name] = {"factory": RECOGNIZER}
+    readers = (
+        i for i, other in enumerate(names) if blocks.get(other, {}).get("subtrees") == "ents"
+    )
+    names.insert(next(readers, len(names)), name)
 
 
 def own_corpora(config: Config) -> list[dict[str, Any]]:
@@ -110,12 +124,18 @@ def own_corpora(config: Config) -> list[dict[str, Any]]:
     return [block for block in blocks if isinstance(block, dict) and CORPUS in block.values()]
 
 
-def require_trees(sentences: Sequence[Sentence]) -> None:
-    if all(head is None for sentence in sentences for head in sentence.heads):
+def fit_to_layers(config: Config, sentences: Sequence[Sentence]) -> None:
+    """Leave out the components that the data has nothing for, if that leaves any."""
+    if not any(any(sentence.lemmas) for sentence in sentences):
+        drop_lemmatizer(config)
+    if has_trees(sentences):
+        return
+    if components(config, PARSER) and not components(config, RECOGNIZER):
         raise HanstholmError(
             f"{sentences[0].source or 'The training data'} has no heads to learn from. "
-            "Give a treebank that has its trees."
+            "Give a treebank that has its trees, or a file with entities."
         )
+    _drop(config, components(config, PARSER))
 
 
 def fit_to_source(config: Config) -> None:
@@ -213,7 +233,9 @@ def _drop(config: Config, names: Sequence[str]) -> None:
 
 def read_own_namespaces(config: Config, sentences: Sequence[Sentence]) -> list[str]:
     """Make shipped templates read a file's own namespaces, and return the names added."""
-    parser = config["components"][parser_name(config)]
+    if not (names := components(config, PARSER)):
+        return []
+    parser = config["components"][names[0]]
     setting = parser.get("templates", PARSER_DEFAULTS["templates"])
     if not isinstance(setting, str) or setting not in _shipped.shipped("templates"):
         return []

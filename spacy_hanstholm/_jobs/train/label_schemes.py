@@ -1,46 +1,69 @@
-"""Whether a treebank and a teacher label their trees in the same way."""
+"""Whether a treebank and a teacher label their trees and entities in the same way."""
 
 import warnings
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
+from itertools import islice
+from typing import Literal, NamedTuple
 
 from ..._errors import HanstholmError, HanstholmWarning
-from ..._formats import Reader
-from ..._formats.lines import source_name
+from ..._formats import Reader, Sentence
 
-_SAMPLE_WORDS = 100_000
+_SAMPLE = 6_000  # Sentences.
 # A treebank has rare labels that a sample of the teacher's lacks. Beyond this share, they differ.
 _RARE = 0.05
 
 
-def sample_labels(path: str, encoding: str | None = None) -> set[str]:
+class Labels(NamedTuple):
+    """What a teacher uses. A layer that the student does not learn has none."""
+
+    relations: Collection[str]
+    entities: Collection[str]
+
+
+def sample_labels(path: str, ner: bool) -> Labels:
     """The labels in the first words of files that a teacher has labelled."""
-    labels: set[str] = set()
+    sentences = Reader(on_invalid="skip", entities=ner).sentences(path)
+    relations, entities, _ = _count_labels(islice(sentences, _SAMPLE))
+    return Labels(relations, entities if ner else ())
+
+
+def _count_labels(sentences: Iterable[Sentence]) -> tuple[Counter[str], Counter[str], int]:
+    """How many words have each relation and each type of entity, and how many there are."""
+    relations: Counter[str] = Counter()
+    entities: Counter[str] = Counter()
     n_words = 0
-    for sentence in Reader(encoding=encoding, on_invalid="skip").sentences(path):
-        labels.update(sentence.labels)
+    for sentence in sentences:
+        relations.update(filter(None, sentence.labels))
+        entities.update(tag[2:] for tag in sentence.entities if tag[2:])
         n_words += len(sentence)
-        if n_words > _SAMPLE_WORDS:
-            break
-    return labels
+    return relations, entities, n_words
 
 
-def check_gold(
-    gold: str, known: Collection[str], encoding: str | None = None, skip_invalid: bool = False
-) -> int:
+def check_gold(gold: str, known: Labels, encoding: str | None, skip_invalid: bool) -> int:
     """Refuse a treebank that is faulty or whose labels are not those `known`; count its words."""
-    reader = Reader(encoding=encoding, on_invalid="skip" if skip_invalid else "raise")
-    counts: Counter[str] = Counter()
-    for sentence in reader.sentences(gold):
-        counts.update(filter(None, sentence.labels))
-    name = source_name(gold)
-    if not counts:
-        raise HanstholmError(f"{name} has no labelled trees. Give --gold a treebank that has.")
-    known = {"root", *map(str.lower, known)}
-    foreign = [label for label, _ in counts.most_common() if label.lower() not in known]
+    on_invalid: Literal["skip", "raise"] = "skip" if skip_invalid else "raise"
+    reader = Reader(None, encoding, on_invalid, entities=bool(known.entities))
+    relations, entities, n_words = _count_labels(reader.sentences(gold))
+    if not relations and not (entities and known.entities):
+        what = "labelled trees or entities" if known.entities else "labelled trees"
+        raise HanstholmError(f"{gold} has no {what}. Give --gold a treebank that has.")
+    if relations and known.relations:
+        _compare(
+            gold, relations, {"root", *map(str.lower, known.relations)}, str.lower, "its words"
+        )
+    if entities and known.entities:
+        _compare(gold, entities, known.entities, str, "the words in its entities")
+    return n_words
+
+
+def _compare(
+    name: str, counts: Counter[str], known: Collection[str], key: Callable[[str], str], words: str
+) -> None:
+    foreign = [label for label, _ in counts.most_common() if key(label) not in known]
     share = sum(counts[label] for label in foreign) / counts.total()
     finding = (
-        f"{len(foreign)} of the {len(counts)} labels in {name}, on {share:.0%} of its words, "
+        f"{len(foreign)} of the {len(counts)} labels in {name}, on {share:.0%} of {words}, "
         f"are not the teacher's: {', '.join(foreign[:6])}{', ...' if foreign[6:] else ''}."
     )
     # Two schemes can share their commonest labels, as UD and spaCy's English pipelines do.
@@ -52,4 +75,3 @@ def check_gold(
     if share > _RARE:
         message = f"{finding} If their schemes differ, the student is better off without --gold."
         warnings.warn(message, HanstholmWarning, stacklevel=2)
-    return counts.total()

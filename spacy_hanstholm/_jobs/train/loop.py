@@ -18,6 +18,7 @@ from ... import __version__
 from ..._corpus.corpus import Corpus, estimate_words
 from ..._formats import Sentence
 from ..._labeller.classifier import LARGE_CORPUS
+from ..._pipeline.ner import EntityRecognizer
 from ..._pipeline.parser import Parser
 from ..._pipeline.tokenizer import speed_up_tokenizer
 from ..loading import failing_as
@@ -25,13 +26,14 @@ from ..pipeline import taggers
 from ..progress import Stage, log
 from ..tables import percent
 from .config import (
+    RECOGNIZER,
     can_train_tagger,
-    drop_lemmatizer,
+    components,
     drop_tagger,
+    fit_to_layers,
     fit_to_source,
     has_own_features,
     read_own_namespaces,
-    require_trees,
 )
 from .packing import pack, without_corpus
 from .tokenizer_fit import warn_of_bad_fit
@@ -40,7 +42,13 @@ _READER, _LOGGER = "spacy_hanstholm.command_corpus", "spacy_hanstholm.command_lo
 _CALLBACK = "spacy_hanstholm.command_callback"
 # Sentences by which to judge a corpus.
 _SAMPLE = 2000
-_SCORES = {"pos_acc": "UPOS", "tag_acc": "XPOS", "dep_uas": "UAS", "dep_las": "LAS"}
+_SCORES = {
+    "pos_acc": "UPOS",
+    "tag_acc": "XPOS",
+    "dep_uas": "UAS",
+    "dep_las": "LAS",
+    "ents_f": "entities",
+}
 
 Examples = Callable[[Language], Iterable[Example]]
 
@@ -61,7 +69,7 @@ def train_pipeline(
     fit_templates: let shipped templates be fitted to the namespaces of a Hanstholm file.
     prepare: is called on the pipeline before it reads the corpus.
     size: the most megabytes that its folder may take.
-    calibrate: fit `head_prob`, even if the config leaves `confidence` off.
+    calibrate: fit `head_prob` and `ent_prob`, even if the config leaves `confidence` off.
     n_words: the `estimate_words` of the corpus, if the caller has it.
     """
     with failing_as("The config is not valid"):
@@ -85,15 +93,15 @@ def train_pipeline(
         if taggers(nlp):
             warn_of_bad_fit(nlp, sample)
     speed_up_tokenizer(nlp)
-    parsers = [component for _, component in nlp.pipeline if isinstance(component, Parser)]
-    unasked = [parser for parser in parsers if calibrate and not parser.cfg["confidence"]]
-    for parser in unasked:
-        parser.configure(confidence=True)
+    with_probs = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, Parser | EntityRecognizer)]
+    unasked = [pipe for pipe in with_probs if calibrate and not pipe.cfg["confidence"]]
+    for pipe in unasked:
+        pipe.configure(confidence=True)
     _run(nlp, corpora["train"])
-    for parser in unasked:
-        parser.configure(confidence=False)
-    for parser in parsers:
-        parser.warn_if_unfinished()
+    for pipe in unasked:
+        pipe.configure(confidence=False)
+    for pipe in with_probs:
+        pipe.warn_if_unfinished()
     readers.clear()
     _restore_config(nlp, config, is_prepared=prepare is not None)
     if "dev" not in corpora:
@@ -138,25 +146,26 @@ def _fit_to_data(
 ) -> list[Sentence]:
     """Return some of the sentences to train on, if this package reads them."""
     own = {name: corpus for name, corpus in corpora.items() if isinstance(corpus, Corpus)}
+    entities = bool(components(config, RECOGNIZER))
     if "dev" in own:
-        own["dev"].preload()
+        own["dev"].preload(entities)
     if "train" not in own:
         return []
-    sentences = _read_or_stream(config, own["train"], n_words)
-    require_trees(sentences)
+    sentences = _read_or_stream(config, own["train"], n_words, entities)
+    fit_to_layers(config, sentences)
     reads_namespaces = has_own_features(sentences)
     if keep_tags or reads_namespaces or not can_train_tagger(sentences):
         drop_tagger(config, frozen_too=keep_tags or reads_namespaces)
         for corpus in own.values():
             corpus.tags = True
-    if not any(any(sentence.lemmas) for sentence in sentences):
-        drop_lemmatizer(config)
     if reads_namespaces and fit_templates and (added := read_own_namespaces(config, sentences)):
         log.info(f"Added templates for the namespaces {', '.join(added)}.")
     return sentences[:: len(sentences) // _SAMPLE + 1]
 
 
-def _read_or_stream(config: Config, corpus: Corpus, n_words: int | None) -> list[Sentence]:
+def _read_or_stream(
+    config: Config, corpus: Corpus, n_words: int | None, entities: bool
+) -> list[Sentence]:
     """All sentences of a corpus that is to be held in memory, else some."""
     n_words = estimate_words(corpus.path) if n_words is None else n_words
     training = config["training"]
@@ -168,12 +177,12 @@ def _read_or_stream(config: Config, corpus: Corpus, n_words: int | None) -> list
             corpus.passes = config["corpora"]["train"]["passes"] = passes
             training["max_epochs"] = -1
     if not corpus.is_streamed or not n_words:
-        sentences = corpus.preload()
+        sentences = corpus.preload(entities)
         n_words = sum(map(len, sentences))
         log.info(f"Training on {len(sentences):,} sentences, {n_words:,} words.")
         return sentences
     log.info(f"Training on about {n_words:,} words, which are read from disk as they are needed.")
-    return corpus.peek(_SAMPLE)
+    return corpus.peek(_SAMPLE, entities)
 
 
 def _read_once(corpus: Examples) -> Examples:

@@ -4,7 +4,7 @@ from typing import Any
 
 from thinc.api import Config
 
-from ..._pipeline.defaults import PARSER_DEFAULTS, TAGGER_DEFAULTS
+from ..._pipeline.defaults import NER_DEFAULTS, PARSER_DEFAULTS, TAGGER_DEFAULTS
 from .config import components
 
 # The defaults are for a treebank of about this size.
@@ -12,10 +12,10 @@ _TREEBANK = 250_000
 # Passes are chosen so that training reads about this many words, within limits.
 _WORDS_TO_READ = 14_000_000
 _LEAST_PASSES, _MOST_PASSES = 2, 10
-# From this many words on: the widths of the tagger, the supertagger and the parser. Wider ones
-# are a little more accurate, and slower.
-_WIDTHS = {0: (96, 64, 96), 400_000: (96, 64, 128), 1_200_000: (128, 96, 160)}
-_MAX_ROWS = 160_000, 100_000, 150_000
+# From this many words on: the widths of the tagger, the supertagger, the parser and the recognizer.
+# Wider ones are a little more accurate, and slower.
+_WIDTHS = {0: (96, 64, 96, 32), 400_000: (96, 64, 128, 32), 1_200_000: (128, 96, 160, 32)}
+_MAX_ROWS = 160_000, 100_000, 150_000, 250_000
 _TEMPLATES = {"templates": "student", "supertag_templates": "student_supertags"}
 _DROPOUTS = {"feature_dropout": 0.15, "hidden_dropout": 0.1}
 
@@ -32,6 +32,7 @@ def fit_to_size(config: Config, n_words: int) -> None:
         ("hanstholm_tagger", "model", TAGGER_DEFAULTS),
         ("hanstholm_parser", "supertag_model", PARSER_DEFAULTS),
         ("hanstholm_parser", "model", PARSER_DEFAULTS),
+        ("hanstholm_ner", "model", NER_DEFAULTS),
     ]
     for (factory, setting, defaults), width, max_rows in zip(places, widths, _MAX_ROWS):
         model: dict[str, Any] = {**_DROPOUTS, **defaults[setting]}  # type: ignore[dict-item]
