@@ -85,7 +85,7 @@ def split_for_tokenizer(text: str, lang: str | None) -> list[str]:
     """Parts that add up to the text. Nearly always there is one."""
     if lang != "ja":
         # spaCy takes quadratic time over a long run without whitespace.
-        is_long = len(text) > LONGEST_PARAGRAPH
+        is_long = len(text) > _LONGEST_RUN
         has_long_run = is_long and max(map(len, text.split()), default=0) > _LONGEST_RUN
         return _split(text, _LONGEST_RUN) if has_long_run else [text]
     # That tokenizer limits the bytes of a text, both as it is and in NFKC.

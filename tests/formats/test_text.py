@@ -8,7 +8,12 @@ from spacy.lang.ja import Japanese
 from spacy.tokens import Doc
 
 from spacy_hanstholm._formats import Reader, doc_to_sentences, text_inputs
-from spacy_hanstholm._formats.text import LONGEST_PARAGRAPH, read_text, without_kept_lines
+from spacy_hanstholm._formats.text import (
+    LONGEST_PARAGRAPH,
+    read_text,
+    split_for_tokenizer,
+    without_kept_lines,
+)
 from spacy_hanstholm._namespaces.typography import BULLETS
 
 from .samples import INPUTS, written
@@ -88,3 +93,10 @@ def test_a_form_keeps_its_lines_and_its_shard_keeps_its_name():
     form, items = read_text(["Name: Ann \n  Age: 7\n\n- a\n  - b"])
     assert (form, items) == ("Name: Ann\nAge: 7", "- a\n  - b")
     assert (without_kept_lines(form), without_kept_lines(items)) == ("Name: Ann Age: 7", items)
+
+
+def test_the_tokenizer_never_gets_a_long_run_without_whitespace():
+    text = "Look" + "!" * 9000 + " here"
+    parts = split_for_tokenizer(text, "en")
+    assert "".join(parts) == text and max(map(len, parts)) <= 2000
+    assert len(split_for_tokenizer("A word. " * 9000, "en")) == 1
