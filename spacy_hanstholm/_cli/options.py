@@ -12,7 +12,7 @@ from typer import BadParameter, Option
 
 from .._errors import HanstholmError, HanstholmWarning
 from .._formats import INPUT_FORMATS
-from .._formats.messages import shorten
+from .._formats.files.messages import shorten
 from .._jobs.parse.job import SUFFIXES
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._threads import MAX_THREADS

@@ -27,7 +27,7 @@ from .._formats import (
     make_reference,
 )
 from .._formats.docbin import is_docbin
-from .._formats.lines import read_chunks
+from .._formats.files.lines import read_chunks
 from .._multiword.tokenized import Tokenized
 from .._namespaces.gold import ORIGIN_KEY, digest
 from .stream import Stream, stream_for

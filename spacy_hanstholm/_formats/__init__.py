@@ -21,18 +21,18 @@ from .._sentence.columns import ColumnLayout
 from .._sentence.sentence import Sentence
 from .conll.writer import format_conllu, layout_of, write_conllu, write_numbered
 from .docbin import write_docbin
+from .docs.from_doc import doc_to_sentences, parsed_sentences
+from .docs.to_doc import copy_as_input, make_input, make_reference
 from .draw.page import write_html
 from .draw.terminal import write_tree
-from .folders import list_files, list_inputs
-from .from_doc import doc_to_sentences, parsed_sentences
+from .files.folders import list_files, list_inputs
+from .files.lines import can_reread
+from .files.messages import printable
+from .files.output import open_binary_output, open_output
 from .hanstholm import write_hanstholm
-from .lines import can_reread
-from .messages import printable
-from .output import open_binary_output, open_output
 from .reader import INPUT_FORMATS, Input, Passage, Reader, passage_inputs, text_inputs
 from .records.jsonl import write_jsonl
 from .records.record import Record
-from .to_doc import copy_as_input, make_input, make_reference
 from .tsv import write_tsv
 
 WRITERS: dict[str, Callable[[Iterable[Sentence], TextIO], None]] = {

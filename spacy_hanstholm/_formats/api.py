@@ -8,7 +8,7 @@ from spacy.tokens import Doc, Span
 from .._errors import HanstholmError
 from .._sentence.sentence import Sentence
 from .conll.writer import write_conllu
-from .from_doc import doc_to_sentences
+from .docs.from_doc import doc_to_sentences
 
 
 def to_conllu(

@@ -9,7 +9,7 @@ from .._heads import ROOT_HEAD, find_fault
 from .._sentence.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
 from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
 from .entities.iob import find_iob_columns
-from .lines import NumberedLine
+from .files.lines import NumberedLine
 from .records.csv import find_header
 from .records.jsonl import is_json
 

@@ -21,9 +21,9 @@ from .._extensions.stored import (
     table_row,
 )
 from .._heads import ROOT_HEAD, find_fault
-from .messages import shorten
+from .docs.trees import WAY_OUT
+from .files.messages import shorten
 from .records.record import RECORD_KEY, to_json
-from .trees import WAY_OUT
 
 _STRINGS = [TAG, POS, MORPH, LEMMA, DEP, ENT_TYPE, ENT_KB_ID, ENT_ID]
 

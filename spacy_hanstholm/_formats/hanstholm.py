@@ -10,8 +10,8 @@ from .._heads import ROOT_HEAD
 from .._sentence.columns import DECLARATION
 from .._sentence.sentence import Sentence, marks_paragraph
 from .conll.table import TITLE_LINES, read_csv
-from .lines import NumberedLine
-from .messages import line_error, shorten
+from .files.lines import NumberedLine
+from .files.messages import line_error, shorten
 
 DEFAULT_NAMESPACE = "*"
 

@@ -18,13 +18,19 @@ from .conll.spelling import respell
 from .conll.table import Table
 from .detect import detect_format, find_table, take_sample
 from .docbin import is_docbin, read_docbin
+from .docs.from_doc import doc_to_sentences
+from .docs.to_doc import (
+    copy_as_input,
+    make_input,
+    make_reference,
+)
+from .docs.tokenizing import tokenize
+from .docs.trees import check_tree
 from .entities.iob import IobColumns, find_iob_columns, read_iob
 from .entities.misc import has_entities, read_tags
 from .entities.schemes import to_iob2
-from .folders import list_inputs, warn_of_left_out
-from .from_doc import doc_to_sentences
-from .hanstholm import read_hanstholm
-from .lines import (
+from .files.folders import list_inputs, warn_of_left_out
+from .files.lines import (
     NumberedLine,
     can_reread,
     decode_text,
@@ -34,18 +40,12 @@ from .lines import (
     spool,
     unify_line_ends,
 )
-from .messages import SKIP_HINT
+from .files.messages import SKIP_HINT
+from .hanstholm import read_hanstholm
 from .records.csv import find_header, read_table
 from .records.jsonl import read_jsonl
 from .records.record import LONGEST_RECORD
 from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, read_text
-from .to_doc import (
-    copy_as_input,
-    make_input,
-    make_reference,
-)
-from .tokenizing import tokenize
-from .trees import check_tree
 
 INPUT_FORMATS = ("conll", "conllu", "csv", "hanstholm", "iob", "jsonl", "spacy", "text", "tsv")
 _ALIASES = {"conllu": "conll", "tsv": "csv"}

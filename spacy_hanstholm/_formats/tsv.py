@@ -5,8 +5,8 @@ from typing import TextIO
 
 from .._heads import ROOT_HEAD
 from .._sentence.sentence import Sentence
+from .files.messages import printable
 from .hanstholm import identifiers_of
-from .messages import printable
 
 
 def write_tsv(sentences: Iterable[Sentence], out: TextIO) -> None:

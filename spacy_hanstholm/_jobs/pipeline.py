@@ -22,7 +22,7 @@ from .._formats import (
     passage_inputs,
     text_inputs,
 )
-from .._formats.from_doc import annotated_columns
+from .._formats.docs.from_doc import annotated_columns
 from .._pipeline.component import Component
 from .._pipeline.parser import Parser
 from .loading import import_code, load_pipeline

@@ -11,7 +11,7 @@ from spacy.language import Language
 from thinc.api import Config
 
 from .._errors import HanstholmError, HanstholmWarning
-from .._formats.output import temporary_beside
+from .._formats.files.output import temporary_beside
 from .loading import is_pipeline
 
 # What spaCy's components and ours keep in their folders.

@@ -15,7 +15,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from .._formats import Passage, Record, Sentence
-from .._formats.lines import source_name
+from .._formats.files.lines import source_name
 from .._formats.text import without_kept_lines
 from .pipeline import Reading
 

@@ -15,7 +15,7 @@ from spacy.training import Example
 
 from .._errors import HanstholmError, OptionError
 from .._formats import can_reread, write_docbin
-from .._formats.lines import STDIN, source_name
+from .._formats.files.lines import STDIN, source_name
 from .loading import failing_as
 
 PathLike = str | os.PathLike[str]

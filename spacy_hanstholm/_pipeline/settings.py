@@ -6,7 +6,7 @@ from .. import _shipped
 from .._checks import check_float, check_int, check_strings
 from .._errors import HanstholmError
 from .._features.templates import Template, parse_templates
-from .._formats.lines import decode_lines, read_chunks
+from .._formats.files.lines import decode_lines, read_chunks
 from .._labeller.classifier import Ranking
 
 Templates = str | Sequence[str]

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._formats import Reader, can_reread, lines
+from spacy_hanstholm._formats import Reader, can_reread
+from spacy_hanstholm._formats.files import lines
 
 from .samples import CONLLU, HANSTHOLM, written
 

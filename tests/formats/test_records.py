@@ -10,7 +10,8 @@ from spacy.tokens import Doc, Span
 from spacy.vocab import Vocab
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning, to_conllu
-from spacy_hanstholm._formats import Reader, Record, lines, write_docbin, write_jsonl
+from spacy_hanstholm._formats import Reader, Record, write_docbin, write_jsonl
+from spacy_hanstholm._formats.files import lines
 from spacy_hanstholm._formats.records import record
 from tests.helpers import trained
 

@@ -10,7 +10,7 @@ from typer import Argument, BadParameter, Option
 
 from ..._errors import HanstholmError
 from ..._formats import Reader, Sentence, make_reference, parsed_sentences
-from ..._formats.from_doc import annotated_columns
+from ..._formats.docs.from_doc import annotated_columns
 from ..._jobs.loading import import_code, load_pipeline
 from ..._jobs.parse.job import DOC_FORMATS, write_docs, write_sentences
 from ..._jobs.pipeline import Pipeline, assigning, taggers

@@ -10,8 +10,8 @@ from itertools import islice
 from ..._errors import HanstholmError
 from ..._sentence.columns import CONLLU, FORM, HEAD, ID, MISC, STANDARD, UPOS, ColumnLayout
 from ..._sentence.sentence import Sentence, marks_paragraph
-from ..lines import NumberedLine
-from ..messages import line_error, shorten
+from ..files.lines import NumberedLine
+from ..files.messages import line_error, shorten
 from .cells import Words, has_space_after
 from .spelling import UNIVERSAL_TAGS
 from .table import HEAD_VALUE, Table

@@ -12,8 +12,8 @@ from rich.cells import cell_len
 from ..._heads import ROOT_HEAD
 from ..._sentence.entities import entity_spans
 from ..._sentence.sentence import Sentence
-from ..messages import printable, shorten
-from ..trees import check_tree
+from ..docs.trees import check_tree
+from ..files.messages import printable, shorten
 
 # The class names are displaCy's, which draws a sentence in one line however long it is.
 _START = """<!DOCTYPE html>

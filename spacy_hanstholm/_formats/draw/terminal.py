@@ -8,8 +8,8 @@ from rich.cells import cell_len
 from ..._heads import ROOT_HEAD
 from ..._sentence.entities import OUTSIDE
 from ..._sentence.sentence import Sentence
-from ..messages import printable
-from ..trees import check_tree
+from ..docs.trees import check_tree
+from ..files.messages import printable
 
 # A drawing can be as wide as the sentence is long, so longer sentences are listed instead.
 _MAX_DRAWN_WORDS = 400

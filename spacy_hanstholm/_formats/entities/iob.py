@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from ..._sentence.entities import OUTSIDE
 from ..._sentence.sentence import Sentence, marks_paragraph
 from ..conll.table import DELIMITERS, TITLE_LINES, read_csv
-from ..lines import NumberedLine
-from ..messages import line_error
+from ..files.lines import NumberedLine
+from ..files.messages import line_error
 from .schemes import TAG
 
 _DOCUMENT_START = "-DOCSTART-"

@@ -9,7 +9,7 @@ from dataclasses import replace
 from ..._sentence.columns import MISC
 from ..._sentence.entities import OUTSIDE
 from ..conll.table import Table
-from ..lines import NumberedLine
+from ..files.lines import NumberedLine
 
 _KEY = "NE="
 

@@ -5,7 +5,7 @@ import re
 from ..._errors import HanstholmError
 from ..._sentence.entities import OUTSIDE
 from ..._sentence.sentence import Sentence
-from ..messages import SKIP_HINT, line_error, shorten
+from ..files.messages import SKIP_HINT, line_error, shorten
 
 TAG = re.compile(r"([BILUES])[-_](\S.*)", re.IGNORECASE)
 _SECOND_TAG = re.compile(r"[|+,;/ #](?:[BILUES]-\w|O$)")

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from ..._errors import HanstholmError, HanstholmWarning
 from ..conll.table import DELIMITERS, TITLE_LINES, read_csv
-from ..lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
-from ..messages import SKIP_HINT, line_error
+from ..files.lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
+from ..files.messages import SKIP_HINT, line_error
 from .record import NOT_TEXT, BrokenRecord, Record, find_field, make_record, text_field
 
 _ONE_COLUMN = "\x1f"  # As a delimiter, so that a comma in the only column is part of the text.

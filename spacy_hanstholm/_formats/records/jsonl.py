@@ -9,9 +9,9 @@ from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
 from ..._sentence.doc_array import doc_array
-from ..lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
-from ..messages import SKIP_HINT, line_error
-from ..to_doc import user_data
+from ..docs.to_doc import user_data
+from ..files.lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
+from ..files.messages import SKIP_HINT, line_error
 from .json_line import format_json
 from .record import (
     NOT_TEXT,

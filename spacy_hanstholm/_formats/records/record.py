@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ..._extensions.stored import doc_key
-from ..messages import shorten
+from ..files.messages import shorten
 
 LONGEST_RECORD = 5_000_000
 """In characters of its text."""

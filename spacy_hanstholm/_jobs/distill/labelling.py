@@ -17,8 +17,8 @@ from pathlib import Path
 
 from ..._errors import HanstholmError
 from ..._formats import Passage, Record, Sentence, doc_to_sentences, open_output, write_conllu
-from ..._formats.lines import unify_line_ends
-from ..._formats.output import remove_leftovers
+from ..._formats.files.lines import unify_line_ends
+from ..._formats.files.output import remove_leftovers
 from ..._formats.text import LONGEST_PARAGRAPH, read_text
 from ..pipeline import Pipeline, Reading
 from ..progress import Stage, log

@@ -12,7 +12,7 @@ from spacy.language import Language
 
 from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..._formats import Reader, Sentence
-from ..._formats.messages import shorten
+from ..._formats.files.messages import shorten
 from ..loading import loaded_or_named
 from ..pipeline import Pipeline, Settings, assigning
 from ..progress import Progress, reporting

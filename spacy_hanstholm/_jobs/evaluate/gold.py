@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..._errors import HanstholmError
 from ..._formats import Reader, Sentence
-from ..._formats.lines import source_name
+from ..._formats.files.lines import source_name
 
 
 def read_gold(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..._errors import HanstholmError
 from ..._formats import Passage, Record, list_inputs, open_output
-from ..._formats.output import remove_leftovers
+from ..._formats.files.output import remove_leftovers
 from ..pipeline import Pipeline
 from ..progress import Stage, log
 from ..shards import unfinished

@@ -5,8 +5,8 @@ import re
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from .records.record import RECORD_KEY, Record
-from .text import ParagraphPart, split_for_tokenizer
+from ..records.record import RECORD_KEY, Record
+from ..text import ParagraphPart, split_for_tokenizer
 from .to_doc import CONTINUES_KEY, set_boundaries, user_data
 
 # Not \s, which would also split "10 000" at its no-break space.

@@ -1,9 +1,9 @@
 """Check that heads form a tree, before any code that would loop on a cycle sees them."""
 
-from .._errors import HanstholmError
-from .._heads import find_fault
-from .._sentence.sentence import Sentence
-from .messages import SKIP_HINT, line_error, shorten
+from ..._errors import HanstholmError
+from ..._heads import find_fault
+from ..._sentence.sentence import Sentence
+from ..files.messages import SKIP_HINT, line_error, shorten
 
 WAY_OUT = f"Correct the head. {SKIP_HINT}"
 

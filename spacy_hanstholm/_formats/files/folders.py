@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from .._errors import HanstholmError, HanstholmWarning
-from .detect import format_of_name
-from .docbin import is_docbin
+from ..._errors import HanstholmError, HanstholmWarning
+from ..detect import format_of_name
+from ..docbin import is_docbin
 from .lines import STDIN, is_binary, read_chunks
 from .messages import printable
 

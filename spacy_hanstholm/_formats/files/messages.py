@@ -2,7 +2,7 @@
 
 import re
 
-from .._errors import HanstholmError
+from ..._errors import HanstholmError
 
 SKIP_HINT = "To leave out all such, use --skip-invalid (skip_invalid = true in a config)."
 

@@ -26,7 +26,7 @@ from spacy.parts_of_speech import IDS as POS_IDS
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
-from .._extensions.stored import (
+from ..._extensions.stored import (
     NAMESPACES_KEY,
     ROOT_LABEL_KEY,
     Row,
@@ -36,11 +36,11 @@ from .._extensions.stored import (
     set_file_constraints,
     set_file_namespaces,
 )
-from .._heads import ROOT_HEAD
-from .._sentence.sentence import Sentence
+from ..._heads import ROOT_HEAD
+from ..._sentence.sentence import Sentence
+from ..hanstholm import morphology_features, plain_features
+from ..records.record import RECORD_KEY
 from .arrays import add_arcs, fill_ids
-from .hanstholm import morphology_features, plain_features
-from .records.record import RECORD_KEY
 from .trees import check_tree
 
 TAG_NAMESPACES = ("p", "x", "m")

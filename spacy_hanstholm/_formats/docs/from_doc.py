@@ -9,18 +9,18 @@ import numpy as np
 from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.tokens import Doc
 
-from .._errors import HanstholmError
-from .._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
-from .._heads import ROOT_HEAD
-from .._multiword.contractions import find_contractions, set_contractions
-from .._sentence.doc_array import doc_array
-from .._sentence.sentence import Sentence, without_head_prob
+from ..._errors import HanstholmError
+from ..._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
+from ..._heads import ROOT_HEAD
+from ..._multiword.contractions import find_contractions, set_contractions
+from ..._sentence.doc_array import doc_array
+from ..._sentence.sentence import Sentence, without_head_prob
+from ..conll.writer import sort_features
+from ..entities.misc import with_tags
+from ..files.messages import shorten
+from ..hanstholm import as_feats, best_feature
+from ..records.record import RECORD_KEY
 from .arrays import DocColumns
-from .conll.writer import sort_features
-from .entities.misc import with_tags
-from .hanstholm import as_feats, best_feature
-from .messages import shorten
-from .records.record import RECORD_KEY
 from .to_doc import CONTINUES_KEY, user_data
 
 _COLUMNS = {"lemmas": LEMMA, "upos": POS, "xpos": TAG, "feats": MORPH}

@@ -12,7 +12,7 @@ from collections.abc import Generator, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from .._errors import HanstholmError
+from ..._errors import HanstholmError
 from .messages import line_error
 
 MAX_LINE_LENGTH = 16_000_000

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from .._errors import HanstholmError
+from ..._errors import HanstholmError
 
 _NAME_LENGTH = 50
 _TEMPORARY = re.compile(r"\.(.*)\.[0-9a-f]{8}\.tmp")

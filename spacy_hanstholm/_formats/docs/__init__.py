@@ -1,0 +1,1 @@
+"""From text and Sentences to Docs, and back."""

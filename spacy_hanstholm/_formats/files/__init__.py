@@ -1,0 +1,1 @@
+"""What all formats share: listing folders, decoding lines, safe output, and errors with a line."""
