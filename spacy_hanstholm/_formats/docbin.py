@@ -107,7 +107,7 @@ def _check_user_data(doc: Doc) -> None:
             raise ValueError("a probability is not a number")
     for table in tables.values():
         names += {name for token in doc for name, _ in table_row(table, token)}
-    record_id, fields = doc.user_data.get(RECORD_KEY, ("", "{}"))  # type: ignore[call-overload]
+    record_id, fields = doc.user_data.get(RECORD_KEY, ("", "{}"))
     if not isinstance(record_id, str) or to_json({**json.loads(fields)}) != fields:
         raise ValueError("the fields of its record are no JSON object")
     if not all(isinstance(name, str) for name in names):

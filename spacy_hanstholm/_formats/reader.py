@@ -199,8 +199,8 @@ class Reader:
         chunks = chain([head], rest)
         if self.format == "spacy" or (self.format is None and is_docbin(head)):
             return _File(path, "spacy", data=chunks)
-        chunks, again = tee(chunks)
-        sample = take_sample(decode_text(chunks, source, self.encoding, lenient=self.skip_broken))
+        start, again = tee(chunks)
+        sample = take_sample(decode_text(start, source, self.encoding, lenient=self.skip_broken))
         name = self.format or detect_format(sample, path, self.text_key)
         name = _ALIASES.get(name, name)
         lenient = self.skip_broken and name in _RECORDS

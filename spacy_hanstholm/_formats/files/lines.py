@@ -46,7 +46,7 @@ _PICTURES = b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a"
 _MARK_AT_LINE_START = re.compile("(?<=[\r\n])\ufeff+")
 _QUOTED_LENGTH = 200
 _MARK_UNREADABLE = "spacy_hanstholm.mark_unreadable"
-codecs.register_error(_MARK_UNREADABLE, lambda error: (UNREADABLE, error.end))  # type: ignore[attr-defined]
+codecs.register_error(_MARK_UNREADABLE, lambda error: (UNREADABLE, error.end))
 
 
 def source_name(path: str) -> str:

@@ -15,6 +15,7 @@ from typing import BinaryIO, TextIO, cast
 from ..._errors import HanstholmError
 
 _NAME_LENGTH = 50
+_BUFFER_SIZE = 1 << 18
 _TEMPORARY = re.compile(r"\.(.*)\.[0-9a-f]{8}\.tmp")
 
 
@@ -66,7 +67,7 @@ def _open_atomic(path: Path) -> Iterator[BinaryIO]:
     path = Path(os.path.realpath(path))  # Write through a symbolic link.
     temporary = temporary_beside(path)
     try:
-        with open(temporary, "xb") as stream:
+        with open(temporary, "xb", buffering=_BUFFER_SIZE) as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

@@ -45,8 +45,8 @@ def find_header(sample: list[NumberedLine], text_key: str | None, is_named: bool
     for line in lines if is_named else ():
         if headers and headers[0].line < line and find_field(headers[0].cells, wanted):
             break
-        if find_field([name := line[1].strip(' \t,;"')], wanted):  # The only column.
-            return Header(next((d for d in DELIMITERS if d in line[1]), _ONE_COLUMN), [name], line)
+        if find_field([only := line[1].strip(' \t,;"')], wanted):  # The only column.
+            return Header(next((d for d in DELIMITERS if d in line[1]), _ONE_COLUMN), [only], line)
     for header in headers:
         if (name := find_field(header.cells, wanted)) is not None:
             rows, share = _sample_rows(sample, header)

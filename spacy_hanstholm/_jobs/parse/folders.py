@@ -118,7 +118,8 @@ class _Run:
     def _shards(self, file: _File) -> Iterator[ParseTask]:
         """Those that no earlier run has done."""
         job, source, folder = file.task.job, file.task.source, file.task.shards
-        file.results = results = []
+        results: list[Path] = []
+        file.results = results
 
         def tasks() -> Iterator[ParseTask]:
             status, length = os.stat(source), shard_results.CHARACTERS_PER_SHARD
