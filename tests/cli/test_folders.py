@@ -163,6 +163,9 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_dies(run, model, ex
     command = ["parse", "in", "-m", model, "--scheduler", address]
     run(*command, "-o", "whole")
     assert contents("whole") == expected
+    Path("records").write_text("id,body\n7,Dogs  bark.\n8,\n")
+    records = ["parse", "records", "-m", model, "--text-key", "body", "-f", "jsonl"]
+    assert run(*records, "--scheduler", address).out == run(*records).out != ""
 
     Path("spy.py").write_text(SPY)
     held, done = Path("held").resolve(), threading.Event()
