@@ -34,12 +34,15 @@ def tagged(docs: Sequence[Doc], tagger: Tagger | None) -> Iterator[None]:
     if tagger is None or not untagged:
         yield
         return
-    before = [(doc, doc.to_array(_TAGS), dict(doc.user_data)) for doc in untagged]
+    before: list[tuple[Doc, Any, dict]] = [
+        (doc, doc.to_array(_TAGS), dict(doc.user_data)) for doc in untagged
+    ]
     try:
         tagger.set_annotations(untagged, tagger.predict(untagged))
         for doc, tags, _ in before:
             if tags.any():
-                doc.from_array(_TAGS, numpy.where(tags, tags, doc.to_array(_TAGS)))
+                corrected: Any = numpy.where(tags, tags, doc.to_array(_TAGS))
+                doc.from_array(_TAGS, corrected)
         yield
     finally:
         for doc, tags, user_data in before:
@@ -81,7 +84,8 @@ def find(
     for _, pipe in nlp.components if nlp else ():
         if isinstance(pipe, Tagger) and pipe.loaded_from == saved["fingerprint"]:
             return pipe
-    model = registry.resolve({"model": TAGGER_DEFAULTS["model"]})["model"]
+    block: Any = TAGGER_DEFAULTS["model"]
+    model = registry.resolve({"model": block})["model"]
     tagger = Tagger(vocab, model, "tagger", scorer=None)
     tagger.configure(**saved["settings"])
     if saved["content"] is not None:

@@ -16,7 +16,7 @@ from thinc.api import Model, Optimizer
 
 from .. import pretrained
 from .._errors import HanstholmError
-from . import storage
+from . import credit, storage
 from .piping import Piping
 
 
@@ -234,6 +234,7 @@ class Component(Generic[T], Piping, TrainablePipe):
         # The saved pipeline has the weights themselves, and must open without those named.
         if (brought := self._brought_settings()) or self.cfg["weights"] is not None:
             storage.amend_config(Path(path), self.kind, {**brought, "weights": None})
+        credit.write_beside(Path(path))
 
     def _bytes_for(self, folder: Path) -> bytes:
         """What `to_disk` writes, which may refer to the components that are saved beside it."""

@@ -9,8 +9,8 @@ import srsly
 from spacy.lang.en import English
 from spacy.language import Language
 from spacy.util import dict_to_dot, load_config, load_config_from_str, load_meta
-from spacy.vectors import Vectors
-from spacy.vocab import Vocab, create_vocab  # type: ignore[attr-defined]
+from spacy.vectors import Vectors  # type: ignore[import-not-found]
+from spacy.vocab import Vocab, create_vocab
 
 from .. import pretrained
 from .._errors import HanstholmError

@@ -4,7 +4,7 @@ import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import distribution
+from importlib.metadata import distribution, version
 
 import pytest
 import spacy
@@ -203,15 +203,20 @@ def test_an_untrained_component_says_how_to_train_it(factory, tmp_path):
             untrained("Dogs bark.")
 
 
+UNLESS_CONVERTED = pytest.mark.skipif(
+    version("confection").startswith("0."), reason="early spaCy 3.8 converts such a string"
+)
+
+
 @pytest.mark.parametrize(
     "name, value",
     [
         ("system", "arc_hybrid"),
         ("beam_width", 0),
         ("beam_width", 10**6),
-        ("beam_width", "3"),
+        pytest.param("beam_width", "3", marks=UNLESS_CONVERTED),
         ("n_threads", -1),
-        ("confidence", "false"),
+        pytest.param("confidence", "false", marks=UNLESS_CONVERTED),
         ("tag_dropout", 2.0),
     ],
 )

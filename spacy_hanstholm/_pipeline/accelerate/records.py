@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import srsly
 from spacy.language import Language
@@ -53,6 +54,7 @@ def forget_old_components(nlp: Language, kinds: list[str], had_spacys: bool) -> 
 def credit_weights(nlp: Language, weights: str) -> None:
     """Add the licence and the sources of the weights to those of the pipeline."""
     meta = nlp.meta
+    brought: dict[str, Any]
     if weights in pretrained.NAMES:
         brought = {"license": credit.LICENSE, "sources": credit.SOURCES}
     else:
