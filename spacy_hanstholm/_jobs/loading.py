@@ -106,7 +106,7 @@ def loaded_or_named(model: Any) -> tuple[Language | None, str | None]:
         return model, None
     if model is not None and not isinstance(model, str | os.PathLike):
         raise HanstholmError(f"Give a pipeline, or its name or folder, not {type(model).__name__}.")
-    return None, model and os.fspath(model)
+    return None, None if model is None else os.fspath(model)
 
 
 def _why_no_pipeline(model: str) -> str:
