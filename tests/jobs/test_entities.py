@@ -174,4 +174,5 @@ def test_a_long_record_is_cut_and_a_broken_one_skipped(run, ruler, monkeypatch):
     with pytest.warns(HanstholmWarning, match="Skipped 1"):
         distill(ruler, "in.jsonl", ner=True, labelled="labels", skip_invalid=True)
     sentences = list(Reader().sentences("labels"))
+    assert all(set(sentence.entities) == {"O"} for sentence in sentences)  # Not unannotated.
     assert 1000 < max(map(len, sentences)) < 7000

@@ -11,6 +11,7 @@ from typing import TextIO
 from ..._errors import HanstholmWarning
 from ..._multiword.contractions import expand
 from ..._sentence.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
+from ..._sentence.entities import OUTSIDE
 from ..._sentence.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
 from ..entities.misc import with_tags
 from .rows import clean_column, format_rows, join_words
@@ -33,14 +34,24 @@ Unnumbered = tuple[str, str]
 """A sentence's text before its number and after it. The second is empty if it needs no number."""
 
 
-def write_conllu(sentences: Iterable[Sentence], out: TextIO, *, missing_upos: str = "X") -> None:
+def write_conllu(
+    sentences: Iterable[Sentence],
+    out: TextIO,
+    *,
+    missing_upos: str = "X",
+    marks_outside: bool = False,
+) -> None:
     """Write CoNLL-U, in the columns that the first sentence's file declared, if it did.
 
     A sentence from a CoNLL file keeps all that it came with. Any other is made valid: it gets
     `# sent_id` and `# text`, its `contractions` are expanded, and its cells are put in NFC and
     cleared of control codes. If it has a tree, a word without a UPOS gets `missing_upos`.
+    With `marks_outside`, a first word outside any entity gets `NE=O`, so that a file in which no
+    entity was found still reads as annotated.
     """
-    write_numbered(format_conllu(sentences, missing_upos=missing_upos), out)
+    write_numbered(
+        format_conllu(sentences, missing_upos=missing_upos, marks_outside=marks_outside), out
+    )
 
 
 def write_numbered(sentences: Iterable[Unnumbered], out: TextIO) -> None:
@@ -50,7 +61,11 @@ def write_numbered(sentences: Iterable[Unnumbered], out: TextIO) -> None:
 
 
 def format_conllu(
-    sentences: Iterable[Sentence], *, follows: ColumnLayout | None = None, missing_upos: str = "X"
+    sentences: Iterable[Sentence],
+    *,
+    follows: ColumnLayout | None = None,
+    missing_upos: str = "X",
+    marks_outside: bool = False,
 ) -> Iterator[Unnumbered]:
     """The first half of `write_conllu`, which need not know how many sentences came before.
 
@@ -69,7 +84,9 @@ def format_conllu(
             if sentence.original and any(sentence.original.enhanced):
                 _warn_once(_CLEARED, said)
         else:
-            comments, rows = _made_valid(expand(sentence), missing_upos)
+            comments, rows = _made_valid(
+                expand(sentence), missing_upos, marks_outside and not index
+            )
         if sentence.layout or layout is not CONLLU:
             rows = _rearrange(rows, sentence, layout, said)
         if sentence.rank is not None:
@@ -105,7 +122,9 @@ def _as_read(sentence: Sentence) -> str:
     return format_rows(columns, sentence.heads, sentence.foreign, sentence.other_lines)
 
 
-def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
+def _made_valid(
+    sentence: Sentence, missing_upos: str, marks_outside: bool
+) -> tuple[list[str], str]:
     """The comments and the rows of a sentence that came from no CoNLL file."""
     forms = clean_column(sentence.forms, _clean_form)
     upos = clean_column(sentence.upos, _clean_tag)
@@ -126,6 +145,8 @@ def _made_valid(sentence: Sentence, missing_upos: str) -> tuple[list[str], str]:
         misc[0] = f"{misc[0]}|SpacesBefore={_escaped(sentence.spaces_before)}".removeprefix("|")
     if sentence.entities:
         misc = with_tags(misc, clean_column(sentence.entities, _clean_tag))
+        if marks_outside and sentence.entities[0] == OUTSIDE:
+            misc[0] = f"NE={OUTSIDE}|{misc[0]}".removesuffix("|")
     columns: tuple[list[str], ...] = (
         forms,
         clean_column(sentence.lemmas, _clean),

@@ -107,7 +107,7 @@ def _write(sentences: list[Sentence], path: Path) -> None:
     # Valid CoNLL-U has X for a missing tag, and a student would learn to write that.
     has_upos = any(any(sentence.upos) for sentence in sentences)
     with open_output(path) as out:
-        write_conllu(sentences, out, missing_upos="X" if has_upos else "_")
+        write_conllu(sentences, out, missing_upos="X" if has_upos else "_", marks_outside=True)
 
 
 class LabelledFolder:

@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 from spacy.language import Language
 
 from ..._formats import Reader, Sentence
-from ..._sentence.entities import OUTSIDE
 from ..evaluate.entities import entity_scores, without_entities
 from ..evaluate.scores import attachment_scores
 from ..pipeline import Pipeline, assigning
@@ -77,9 +76,7 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
         if any(any(getattr(sentence, column)) for sentence, _ in pairs):
             rows.append([f"  {name}", percent(_agreement(pairs, column))])
     if assigning(student, "doc.ents"):
-        # The teacher saw every word, also in a file that shows no entity.
-        taught = [replace(s, entities=s.entities or [OUTSIDE] * len(s)) for s in chain(*paragraphs)]
-        f1 = entity_scores(taught, [learned for _, learned in pairs])["f1"]
+        f1 = entity_scores(list(chain(*paragraphs)), [learned for _, learned in pairs])["f1"]
         rows.append(["  entities (F1)", percent(f1)])
     n_words = sum(len(sentence) for sentence, _ in pairs)
     heading = (
