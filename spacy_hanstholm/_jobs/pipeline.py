@@ -196,10 +196,9 @@ class Pipeline:
         path: str,
         input_format: str | None = None,
         encoding: str | None = None,
-        **layout: bool,
     ) -> Iterator[Input]:
         for name in list_inputs(path):
-            yield from self.parse_file(name, Reading(input_format, encoding, **layout))
+            yield from self.parse_file(name, Reading(input_format, encoding))
 
     def parse_file(self, name: str, reading: Reading) -> Iterator[Input]:
         reader = reading.reader()

@@ -35,7 +35,7 @@ def fit_to_size(config: Config, n_words: int) -> None:
         ("hanstholm_ner", "model", NER_DEFAULTS),
     ]
     for (factory, setting, defaults), width, max_rows in zip(places, widths, _MAX_ROWS):
-        model: dict[str, Any] = {**_DROPOUTS, **defaults[setting]}  # type: ignore[dict-item]
+        model: dict[str, Any] = {**_DROPOUTS, **defaults[setting]}  # type: ignore[index]
         model |= {name: round(model[name] * caution, 3) for name in _DROPOUTS}
         model |= {"width": width, "max_rows": max_rows}
         for name in components(config, factory):
