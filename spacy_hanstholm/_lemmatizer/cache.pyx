@@ -43,16 +43,17 @@ cdef class LemmaCache:
     Threads can share it: no Python code runs while a slot is half written.
     """
 
-    cdef object find
+    cdef object find, find_in_doc
     cdef vector[Found] slots
     cdef list texts  # for each slot the lemma, or None if that is the form
     cdef int shift
 
-    def __cinit__(self, find, int bits=17):
-        """`find` takes a form and the ids of its UPOS, XPOS and morphology."""
+    def __cinit__(self, find, find_in_doc=None, int bits=17):
+        """`find` takes a form and the ids of its UPOS, XPOS and morphology. If those do not tell
+        the lemma, it returns None, and `find_in_doc` is asked with the Doc and the position."""
         if not 1 <= bits <= 24:
             raise ValueError("bits must be from 1 to 24")
-        self.find = find
+        self.find, self.find_in_doc = find, find_in_doc
         self.slots.resize(1 << bits)
         self.texts = [None] * (1 << bits)
         self.shift = 64 - bits
@@ -77,17 +78,20 @@ cdef class LemmaCache:
             memcpy(&token, <const char*>read + i * sizeof(Token), sizeof(Token))
             if overwrite or token.lemma == 0:
                 token.lemma = self.lemma(token, out[i], strings)
+                if token.lemma == 0:
+                    token.lemma = strings.add(self.find_in_doc(doc, i))
             out[i] = token.lemma
         return lemmas
 
     cdef uint64_t lemma(self, Token token, uint64_t key, strings) except? 0:
+        """0 if it depends on the Doc."""
         cdef size_t at = key >> self.shift & ~<size_t>1
         cdef uint64_t lemma
         if self.slots[at].key == key or self.slots[at + 1].key == key:
             if self.slots[at].key != key:
                 at += 1
             lemma = self.slots[at].lemma
-            if lemma == token.form or lemma in strings:
+            if lemma == token.form or lemma == 0 or lemma in strings:
                 return lemma
             # Another thread may have taken the slot while `strings` was asked.
             if self.slots[at].key == key:
@@ -97,7 +101,7 @@ cdef class LemmaCache:
         if text == form:
             lemma, text = token.form, None
         else:
-            lemma = strings.add(text)
+            lemma = 0 if text is None else strings.add(text)
         self.slots[at + 1], self.texts[at + 1] = self.slots[at], self.texts[at]
         self.slots[at], self.texts[at] = Found(key, lemma), text
         return lemma

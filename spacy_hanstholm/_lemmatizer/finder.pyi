@@ -1,11 +1,14 @@
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from numpy import ndarray
-
-from .rules import Rules
+from .index import WordIndex
 
 class LemmaFinder:
     def __init__(
-        self, rules: Rules, tag_ids: Iterable[Sequence[int]], letters: str, columns: ndarray
+        self,
+        index: WordIndex,
+        follows_tags: bool,
+        mending_tags: Iterable[bool],
+        private_rules: Iterable[bool],
     ) -> None: ...
-    def find(self, form: str, upos: int, xpos: int, morph: int) -> str: ...
+    def find(self, form: str, upos: int, xpos: int, morph: int, is_certain: bool = ...) -> str: ...
+    def knows(self, form: str) -> bool: ...

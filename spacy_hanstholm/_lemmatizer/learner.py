@@ -74,7 +74,8 @@ class LemmaLearner:
             for key, count in self._counts.items():
                 if word := self._types[key]:
                     counts[word] = counts.get(word, 0) + count
-            self._table, self._n_words_in_table = LemmaTable.from_counts(counts), self._n_words
+            self._table = LemmaTable.from_counts(counts, self._table.extras)
+            self._n_words_in_table = self._n_words
         return self._table
 
     def to_data(self) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """All that a lemmatizer knows: word types, each with the rule that gives its lemma."""
 
 import math
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy
@@ -12,14 +14,21 @@ from spacy.strings import get_string_id
 from .._checks import check_int, check_strings
 from .._errors import HanstholmError
 from .cache import LemmaCache
+from .chooser import LemmaChooser
+from .context import ContextModel
 from .finder import LemmaFinder
+from .index import WordIndex
 from .rules import LONGEST_WORD, Rules
+from .tag_fit import TagFit
 
 MAX_TYPES = 400_000
 
 _N_COLUMNS = 7
 _STEPS_PER_DOUBLING = 4
 _UNCHANGED = (0, "", "", "", "")
+_MAX_LEXICON_BYTES = 20_000_000
+# Universal Dependencies gives a word with one of these features the lemma of what was meant.
+_MENDING_FEATURES = frozenset(["Typo=Yes", "Abbr=Yes"])
 
 
 class WordType(NamedTuple):
@@ -32,6 +41,37 @@ class WordType(NamedTuple):
     casings: int
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What a table holds besides its word types. Further training leaves it as it is.
+
+    follows_tags: False in a table that the first releases saved, which keeps their results.
+    lexicon: For a UPOS, more of its lemmas, in lower case and each followed by a line break.
+    contexts: For a form in lower case and an XPOS, what tells the lemma from the words around it.
+        The empty XPOS is for a token without any tags.
+    """
+
+    follows_tags: bool = True
+    lexicon: Mapping[str, str] = field(default_factory=dict)
+    contexts: Mapping[tuple[str, str], ContextModel] = field(default_factory=dict)
+
+    def to_data(self) -> dict[str, Any]:
+        return {
+            "follows_tags": self.follows_tags,
+            "lexicon": {upos: zlib.compress(text.encode()) for upos, text in self.lexicon.items()},
+            "contexts": [[*key, model.to_data()] for key, model in self.contexts.items()],
+        }
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Extras":
+        lexicon, contexts = data.get("lexicon", {}), data.get("contexts", [])
+        return cls(
+            data.get("follows_tags") is True,
+            {upos: _inflate(text, _MAX_LEXICON_BYTES).decode() for upos, text in lexicon.items()},
+            {(form, xpos): ContextModel.from_data(model) for form, xpos, model in contexts},
+        )
+
+
 class LemmaTable:
     """The types in the order of their reversed forms, which puts similar endings together.
 
@@ -40,19 +80,33 @@ class LemmaTable:
     logarithm of its count. The first rule leaves a word as it is.
     """
 
-    def __init__(self, rules: list, tags: list, letters: str, columns: numpy.ndarray) -> None:
+    def __init__(
+        self, rules: list, tags: list, letters: str, columns: numpy.ndarray, extras: Extras
+    ) -> None:
         self.rules, self.tags, self.letters, self.columns = rules, tags, letters, columns
+        self.extras = extras
         if rules[:1] != [_UNCHANGED]:
             raise HanstholmError("its first rule is missing")
         ids = [[get_string_id(tag) for tag in check_strings("tags", row)] for row in tags]
-        self.finder = LemmaFinder(Rules(rules), ids, letters, columns)
-        self.cache = LemmaCache(self.finder.find)
+        lexicon = {get_string_id(upos): lemmas for upos, lemmas in extras.lexicon.items()}
+        index = WordIndex(Rules(rules), ids, letters, columns, lexicon)
+        if extras.follows_tags:
+            mending = [not _MENDING_FEATURES.isdisjoint(morph.split("|")) for _, _, morph in tags]
+            self.finder = LemmaFinder(index, True, mending, map(_drops_a_sign, rules))
+            fit = TagFit(ids, numpy.bincount(columns[3], minlength=len(ids)).tolist())
+            chooser = LemmaChooser(self.finder, fit, extras.contexts)
+            self.cache = LemmaCache(chooser.find, chooser.find_in_doc)
+        else:
+            self.finder = LemmaFinder(index, False, [], [])
+            self.cache = LemmaCache(self.finder.find)
 
     def __len__(self) -> int:
         return self.columns.shape[1]
 
     @classmethod
-    def from_counts(cls, counts: Mapping[WordType, int]) -> "LemmaTable":
+    def from_counts(
+        cls, counts: Mapping[WordType, int], extras: Extras | None = None
+    ) -> "LemmaTable":
         # Small numbers for the common ones make the file smaller.
         rules = _numbered(Counter(word.rule for word in counts), _UNCHANGED)
         tags = _numbered(Counter(word.tags for word in counts))
@@ -67,7 +121,7 @@ class LemmaTable:
             numbers = tags[word.tags], rules[word.rule]
             rows.append((shared, added, word.shape, *numbers, word.casings, frequency))
         columns = numpy.array(rows, dtype=numpy.int32).reshape(-1, _N_COLUMNS).T.copy()
-        return cls(list(rules), list(tags), "".join(letters), columns)
+        return cls(list(rules), list(tags), "".join(letters), columns, extras or Extras())
 
     def counts(self) -> Iterator[tuple[WordType, int]]:
         """What `from_counts` was given, with the counts rounded."""
@@ -90,6 +144,7 @@ class LemmaTable:
                 [zlib.compress(plane.tobytes()) if plane.any() else None for plane in column.T]
                 for column in planes
             ],
+            **self.extras.to_data(),
         }
 
     @classmethod
@@ -103,7 +158,14 @@ class LemmaTable:
                     column |= values.astype(numpy.int32) << shift
         letters = _inflate(data["letters"], 4 * LONGEST_WORD * n_types).decode()
         rules, tags = ([tuple(row) for row in data[name]] for name in ("rules", "tags"))
-        return cls(rules, tags, letters, columns)
+        return cls(rules, tags, letters, columns, Extras.from_data(data))
+
+
+def _drops_a_sign(rule: tuple[int, str, str, str, str]) -> bool:
+    """Whether it takes only signs off the end of a word. `pre-` may lose its hyphen, but that
+    says nothing about `HIV-`."""
+    old_ending = rule[3]
+    return bool(old_ending) and all(unicodedata.category(char)[0] in "PS" for char in old_ending)
 
 
 def _numbered(uses: Counter, *first: Any) -> dict[Any, int]:

@@ -1,7 +1,7 @@
 """The `hanstholm_lemmatizer` component: a lemma from each token's form and tags."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 from weakref import WeakSet
 
 import numpy
@@ -47,6 +47,15 @@ class Lemmatizer(Component[LemmaLearner]):
     def set_annotations(self, docs: Iterable[Doc], lemmas: Iterable[numpy.ndarray]) -> None:
         for doc, ids in zip(docs, lemmas, strict=True):
             doc.from_array([LEMMA], ids)  # type: ignore[arg-type]
+
+    @property
+    def lookups(self) -> NoReturn:
+        raise AttributeError(
+            f"'{self.name}' is spacy-hanstholm's lemmatizer, which has no `lookups`. To correct a "
+            'lemma, write `nlp.get_pipe("attribute_ruler").add([[{"LOWER": "kiwis"}]], {"LEMMA": '
+            '"kiwi"})`. If the pipeline has no such ruler, `nlp.add_pipe("attribute_ruler")` '
+            "adds one."
+        )
 
     def get_loss(self, examples: Iterable[Example], scores: Any) -> Any:
         raise NotImplementedError(

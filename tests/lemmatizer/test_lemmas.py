@@ -95,7 +95,8 @@ def test_a_full_cache_forgets_but_is_never_wrong():
 
     words = [f"word{i % 50}" for i in range(200) for _ in range(2)]
     doc = Doc(Vocab(), words=words, tags=["T"] * 200 + [""] * 200)
-    lemmas = [doc.vocab.strings[key] for key in LemmaCache(shorten, 3).lemmas(doc, False).tolist()]
+    cache = LemmaCache(shorten, bits=3)
+    lemmas = [doc.vocab.strings[key] for key in cache.lemmas(doc, False).tolist()]
     assert lemmas == [word[:-1] for word in words[:200]] + words[200:]
     assert 100 < len(asked) <= 200
 

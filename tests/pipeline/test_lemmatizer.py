@@ -126,7 +126,7 @@ def test_annotating_in_training_does_not_make_a_table_for_every_batch(monkeypatc
     nlp, made = trained(), []
     lemmatizer = nlp.get_pipe("lemmatizer")
     make = LemmaTable.from_counts
-    monkeypatch.setattr(LemmaTable, "from_counts", lambda counts: made.append(1) or make(counts))
+    monkeypatch.setattr(LemmaTable, "from_counts", lambda *args: made.append(1) or make(*args))
     for _ in range(60):
         batch = [example(nlp, pos=GOLD["pos"])]
         lemmatizer.update(batch)
