@@ -1,6 +1,7 @@
 """Runs the sh and python blocks of the README and of each page under docs/.
 
-A block is left out if the line before it is `<!-- not run -->`.
+A block is left out if the line before it is `<!-- not run -->`. After `<!-- file: NAME -->`, it is
+saved under that name instead.
 """
 
 import json
@@ -18,6 +19,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^ *(`{3,})(\w*)[^\n]*\n(.*?)^ *\1 *$", re.MULTILINE | re.DOTALL)
+FILE = re.compile(r"<!-- file: (\S+) -->\n")
 
 # One process for a page, so that its Python blocks share their variables.
 DRIVER = """
@@ -26,7 +28,10 @@ import json, subprocess, sys
 def _run_blocks(page, blocks):
     for language, line, code in json.loads(blocks):
         print(f"{page}, line {line}", file=sys.stderr, flush=True)
-        if language == "sh":
+        if language not in ("sh", "python"):
+            with open(language, "w", encoding="utf-8") as file:
+                file.write(code)
+        elif language == "sh":
             subprocess.run(["bash", "-e", "-c", code], check=True)
         else:
             exec(compile("\\n" * line + code, page, "exec"), globals())
@@ -36,9 +41,15 @@ _run_blocks(*sys.argv[1:])
 
 
 def blocks(text):
-    """The (language, line number, code) of those that are to be run."""
+    """The (language, line number, code) of those that are to be run. A block that is to be
+    saved has its file's name in place of a language."""
+    files = {match.end(): match[1] for match in FILE.finditer(text)}
     return [
-        (match[2], text.count("\n", 0, match.start()) + 1, textwrap.dedent(match[3]))
+        (
+            files.get(match.start(), match[2]),
+            text.count("\n", 0, match.start()) + 1,
+            textwrap.dedent(match[3]),
+        )
         for match in BLOCK.finditer(text)
         if match[2] in ("sh", "python")
         if not text[: match.start()].rstrip().endswith("<!-- not run -->")

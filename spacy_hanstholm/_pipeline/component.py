@@ -18,6 +18,7 @@ from .. import pretrained
 from .._errors import HanstholmError
 from . import credit, storage
 from .piping import Piping
+from .process_warning import warn_if_processes_start
 
 
 class Trained(Protocol):
@@ -62,6 +63,11 @@ class Component(Generic[T], Piping, TrainablePipe):
         self._missing_weights: str | None = None
         # The `storage.fingerprint` of what was last loaded.
         self.loaded_from: bytes | None = None
+
+    @property
+    def is_trainable(self) -> bool:
+        warn_if_processes_start()
+        return True
 
     def configure(self, **settings: Any) -> None:
         """Change settings that do not affect what is learned, such as `n_threads`."""
