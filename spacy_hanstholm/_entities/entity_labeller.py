@@ -11,6 +11,7 @@ from .._errors import HanstholmError
 from .._labeller import unambiguous_forms
 from .._labeller.classifier import LARGE_CORPUS, Ranking, TokenClassifier
 from .._labeller.known_labels import KnownLabels
+from .._models import branching
 from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
@@ -26,6 +27,8 @@ N_CALIBRATION_WEIGHTS = 3
 
 # The labels of a word among which the best legal sequence is sought.
 _CANDIDATES = Ranking(top_k=6, min_prob=0.005)
+# Loaded weights are often taught from a few dozen sentences, which must not change the rest.
+_CAUTION = 100_000.0
 
 
 class Entities(NamedTuple):
@@ -45,6 +48,8 @@ class EntityLabeller:
         self.classifier.add_labels(TASK, [OUTSIDE])
         self.lexicons = Lexicons(inputs.reader.sources, 2 if weights.n_words >= LARGE_CORPUS else 1)
         self.types: list[str] = []
+        self._loaded_labels = 0
+        weights.caution = _CAUTION
         self.calibration: list[float] | None = None
         self._type_ids = numpy.zeros(0, numpy.uint64)
         self._plain_forms = numpy.zeros(0, numpy.uint64)
@@ -57,6 +62,15 @@ class EntityLabeller:
             self._type_ids = numpy.array(list(map(get_string_id, self.types)), numpy.uint64)
             self.pass_over(self._plain_forms[:0])
         return first
+
+    def resize(self) -> None:
+        """Make room for the types added since the last call."""
+        weights, (n_labels,) = self.classifier.weights, self.classifier.sizes
+        if self._loaded_labels and n_labels > weights.n_outputs:
+            is_first = weights.n_outputs == self._loaded_labels
+            like = self.classifier.tasks[TASK][OUTSIDE]
+            weights.branch(n_labels, like, branching.UNITS if is_first else 0)
+        self.classifier.resize(jackknife=False)
 
     def pass_over(self, forms: numpy.ndarray) -> None:
         """These forms begin no entity, so the network is asked about them only inside one."""
@@ -97,6 +111,7 @@ class EntityLabeller:
             raise HanstholmError("its labels do not match its types of entity")
         for name in types:
             labeller.add_type(name)
+        labeller._loaded_labels = len(labels)
         labeller.lexicons.from_data(data["lexicons"])
         labeller.pass_over(unambiguous_forms.from_data(data["unambiguous"], 1)[0])
         if (numbers := data["calibration"]) is not None:

@@ -49,7 +49,7 @@ class Trainer:
         batch, gold, labels = self._read(examples, encoded)
         classifier = self.labeller.classifier
         self.labeller.lexicons.fill(batch, gold.origins)
-        classifier.resize(jackknife=False)
+        self.labeller.resize()
         # It may stand before the component that finds the sentences, or after it.
         spans = gold.sentences if self._random.random() < 0.5 else batch.spans()
         with self.labeller.inputs.tracking(batch, encoded, [classifier.weights]):

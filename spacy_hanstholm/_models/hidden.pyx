@@ -228,20 +228,21 @@ cdef class HiddenLearner(Hidden):
         self.bias_sums = numpy.pad(self.bias_sums, (0, n_new))
         self.top_squares = numpy.pad(self.top_squares, (0, n_new))
 
-    def resume(self, HiddenWeights weights not None):
-        """Start from frozen weights, with steps small enough not to wipe them out."""
+    def resume(self, HiddenWeights weights not None, float caution):
+        """Start from frozen weights, with steps small enough not to wipe them out. With more
+        `caution`, what many words share moves less, and what few words have moves as before."""
         cdef int row, i
         cdef float* target
         if (weights.width, weights.gated) != (self.width, self.gated) or self.n_outputs:
             raise ValueError("only a new learner of the same shape can resume")
         self.resize(weights.n_outputs)
         self.set_top(weights.top, weights.bias)
-        self.top_squares[:] = 3
+        self.top_squares[:] = 3 * caution * caution
         self.reach = weights.reach
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
-            self.histories[row].squares = 3 + 8000.0 / (row + 1)
+            self.histories[row].squares = 3 + 8000.0 / (row + 1) * max(caution / (row / 100.0 + 1), 1)
             self.histories[row].uses = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]

@@ -8,6 +8,7 @@ from typing import Any
 from .._errors import HanstholmError
 from .._threads import Background
 from . import saved
+from .branching import can_branch, with_new_outputs
 from .hidden import HiddenLearner, HiddenWeights
 from .linear import LinearLearner, LinearWeights
 
@@ -68,6 +69,8 @@ class Weights:
         self.settings = self.configured = settings
         # Whether loaded weights may have another shape. `settings` are then theirs.
         self.takes_any_shape = False
+        # How gently loaded weights go on learning: see `HiddenLearner.resume`.
+        self.caution = 1.0
         self.n_outputs = 0
         # The size of the training corpus, where it is known.
         self.n_words = 0
@@ -91,12 +94,23 @@ class Weights:
             self.n_outputs = n_outputs
             self._current()
 
+    def branch(self, n_outputs: int, like: int, n_units: int) -> None:
+        """`resize` for weights that must keep what they know: see `with_new_outputs`."""
+        with self._lock:
+            if n_outputs <= saved.MAX_OUTPUTS and can_branch(frozen := self.frozen, n_units):
+                frozen = with_new_outputs(frozen, n_outputs - self.n_outputs, like, n_units)
+                self.settings = _settings_for(frozen, self.settings)
+                self.n_outputs, self._learner, self._frozen = n_outputs, None, frozen
+        self.resize(n_outputs)
+
     def new_learner(self, averages: bool = True) -> Learner:
         """It starts from the loaded weights, if they have not been trained since."""
         learner = self.settings.new_learner(averages, self.n_words)
         learner.limit_rows(self.settings.min_count, 2 * self._room())
-        if self._learner is None and self._frozen is not None:
-            learner.resume(self._frozen)  # type: ignore[arg-type]
+        if self._learner is None and isinstance(self._frozen, HiddenWeights):
+            learner.resume(self._frozen, self.caution)  # type: ignore[arg-type, call-arg]
+        elif self._learner is None and self._frozen is not None:
+            learner.resume(self._frozen)  # type: ignore[arg-type, call-arg]
         learner.resize(self.n_outputs)
         return learner
 

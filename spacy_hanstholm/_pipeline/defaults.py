@@ -84,7 +84,7 @@ SENTER_DEFAULTS = {
 NER_DEFAULTS = {
     "weights": None,
     "model": _hidden(
-        width=32, learn_rate=0.2, feature_dropout=0.15, hidden_dropout=0.05, min_count=1
+        width=64, learn_rate=0.2, feature_dropout=0.15, hidden_dropout=0.05, min_count=1
     ),
     "templates": "entities",
     "namespaces": TAGGER_NAMESPACES,

@@ -17,6 +17,7 @@ from .._entities.training import Trainer
 from .._errors import HanstholmError
 from .._extensions import entity_probs
 from .._models.architectures import weights_of
+from .._models.weights import HiddenSettings
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
 from .._parser.layout.line_breaks import mark_layout
@@ -39,6 +40,9 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
         self._is_calibrated = True
+        # A new label makes a loaded network wider than the config says.
+        if isinstance((weights := weights_of(model)).configured, HiddenSettings):
+            weights.takes_any_shape = True
         entity_probs.register()
 
     @property
@@ -57,7 +61,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
             self._added_labels.append(label)
             if self._trained is not None:
                 self._trained.add_type(label)
-                self._trained.classifier.resize(jackknife=False)
+                self._trained.resize()
                 self._add_strings(self.vocab)
         return 1
 
@@ -77,7 +81,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
                 f"'{self.name}' has nothing to learn: the training data has no entities. Give it "
                 "Docs with `doc.ents`, CoNLL-U with `NE=` in MISC, or words and tags in columns."
             )
-        labeller.classifier.resize(jackknife=False)
+        labeller.resize()
         self._trained = labeller
 
     def predict(self, docs: Iterable[Doc]) -> Entities | None:
