@@ -1,39 +1,88 @@
-"""Rebuilds the English weights that ship with the package, with `hanstholm train`.
+"""Rebuilds the English taggers, parsers and entity recognizer with `hanstholm train`.
 
-    python scripts/train_english.py --en LABELLED GOLD --en_spacy LABELLED GOLD
+    python scripts/train_english.py --en LABELLED GOLD --en_spacy LABELLED GOLD --ner LABELLED GOLD
 
-LABELLED is a teacher's labels for plain text, and GOLD the training part of English-EWT: as it is
-published for `en`, and as the teacher labels it for `en_spacy`. See docs/english.md.
+LABELLED is a folder with a teacher's labels for plain text, and GOLD the training part of
+English-EWT: as it is published for `en`, and as en_core_web_trf labels it for the other two.
+See docs/english.md.
 """
 
 import argparse
+import gzip
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections import Counter, defaultdict
 from pathlib import Path
 
 PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
-# What `accelerate` uses is narrower, for speed, and reads its text more often instead.
-NARROW = {"tagger.model": 96, "parser.supertag_model": 64, "parser.model": 128}
-NAMES = {
-    "en": [],
-    "en_spacy": ["--passes=6", *(f"--components.{k}.width={n}" for k, n in NARROW.items())],
+SYNTAX = {
+    "size": 19,
+    "components.tagger.templates": "tagger_fast",
+    # With tags hidden at times, the parser also works beside other people's taggers.
+    "components.parser.tag_dropout": 0.22,
 }
-KINDS = "tagger", "lemmatizer", "parser"
-OPTIONS = ["--lang", "en", "--size", "20"]
-# With tags hidden at times, the parser also works beside other people's taggers.
-OPTIONS += ["--components.parser.tag_dropout", "0.22"]
+# For each run: its folder, the components to keep, and the options of `hanstholm train`.
+RUNS = {
+    "en": (
+        "en",
+        ["tagger", "parser"],
+        {**SYNTAX, "passes": 6, "components.tagger.model.width": 96},
+    ),
+    # What spaCy's users switch to is narrower, for speed, and reads its text more often instead.
+    "en_spacy": (
+        "en_spacy",
+        ["tagger", "parser"],
+        {
+            **SYNTAX,
+            "passes": 7,
+            "components.tagger.model.width": 64,
+            "components.parser.supertag_model.width": 64,
+            "components.parser.model.width": 128,
+        },
+    ),
+    "ner": ("en", ["ner"], {"config": "ner", "size": 9, "passes": 6}),
+}
+FORM, UPOS, XPOS, FEATS, DEPREL = 1, 3, 4, 5, 7
 
 
-def build(labelled: str, gold: str, folder: Path, options: list[str]) -> None:
+def read_rows(path: Path) -> list[list[str]]:
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    return [line.split("\t") for line in content.decode().split("\n")]
+
+
+def mend_curly_apostrophes(labelled: Path, folder: Path) -> Path:
+    """The rules that give spaCy's UPOS and features know `'re`, but not `’re`. In a copy of the
+    labels, give each curly form those of the straight one with the same XPOS and relation."""
+    files = sorted(labelled.glob("*.conllu*"))
+    straight: defaultdict[tuple[str, ...], Counter] = defaultdict(Counter)
+    for row in (row for file in files for row in read_rows(file) if len(row) > DEPREL):
+        if "'" in row[FORM]:
+            straight[row[FORM].lower(), row[XPOS], row[DEPREL]][row[UPOS], row[FEATS]] += 1
+    folder.mkdir()
+    for number, file in enumerate(files):
+        rows = read_rows(file)
+        for row in (row for row in rows if len(row) > DEPREL and "’" in row[FORM]):
+            if tags := straight.get((row[FORM].lower().replace("’", "'"), row[XPOS], row[DEPREL])):
+                row[UPOS], row[FEATS] = tags.most_common(1)[0][0]
+        (folder / f"{number:04}.conllu").write_text("\n".join(map("\t".join, rows)), "utf-8")
+    return folder
+
+
+def build(name: str, labelled: Path, gold: Path, output: Path, more_options: list[str]) -> None:
+    folder, kinds, options = RUNS[name]
     with tempfile.TemporaryDirectory() as work:
+        if name == "en_spacy":
+            labelled = mend_curly_apostrophes(labelled, Path(work, "labelled"))
         command = [sys.executable, "-m", "spacy", "hanstholm", "train", labelled, "--gold", gold]
-        if subprocess.call([*command, "--output", f"{work}/model", *OPTIONS, *options]):
-            sys.exit(f"{folder} is as it was.")
-        folder.mkdir(parents=True, exist_ok=True)
-        for kind in KINDS:
-            shutil.copyfile(Path(work, "model", kind, "model"), folder / f"{kind}.bin")
+        command += ["--lang", "en", "--output", Path(work, "model")]
+        command += [f"--{option}={value}" for option, value in options.items()]
+        if subprocess.call([*command, *more_options]):
+            sys.exit(f"{output / folder} is as it was.")
+        (output / folder).mkdir(parents=True, exist_ok=True)
+        for kind in kinds:
+            shutil.copyfile(Path(work, "model", kind, "model"), output / folder / f"{kind}.bin")
 
 
 def main() -> None:
@@ -43,15 +92,15 @@ def main() -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    for name in NAMES:
-        parser.add_argument(f"--{name}", nargs=2, metavar=("LABELLED", "GOLD"))
+    for name in RUNS:
+        parser.add_argument(f"--{name}", nargs=2, type=Path, metavar=("LABELLED", "GOLD"))
     parser.add_argument("--output", type=Path, default=PRETRAINED, help="gets a folder for each")
     args, options = parser.parse_known_args()
-    chosen = {name: files for name in NAMES if (files := getattr(args, name))}
+    chosen = {name: files for name in RUNS if (files := getattr(args, name))}
     if not chosen:
-        parser.error("give --en, --en_spacy or both")
+        parser.error("give at least one of --en, --en_spacy and --ner")
     for name, (labelled, gold) in chosen.items():
-        build(labelled, gold, args.output / name, [*NAMES[name], *options])
+        build(name, labelled, gold, args.output, options)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ cdef class Combinations:
     cdef vector[int] starts    # of each task's scores
     cdef vector[int] classes
     cdef vector[uint64_t] factors
+    cdef float margin
     cdef RowIndex seen
     cdef RowIndex in_class     # each label of each task, with each class of words that had it
 

@@ -2,8 +2,8 @@
 
 The tasks are scored apart. Where their best labels were never seen together, the likeliest seen
 combination takes their place. A rich morphology has more combinations than any treebank shows, so
-an unseen one stays if the network is clear about it and each of its labels was seen in the word's
-*class*, which is its labels in the tasks that give the part of speech.
+an unseen one stays if each of its labels was seen in the word's *class*, which is its labels in the
+tasks that give the part of speech.
 """
 
 cimport cython
@@ -11,16 +11,16 @@ from libc.math cimport INFINITY
 
 from .._index cimport combine
 
-cdef float DOUBT = 1.5  # by how much an unseen combination must outscore every seen one
 cdef float LEAD = 0.1  # of a label that was chosen for the others' sake, over its task's best
 
 
 @cython.final
 cdef class Combinations:
     """`rows` is [combination, task], with -1 for any label. `sizes` has each task's number of
-    labels, and `classes` the tasks that make a word's class."""
+    labels, and `classes` the tasks that make a word's class. An unseen combination must outscore
+    every seen one by `margin`."""
 
-    def __cinit__(self, rows, sizes, classes):
+    def __cinit__(self, rows, sizes, classes, float margin):
         cdef size_t first
         cdef int task, n_tasks = len(sizes)
         cdef uint64_t key
@@ -28,7 +28,7 @@ cdef class Combinations:
             raise IndexError("not one label per combination and task")
         if ((rows < -1) | (rows >= sizes)).any():
             raise IndexError("no such label")
-        self.rows, self.classes = rows.ravel().tolist(), classes
+        self.rows, self.classes, self.margin = rows.ravel().tolist(), classes, margin
         self.starts.push_back(0)
         for task in range(n_tasks):
             self.starts.push_back(self.starts.back() + sizes[task])
@@ -85,7 +85,7 @@ cdef class Combinations:
             if loss < least:
                 least, best = loss, row
             row += n_tasks
-        if best == NULL or (least * temperature > DOUBT and self.fits(labels, stride)):
+        if best == NULL or (least * temperature >= self.margin and self.fits(labels, stride)):
             return False
         for task in range(n_tasks):
             own = scores + self.starts[task]

@@ -11,8 +11,9 @@ _RARITY = 20
 
 
 class CombinationCounts:
-    """A combination is doubtful if it is incomplete, or if it comes only from model-labelled text
-    beside a treebank: a teacher's own tags may disagree."""
+    """A combination is doubtful if it comes only from model-labelled text beside a treebank, since
+    a teacher's own tags may disagree. One that is partly annotated leaves the rest open, so it
+    counts only if it has a label that no whole one has."""
 
     def __init__(self, sure: numpy.ndarray | None = None) -> None:
         self._sure: set[Row] = set() if sure is None else set(map(tuple, sure.tolist()))
@@ -42,5 +43,9 @@ class CombinationCounts:
             totals = numpy.bincount(labels + 1, counts)
             totals[0] = numpy.inf
             rarest = numpy.minimum(rarest, totals[labels + 1])
-        common = map(tuple, seen[counts * _RARITY >= rarest].tolist())
-        return table(sorted({*(row + blanks[len(row) :] for row in self._sure), *common}))
+        is_common, is_whole = counts * _RARITY >= rarest, (seen >= 0).all(axis=1)
+        whole = table([*self._sure, *map(tuple, seen[is_common & is_whole].tolist())])
+        is_needed = numpy.zeros(len(seen), bool)
+        for labels, known in zip(seen.T, whole.T):
+            is_needed |= (labels >= 0) & ~numpy.isin(labels, known)
+        return numpy.unique(numpy.vstack([whole, seen[is_needed & ~is_whole]]), axis=0)

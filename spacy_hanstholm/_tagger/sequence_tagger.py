@@ -7,6 +7,7 @@ import numpy
 from spacy.parts_of_speech import IDS as UPOS_IDS
 from spacy.vocab import Vocab
 
+from .._checks import check_float
 from .._errors import HanstholmError
 from .._labeller import unambiguous_forms
 from .._labeller.classifier import LARGE_CORPUS, Ranked, TokenClassifier
@@ -21,6 +22,8 @@ from .writer import SPACE_TAGS, UPOS, XPOS, TagWriter
 # A morphological feature's label for a word without it.
 NONE = ""
 _FEATURE = re.compile(r"[^=|]*=[^=|]*")
+# A large corpus shows nearly all combinations of tags. Any other must lead by this much in score.
+_MARGIN = 4.0
 
 
 class SequenceTagger:
@@ -28,8 +31,10 @@ class SequenceTagger:
         self.inputs = inputs
         self.classifier = TokenClassifier(weights, inputs.templates["tags"], inputs.names)
         self._writer: TagWriter | None = None
+        is_large = weights.n_words >= LARGE_CORPUS
         # In a large corpus, half of the forms occur once, and say more of noise than of tags.
-        self.lexicons = Lexicons(inputs.reader.sources, 2 if weights.n_words >= LARGE_CORPUS else 1)
+        self.lexicons = Lexicons(inputs.reader.sources, 2 if is_large else 1)
+        self._margin = _MARGIN if is_large else 0.0
         # [combination, task]. None in a tagger of version 0.1, which may give any combination.
         self.combinations: numpy.ndarray | None = numpy.zeros((0, 0), numpy.int32)
         self._unambiguous: tuple[numpy.ndarray, numpy.ndarray] | None = None
@@ -55,7 +60,7 @@ class SequenceTagger:
         classifier.combinations = classifier.known = None
         if combinations is not None and len(combinations) and len(sizes) > 1:
             classes = [number for number, blank in enumerate(self.blanks) if blank]
-            classifier.combinations = Combinations(combinations, sizes, classes)
+            classifier.combinations = Combinations(combinations, sizes, classes, self._margin)
         if unambiguous is not None:
             classifier.known = KnownLabels(*unambiguous, sizes, [True] * sizes[0])
 
@@ -126,6 +131,7 @@ class SequenceTagger:
         }
         if self.combinations is not None:
             data["combinations"] = self.combinations.astype("<i4").tobytes()
+            data["margin"] = self._margin
         if self._unambiguous is not None:
             data["unambiguous"] = unambiguous_forms.to_data(*self._unambiguous)
         return data
@@ -144,6 +150,7 @@ class SequenceTagger:
         n_tasks, combinations, unambiguous = len(tagger.classifier.tasks), None, None
         if "combinations" in data:
             combinations = numpy.frombuffer(data["combinations"], "<i4").reshape(-1, n_tasks)
+            tagger._margin = check_float("margin", data.get("margin", _MARGIN), 0, 1000)
         if "unambiguous" in data:
             unambiguous = unambiguous_forms.from_data(data["unambiguous"], n_tasks)
         tagger.restrict(combinations, unambiguous)

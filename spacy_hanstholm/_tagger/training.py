@@ -18,8 +18,9 @@ from .combination_counts import CombinationCounts
 from .sequence_tagger import SequenceTagger
 
 _EXAMPLES_PER_SURVEY = 500
-# A form must have come this often before the tagger stops asking the network about it.
-_LEAST_SIGHTINGS = 100
+# A form must have come this often before the tagger stops asking the network about it. With fewer,
+# nouns such as `bottle` would qualify, and could never be verbs.
+_LEAST_SIGHTINGS = 500
 
 
 class Trainer:
