@@ -14,7 +14,7 @@ _WORDS_TO_READ = 14_000_000
 _LEAST_PASSES, _MOST_PASSES = 2, 10
 # From this many words on: the widths of the tagger, the supertagger, the parser and the recognizer.
 # Wider ones are a little more accurate, and slower.
-_WIDTHS = {0: (96, 64, 96, 32), 400_000: (96, 64, 128, 32), 1_200_000: (128, 96, 160, 32)}
+_WIDTHS = {0: (96, 64, 96, 64), 400_000: (96, 64, 128, 64), 1_200_000: (128, 96, 160, 64)}
 _MAX_ROWS = 160_000, 100_000, 150_000, 250_000
 _TEMPLATES = {"templates": "student", "supertag_templates": "student_supertags"}
 _DROPOUTS = {"feature_dropout": 0.15, "hidden_dropout": 0.1}
