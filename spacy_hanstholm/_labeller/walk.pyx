@@ -25,6 +25,8 @@ cdef enum:
     # One in this many words with known labels is still learned from, for whenever it is asked.
     REHEARSAL = 4
 
+cdef float SLIGHT = 0.0025  # `HiddenLearner.learn_top` passes over a gradient up to this size
+
 
 @cython.final
 cdef class Walk:
@@ -238,4 +240,19 @@ cdef class Walk:
                 self.evaluator.network.loss, &self.scores[first], gold[task], n, self.good.data(),
                 &self.work[first],
             )
+            if self.evaluator.network.factored and 0 <= gold[task] < n:
+                balance(&self.work[first], n, gold[task])
         return loss
+
+
+cdef inline void balance(float* gradient, int n, int right) noexcept nogil:
+    """Drop the parts of a softmax's gradient that a hidden learner passes over, and keep its sum
+    at zero. Otherwise every step would raise all scores a little, and some units would grow
+    without end to do so."""
+    cdef int i
+    cdef float total = 0, slight = SLIGHT
+    gradient[right] = 0
+    for i in range(n):
+        gradient[i] = gradient[i] if gradient[i] > slight else 0
+        total += gradient[i]
+    gradient[right] = -total
