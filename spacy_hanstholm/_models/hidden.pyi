@@ -2,6 +2,9 @@ from numpy import ndarray
 
 from .network import Network
 
+def aligned(shape: tuple[int, int], dtype: type) -> ndarray: ...
+def unpack_rows(packed: ndarray, rows: ndarray) -> None: ...
+
 class Hidden(Network):
     @property
     def gated(self) -> bool: ...

@@ -45,6 +45,20 @@ def aligned(shape, dtype):
     return memory[start:start + size].view(dtype).reshape(shape)
 
 
+def unpack_rows(const unsigned char[:, ::1] packed not None, int8_t[:, ::1] rows not None):
+    """From two bits a weight, lowest first, to -1, 0 and 1."""
+    cdef Py_ssize_t i, n = packed.shape[0] * packed.shape[1]
+    cdef int8_t[256][4] weights
+    if rows.shape[0] * rows.shape[1] != 4 * n:
+        raise IndexError("not four weights for each byte")
+    for i in range(4 * 256):
+        weights[i // 4][i % 4] = (i // 4 >> 2 * (i % 4) & 3) - 1
+    cdef const unsigned char* source = &packed[0, 0]
+    cdef int8_t* target = &rows[0, 0]
+    for i in range(n):
+        memcpy(target + 4 * i, weights[source[i]], 4)
+
+
 cdef class Hidden(Network):
     """The forward pass above the summed rows. A gated unit is `relu(a) * (1 + b)`."""
 
@@ -96,8 +110,10 @@ cdef class HiddenWeights(Hidden):
         Hidden.__init__(self, width, gated)
         self.reach = reach
         self.unit = HEADROOM * max(reach, 4) / 32768
-        table = aligned(arrays["rows"].shape, numpy.int8)
-        table[:] = arrays["rows"]
+        table = arrays["rows"]
+        if table.ctypes.data % 64 or not table.flags.writeable:
+            table = aligned(table.shape, numpy.int8)
+            table[:] = arrays["rows"]
         self.table = table
         self.panels = {}
         self.scales = numpy.array(arrays["scales"])

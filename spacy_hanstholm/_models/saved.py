@@ -6,7 +6,7 @@ import numpy
 
 from .._checks import check_bool, check_float, check_int
 from .._errors import HanstholmError
-from .hidden import HiddenWeights
+from .hidden import HiddenWeights, aligned, unpack_rows
 from .linear import LinearWeights
 
 MAX_OUTPUTS = 60_000
@@ -25,9 +25,8 @@ _TYPES = {
 }
 
 
-# The four weights in each byte of a coarse row, two bits each, as one 32-bit word.
+# Where the four weights in each byte of a coarse row are, two bits each.
 _SHIFTS = numpy.array([0, 2, 4, 6], dtype=numpy.uint8)
-_COARSE = ((numpy.arange(256)[:, None] >> _SHIFTS & 3) - 1).astype(numpy.int8).view("u4")[:, 0]
 
 
 def coarsen(weights: HiddenWeights, n_fine: int) -> HiddenWeights:
@@ -78,9 +77,12 @@ def from_data(data: dict[str, Any]) -> HiddenWeights | LinearWeights:
         width = check_width(data["width"], gated)
         fine = _array(data, "rows", len(data["rows"]) // width, width)
         coarse = _array(data, "coarse", len(keys) - len(fine), width // 4)
+        rows = aligned((len(keys), width), numpy.int8)
+        rows[: len(fine)] = fine
+        unpack_rows(coarse, rows[len(fine) :])
         arrays = {
             "keys": keys,
-            "rows": numpy.concatenate([fine, _COARSE[coarse].view(numpy.int8)]),
+            "rows": rows,
             "scales": _array(data, "scales", len(keys)),
             "top": _array(data, "top", n_outputs, width // 2 if gated else width),
             "bias": _array(data, "bias", n_outputs),

@@ -6,7 +6,6 @@ from .. import _shipped
 from .._checks import check_float, check_int, check_strings
 from .._errors import HanstholmError
 from .._features.templates import Template, parse_templates
-from .._formats.files.lines import decode_lines, read_chunks
 from .._labeller.classifier import Ranking
 
 Templates = str | Sequence[str]
@@ -23,6 +22,9 @@ def read_templates(setting: Templates, name: str = "templates") -> list[Template
             f"`{name}` is {setting!r}, which is neither a file nor a shipped name "
             f"({', '.join(_shipped.shipped('templates'))}). Check the path.{hint}"
         )
+    # Importing the formats takes longer than loading weights, which bring their own templates.
+    from .._formats.files.lines import decode_lines, read_chunks
+
     lines = decode_lines(read_chunks(str(path)), str(path))
     return parse_templates((text for _, text in lines), str(path))
 

@@ -7,6 +7,10 @@ import re
 cdef enum:
     LAST = 0x10000
     ANY_LEAD = 255
+    # A long pattern takes as long to analyse as the guard saves in some thousand calls, so it waits
+    # until it is clear that there is that much text.
+    LONG_PATTERN = 1000
+    PATIENCE = 1500
 
 
 def guarded(method):
@@ -16,20 +20,20 @@ def guarded(method):
         return method
     if method.__name__ not in ("search", "match", "finditer") or type(regex.pattern) is not str:
         return method
-    table = trigger_table(regex)
-    return method if table is None else Guard(method, table)
+    if len(regex.pattern) >= LONG_PATTERN:
+        return Guard(method, PATIENCE)
+    return method if trigger_table(regex) is None else Guard(method, 0)
 
 
 cdef class Guard:
     cdef object method
-    cdef bytes table
+    cdef bytes table  # None while it waits, or if the pattern cannot be analysed
+    cdef int wait  # calls until the analysis; negative after it
     cdef bint is_anchored
     cdef object nothing
 
-    def __cinit__(self, method, bytes table not None):
-        if len(table) != LAST + 1:
-            raise ValueError("the table has the wrong size")
-        self.method, self.table = method, table
+    def __cinit__(self, method, int wait):
+        self.method, self.wait = method, wait
         self.is_anchored = method.__name__ == "match"
         self.nothing = iter(()) if method.__name__ == "finditer" else None
 
@@ -46,7 +50,11 @@ cdef class Guard:
         return guarded, (self.method,)
 
     def __call__(self, *args, **kwargs):
-        if len(args) != 1 or kwargs or type(args[0]) is not str:
+        if self.wait >= 0:
+            self.wait -= 1
+            if self.wait < 0:
+                self.table = trigger_table(self.method.__self__)
+        if self.table is None or len(args) != 1 or kwargs or type(args[0]) is not str:
             return self.method(*args, **kwargs)
         cdef str text = args[0]
         cdef const unsigned char* table = self.table
