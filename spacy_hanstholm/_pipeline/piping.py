@@ -8,8 +8,9 @@ from spacy.tokens import Doc
 from .._errors import HanstholmError
 from .._threads import run_ahead
 
-# Long Docs are handed on in smaller batches, whose arrays stay in the processor's cache.
-TOKENS_PER_BATCH = 4_000
+# Long Docs are handed on in smaller batches, which bounds the memory. Much smaller ones are slower:
+# each component then has to fetch its weights into the processor's cache more often.
+TOKENS_PER_BATCH = 12_000
 
 
 class Piping:
@@ -42,7 +43,7 @@ class Piping:
 
 
 def _is_large(docs: list[Doc]) -> bool:
-    return len(docs[-1]) > 10 * TOKENS_PER_BATCH
+    return len(docs[-1]) > 4 * TOKENS_PER_BATCH
 
 
 def batches(stream: Iterable[Doc], size: int) -> Iterator[list[Doc]]:
