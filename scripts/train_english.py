@@ -20,6 +20,7 @@ PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
 SYNTAX = {
     "size": 19,
     "components.tagger.templates": "tagger_fast",
+    "components.tagger.model.width": 96,
     # With tags hidden at times, the parser also works beside other people's taggers.
     "components.parser.tag_dropout": 0.22,
 }
@@ -28,7 +29,7 @@ RUNS = {
     "en": (
         "en",
         ["tagger", "parser"],
-        {**SYNTAX, "passes": 6, "components.tagger.model.width": 96},
+        {**SYNTAX, "passes": 6},
     ),
     # What spaCy's users switch to is narrower, for speed, and reads its text more often instead.
     "en_spacy": (
@@ -37,12 +38,12 @@ RUNS = {
         {
             **SYNTAX,
             "passes": 7,
-            "components.tagger.model.width": 64,
+            "size": 19.8,
             "components.parser.supertag_model.width": 64,
             "components.parser.model.width": 128,
         },
     ),
-    "ner": ("en", ["ner"], {"config": "ner", "size": 9, "passes": 6}),
+    "ner": ("en", ["ner"], {"config": "ner", "size": 9, "passes": 5}),
 }
 FORM, UPOS, XPOS, FEATS, DEPREL = 1, 3, 4, 5, 7
 
