@@ -1,4 +1,4 @@
-"""What programs that read spaCy's annotation get from stock and accelerated English pipelines.
+"""What programs that read spaCy's annotation get from spaCy's English pipelines and from ours.
 
 Each pipeline gets English-EWT's gold tokens and sentences, and predicts the rest. The reference is
 en_silver/spacy_ewt, model-labelled by en_core_web_trf; only the last row is against the treebank.
@@ -82,10 +82,6 @@ def each_token(value: Callable[[Token], Hashable]) -> Client:
     return lambda doc: [(token.i, value(token)) for token in doc]
 
 
-def entities(doc: Doc) -> list[Hashable]:
-    return [(span.start, span.end, span.label_) for span in doc.ents]
-
-
 def shared_arcs(doc: Doc) -> Iterator[Hashable]:
     """`prep` and `pobj` fold into one arc, which is UD's `obl` or `nmod` with a `case`."""
     for token in doc:
@@ -122,10 +118,10 @@ def main() -> None:
     teacher = read(args.data / "en_silver" / "spacy_ewt" / f"{args.split}.conllu.gz", vocab)
     gold = read(args.data / "en_ewt" / f"{args.split}.conllu", vocab)
     pipelines: dict[str, Callable[[], Language]] = {
-        "`_sm`": lambda: spacy.load("en_core_web_sm"),
+        "`_sm`": lambda: spacy.load("en_core_web_sm", exclude=["ner"]),
         "`_lg`": lambda: spacy.load("en_core_web_lg", exclude=["ner"]),
         "`_sm`, accelerated": lambda: spacy_hanstholm.accelerate(
-            spacy.load("en_core_web_sm"), args.weights
+            spacy.load("en_core_web_sm", exclude=["ner"]), args.weights
         ),
         "`_sm`, our parser alone": lambda: parser_alone(args.weights),
     }
@@ -144,8 +140,6 @@ def main() -> None:
     table = [["agreement with `en_core_web_trf`, %", *results], ["---"] * (len(results) + 1)]
     for name, client in clients.items():
         table.append([name, *(f1(client, docs, teacher) for docs in results.values())])
-    same = f1(entities, results["`_sm`, accelerated"], results["`_sm`"])
-    table.append(["entities, F1 against `_sm`'s", "", "", same, ""])
     scores = [f1(shared_arcs, docs, gold) for docs in results.values()]
     table.append(["shared relations, F1 against the treebank", *scores])
     for row in table:

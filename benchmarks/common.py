@@ -4,6 +4,7 @@ import argparse
 import gc
 import gzip
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -86,6 +87,21 @@ def paragraphs(path: Path) -> list[str]:
     """The lines of a text file, which may be compressed."""
     content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
     return [line for line in content.decode().split("\n") if line.strip()]
+
+
+def new_texts(folder: Path) -> Iterator[str]:
+    """The paragraphs of all the files in a folder, mixed. None comes twice."""
+    found = [line for path in sorted(folder.iterdir()) for line in paragraphs(path)]
+    random.Random(0).shuffle(found)
+    return iter(found)
+
+
+def take(texts: Iterator[str], n_words: int) -> list[str]:
+    taken = []
+    while n_words > 0:
+        taken.append(next(texts))
+        n_words -= len(taken[-1].split())
+    return taken
 
 
 def spacy_model(**options: Any) -> Language:
@@ -185,6 +201,16 @@ def race_on(
 def speed_up(times: dict[Any, list[float]], name: Any, over: Any) -> float:
     """The median over the rounds."""
     return statistics.median(slow / fast for slow, fast in zip(times[over], times[name]))
+
+
+def with_range(ratios: Iterable[float]) -> str:
+    low, *_, high = found = sorted(ratios)
+    digits = 1 if low >= 3 else 2
+    return f"{statistics.median(found):.{digits}f}x ({low:.{digits}f} to {high:.{digits}f})"
+
+
+def speed_up_with_range(times: dict[Any, list[float]], name: Any, over: Any) -> str:
+    return with_range(slow / fast for slow, fast in zip(times[over], times[name]))
 
 
 def parsing(nlp: Language, path: Path, per_doc: int = 1) -> Callable[[], Iterable[Doc]]:

@@ -59,25 +59,25 @@ def main() -> None:
     parser.add_argument("--split", default="test")
     parser.add_argument("--treebanks", nargs="+", choices=LANGUAGES, default=list(LANGUAGES))
     parser.add_argument("--settings", nargs="+", choices=SETTINGS, default=list(SETTINGS))
+    parser.add_argument("--seeds", nargs="+", type=int, default=[0])
     args = parser.parse_args()
     models = {
-        (name, setting): args.work / "raw_text" / f"{name}-{setting.replace(' ', '-')}"
+        (name, setting, seed): args.work / "raw_text" / f"{name}-{setting.replace(' ', '-')}-{seed}"
         for name in args.treebanks
         for setting in args.settings
+        for seed in args.seeds
     }
-    common.train_all(
-        {
-            path: [args.data / name / "train.conllu", "--lang", LANGUAGES[name], *SETTINGS[setting]]
-            for (name, setting), path in models.items()
-        },
-        args.jobs,
-    )
+    trainings = {}
+    for (name, setting, seed), path in models.items():
+        options = "--lang", LANGUAGES[name], "--seed", seed, *SETTINGS[setting]
+        trainings[path] = [args.data / name / "train.conllu", *options]
+    common.train_all(trainings, args.jobs)
     columns = [f"text: {name}" for name in OF_TEXT] + [f"gold words: {name}" for name in OF_WORDS]
     common.print_table(
-        ["treebank", "training", *columns],
+        ["treebank", "training", "seed", *columns],
         (
-            [name, setting, *measure(path, args.data / name / f"{args.split}.conllu")]
-            for (name, setting), path in models.items()
+            [name, setting, seed, *measure(path, args.data / name / f"{args.split}.conllu")]
+            for (name, setting, seed), path in models.items()
         ),
     )
 

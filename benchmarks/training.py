@@ -1,5 +1,6 @@
 """The time, memory and LAS of the ways to train on English. Run it on an idle machine."""
 
+import shlex
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,25 +35,45 @@ def options(name: str, data: Path, work: Path) -> list[Any]:
     return [treebank, "--config", name]
 
 
-def measure(data: Path, work: Path, chosen: list[str]) -> Iterator[list[Any]]:
-    for name in chosen:
-        model = work / f"timed-{name}"
-        shutil.rmtree(model, ignore_errors=True)
-        arguments = [*options(name, data, work), "--lang", "en", "--output", model]
-        cost = common.run([*common.HANSTHOLM, "train", *arguments])
-        nlp = common.load(model)
-        splits = (data / "en_ewt" / f"{split}.conllu" for split in ("dev", "test"))
-        scores = [common.las(common.annotate(nlp, path)) for path in splits]
-        yield [RUNS[name], *scores, f"{cost.seconds:.0f} s", f"{cost.gigabytes:.2f} GB"]
+def measure(
+    name: str, command: list[str], data: Path, model: Path
+) -> tuple[list[float], common.Cost]:
+    """LAS on dev and on test, and what the training cost."""
+    shutil.rmtree(model, ignore_errors=True)
+    arguments = [*options(name, data, model.parent), "--lang", "en", "--output", model]
+    cost = common.run([*command, "train", *arguments])
+    nlp = common.load(model)
+    splits = (data / "en_ewt" / f"{split}.conllu" for split in ("dev", "test"))
+    return [common.las(common.annotate(nlp, path)) for path in splits], cost
 
 
 def main() -> None:
     parser = common.arguments(__doc__)
     parser.add_argument("--runs", nargs="+", choices=RUNS, default=list(RUNS))
+    parser.add_argument(
+        "--beside",
+        type=shlex.split,
+        metavar="COMMAND",
+        help="another version's command, such as old/bin/hanstholm: time only `default`, with both",
+    )
     args = parser.parse_args()
     args.work.mkdir(parents=True, exist_ok=True)
-    header = ["`hanstholm train`", "LAS, dev", "test", "time", "memory"]
-    common.print_table(header, measure(args.data, args.work, args.runs))
+    data, work = args.data.resolve(), args.work.resolve()
+    chosen = ["default"] if args.beside else args.runs
+    runs = [(RUNS[name], name, common.HANSTHOLM, f"timed-{name}") for name in chosen]
+    if args.beside:
+        runs.append(("the same, by the other version", "default", args.beside, "timed-other"))
+    times = []
+
+    def rows() -> Iterator[list[Any]]:
+        for title, name, command, folder in runs:
+            scores, cost = measure(name, command, data, work / folder)
+            times.append(cost.seconds)
+            yield [title, *scores, f"{cost.seconds:.0f} s", f"{cost.gigabytes:.2f} GB"]
+
+    common.print_table(["`hanstholm train`", "LAS, dev", "test", "time", "memory"], rows())
+    if args.beside:
+        print(f"\nThis version takes {times[0] / times[1]:.2f} times as long as the other.")
 
 
 if __name__ == "__main__":
