@@ -44,13 +44,13 @@ class GoldEntities(GoldBatch):
 
     def _name(self, key: int) -> str:
         stores = (example.reference.vocab.strings for example in self.examples)
-        return next(strings[key] for strings in stores if key in strings)
+        return next(strings[key] for strings in stores if key in strings)  # type: ignore[operator]
 
 
 def _aligned_columns(example: Example) -> numpy.ndarray:
     predicted, reference = example.predicted, example.reference
     if numpy.array_equal(predicted.to_array(ORTH), reference.to_array(ORTH)):
-        return reference.to_array(COLUMNS)  # type: ignore[arg-type]
+        return reference.to_array(COLUMNS)
     # spaCy gives None or "-" where the tokens do not allow an answer.
     tags = [tag or "-" for tag in example.get_aligned_ner()]
     rows = [(_IOB.get(tag[0], _MISSING), get_string_id(tag[2:])) for tag in tags]

@@ -116,7 +116,7 @@ def test_blocked_tokens_stay_blocked_and_a_later_ruler_works(nlp):
     assert ents(nlp(doc)) == [("lives", "VERB"), ("New York", "LOC")]
 
 
-WORDS = st.sampled_from([*"Grace Hopper New York Rio de Janeiro in .".split(), " ", "\n"])
+WORDS = st.sampled_from([*TEXT.split(), *PLACES[-1].split(), " ", "\n"])
 
 
 @settings(max_examples=150)
