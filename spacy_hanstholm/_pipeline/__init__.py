@@ -1,1 +1,1 @@
-"""What spaCy sees: factories, components, the reader, the batcher, scorers and saving."""
+"""What spaCy sees: factories, components, the English pipeline, the tokenizer and scorers."""

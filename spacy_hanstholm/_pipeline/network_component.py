@@ -1,4 +1,4 @@
-"""What the tagger and the parser share: networks that read templates."""
+"""What the components with networks share: they read templates, and can listen to an encoder."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager

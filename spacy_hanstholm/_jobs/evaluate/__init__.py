@@ -49,7 +49,8 @@ def evaluate(
 
     The other keywords are the command's options: see `docs/evaluate.md`.
     """
-    if predicted is not None and (nlp or keep_tags or beam_width or threads):
+    has_model = keep_tags or any(value is not None for value in (nlp, beam_width, threads))
+    if predicted is not None and has_model:
         raise OptionError("--predicted takes the place of --model and the options for a model.")
     if raw and keep_tags:
         raise OptionError("Raw text has no tags to keep. Leave out --keep-tags or --raw.")

@@ -5,7 +5,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.pipeline import AttributeRuler, Lemmatizer
 
-from . import records, removed_encoders, spacy_rules
+from . import config_and_meta, removed_encoders, spacy_rules
 from .components import is_ours
 from .listeners import encoders_in_use
 from .weights import search_settings
@@ -49,7 +49,7 @@ class Swap:
         had_spacys = any(
             not is_ours(nlp, name) for name in self.replaced if name != self.old.get("ner")
         )
-        records.spell_out_references(nlp, [*self.replaced, *self.encoders])
+        config_and_meta.spell_out_references(nlp, [*self.replaced, *self.encoders])
         for name in self.replaced:
             # spaCy remembers that a name was disabled even after its component has gone.
             nlp.enable_pipe(name)
@@ -62,9 +62,9 @@ class Swap:
             removed_encoders.remove(nlp, sorted(self.encoders - encoders_in_use(nlp)))
         if self.new.keys() >= {"tagger", "parser"}:
             self.new["parser"]._borrow_tags_from(self.new["tagger"])
-        records.forget_old_components(nlp, list(self.new), had_spacys)
+        config_and_meta.forget_old_components(nlp, list(self.new), had_spacys)
         if self.new:
-            records.credit_weights(nlp, self.weights)
+            config_and_meta.credit_weights(nlp, self.weights)
 
     def _add(self, factory: str, name: str, before: str, enabled: bool, config: dict) -> Any:
         temporary = f"{name} (new)"

@@ -10,7 +10,7 @@ from ... import pretrained
 from ..._errors import HanstholmError
 from ..noun_chunks.relations import are_universal
 from .components import labels_of
-from .records import original_name
+from .config_and_meta import original_name
 
 # The settings of a trained pipeline that are not in its weights, and that its accuracy depends on.
 _SEARCH_SETTINGS = ("beam_width", "confidence", "top_k", "min_prob", "temperature")
