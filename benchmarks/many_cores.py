@@ -39,9 +39,10 @@ def count_people(texts: list[str], n_threads: int = 1, n_process: int = 1) -> Co
     return Counter(ent.text for doc in docs for ent in doc.ents if ent.label_ == "PERSON")
 
 
-def own_megabytes(pids: Iterable[int]) -> float:
+def own_memory(pids: Iterable[int]) -> str:
     """The memory that a process shares with no other."""
-    return statistics.mean(psutil.Process(pid).memory_full_info().uss for pid in pids) / 1e6
+    sizes = (psutil.Process(pid).memory_full_info().uss for pid in pids)
+    return f"{statistics.mean(sizes) / 1e6:.0f} MB"
 
 
 def main() -> None:
@@ -68,9 +69,9 @@ def main() -> None:
             }
             times = common.race_on(contestants, rounds)
             in_dask = dask.run(lambda: psutil.Process().pid).values()
-            memory = {"a process pool": own_megabytes(in_pool), "Dask": own_megabytes(in_dask)}
+            memory = {"a process pool": own_memory(in_pool), "Dask": own_memory(in_dask)}
     rows = [
-        [name, common.speed_up_with_range(times, name, ONE_CORE), f"{memory.get(name, 0):.0f} MB"]
+        [name, common.speed_up_with_range(times, name, ONE_CORE), memory.get(name, "")]
         for name in list(contestants)[1:]
     ]
     slow = {ONE_CORE: count_people, "processes": partial(count_people, n_process=2)}
