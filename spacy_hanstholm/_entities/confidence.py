@@ -1,13 +1,15 @@
 """`span._.ent_prob`: calibrating it on held-out Docs, and setting it."""
 
 import warnings
+from collections.abc import Sequence
 
 import numpy
+from spacy.training import Example
 
 from .._errors import HanstholmWarning
 from .._extensions.entity_probs import store_entity_prob
 from .._models import logistic
-from .._namespaces.gold import HeldOutExamples
+from .._namespaces.encoder_vectors import EncoderVectors
 from .entity_labeller import Entities, EntityLabeller
 from .gold_entities import GoldEntities
 
@@ -16,11 +18,13 @@ _MIN_ENTITIES = 30
 _UNCALIBRATED = [1.0, 0.0, 0.0]
 
 
-def calibrate(labeller: EntityLabeller, held_out: HeldOutExamples) -> None:
-    if not held_out.examples:
+def calibrate(
+    labeller: EntityLabeller, held_out: Sequence[Example], encoded: EncoderVectors | None
+) -> None:
+    if not held_out:
         return
-    gold = GoldEntities(held_out.examples)
-    batch = labeller.inputs.fill([example.predicted for example in gold.examples], held_out.encoded)
+    gold = GoldEntities(held_out)
+    batch = labeller.inputs.fill([example.predicted for example in gold.examples], encoded)
     entities = labeller.find(batch, gold.sentences, with_probs=True)
     truth, is_known, is_right = numpy.pad(gold.columns, ((0, 1), (0, 0))), [], []
     for first, end, _ in entities.found or ():

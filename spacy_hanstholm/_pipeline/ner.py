@@ -126,7 +126,8 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
     def _calibrate(self) -> None:
         with self._lock:
             if not self._is_calibrated and self._trainer is not None:
-                confidence.calibrate(self._trainer.labeller, self._trainer.held_out)
+                held_out = self._trainer.held_out
+                confidence.calibrate(self._trainer.labeller, held_out.examples, held_out.encoded)
             self._is_calibrated = True
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
