@@ -10,7 +10,7 @@ from spacy.attrs import IDX, NORM, ORTH, SHAPE, SPACY
 from spacy.lang.en import lex_attrs as english
 from spacy.tokenizer import Tokenizer
 
-from spacy_hanstholm._pipeline.tokenizer import regex_prefilter, speed_up_tokenizer
+from spacy_hanstholm._pipeline.tokenizer import guard, regex_prefilter, speed_up_tokenizer
 from spacy_hanstholm._pipeline.tokenizer.guard import guarded
 from spacy_hanstholm._pipeline.tokenizer.regex_prefilter import trigger_table
 
@@ -21,6 +21,8 @@ PIECES = [
     *[" ", " ", " ", "\n", "\u00a0"],
 ]
 TEXT = "Don't pay US$5 (or 10km/h), see e.g. www.example.com/a-b... well-known:) Zoë's 😍!\n"
+# So many that each guard has stopped waiting, and has analysed its pattern.
+NEW_WORDS = " ".join(f"word{number}x" for number in range(2000))
 
 
 def tokens(nlp, text):
@@ -46,6 +48,7 @@ def is_fast(nlp):
 def test_the_tokens_are_spacys(lang):
     nlp = fast(lang)
     assert is_fast(nlp)
+    nlp(NEW_WORDS)
 
     @settings(max_examples=60)
     @given(st.lists(st.sampled_from(PIECES), min_size=10, max_size=80).map("".join))
@@ -85,6 +88,16 @@ def test_a_match_can_start_far_before_its_trigger():
     for expression in "[a-z]+!", "[a-z]{300}!", r"(a+)\1!":
         assert guarded(re.compile(expression).search)(text).span() == (0, 301)
     assert guarded(re.compile("a!").search)("a! a!", 1).span() == (3, 5)
+
+
+def test_a_long_pattern_is_analysed_only_once_it_is_much_used(monkeypatch):
+    analysed = []
+    monkeypatch.setattr(guard, "trigger_table", lambda regex: analysed.append(regex))
+    regex = re.compile("|".join(f"{number}!" for number in range(400)))
+    search = guarded(regex.search)
+    assert search("a 7!").span() == (2, 4) and not analysed
+    assert all(search("a 7!") and not search("a") for _ in range(2000))
+    assert analysed == [regex]
 
 
 def test_no_letter_is_a_trigger_for_english():
