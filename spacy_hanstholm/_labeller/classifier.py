@@ -22,7 +22,7 @@ from .._features.templates import Template
 from .._features.tokens import Tokens
 from .._models.network import Network
 from .._models.weights import Learner, Weights
-from .._threads import over_spans, run_all
+from .._threads import TRAINING_THREADS, over_spans, run_all
 from .combinations import Combinations
 from .known_labels import KnownLabels
 from .walk import Walk
@@ -32,6 +32,7 @@ N_FOLDS = 4
 FOLD_PASSES = 4
 # From this many words on, a classifier cannot learn its corpus by heart, and needs no folds.
 LARGE_CORPUS = 500_000
+_SMALL_CORPUS, _MANY_BATCHES = 20_000, 20
 _INT32, _FLOAT32 = numpy.dtype(numpy.int32), numpy.dtype(numpy.float32)
 
 
@@ -53,6 +54,23 @@ class Ranked(NamedTuple):
 
     labels: numpy.ndarray
     probs: numpy.ndarray
+
+
+def run_training(
+    weights: Weights, jobs: Sequence[Callable[[], float]], n_words: int, encoded: object | None
+) -> float:
+    """Run the jobs that train these weights, or their folds, on a batch. Return the first's loss.
+
+    Where a pass has many batches, the jobs go on while the next is read, and the loss is that of
+    the batch before. The model is the same, as whoever needs the weights waits for them. An
+    encoder needs its gradient at once.
+    """
+
+    def run() -> float:
+        return run_all(jobs, TRAINING_THREADS)[0]
+
+    is_one_of_many = weights.n_words >= max(_SMALL_CORPUS, _MANY_BATCHES * n_words)
+    return weights.background.start(run) if is_one_of_many and encoded is None else run()
 
 
 class TokenClassifier:
@@ -125,6 +143,7 @@ class TokenClassifier:
         n_threads: int,
     ) -> Ranked:
         """Label each word with the learner that never trains on its fold."""
+        self.weights.background.wait()
         ranked = self._room(tokens, ranking)
         jobs = [
             partial(self._rank, learner, tokens, ranking, ranked, folds == fold, spans)
@@ -151,6 +170,7 @@ class TokenClassifier:
     ) -> list[Callable[[], float]]:
         """Jobs that train on gold labels, [word, task], and share no weights. The first trains
         the model itself and returns its loss. `times_seen` is how often each word came before."""
+        self.weights.background.wait()
         learns = [(folds != k) & (times_seen < FOLD_PASSES) for k in range(len(self.folds))]
         masked = [numpy.where(mask[:, None], gold, -1) for mask in learns if mask.any()]
         learners = [self.weights.bounded(f) for f, mask in zip(self.folds, learns) if mask.any()]

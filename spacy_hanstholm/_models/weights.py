@@ -15,7 +15,7 @@ from .linear import LinearLearner, LinearWeights
 Learner = HiddenLearner | LinearLearner
 Frozen = HiddenWeights | LinearWeights
 
-# A learner's rows stay within this much memory, whatever `max_rows` is.
+# Without `max_rows`, a learner's rows stay within this much memory.
 _MOST_BYTES = 500_000_000
 _MOST_LINEAR_ROWS = 8_000_000
 # It has room for more rows than it will keep, since a new row needs time to show its worth.

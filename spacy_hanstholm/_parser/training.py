@@ -3,14 +3,14 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy
 from spacy.training import Example
 
 from .._extensions.stored import ROOT_LABEL_KEY
 from .._heads import ROOT_LABEL
-from .._labeller.classifier import LARGE_CORPUS, N_FOLDS
+from .._labeller.classifier import N_FOLDS, run_training
 from .._labeller.pass_counts import PassCounts
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
@@ -107,39 +107,43 @@ class Trainer:
             self._random.getrandbits(64),
         )
         with parser.inputs.tracking(batch, encoded, parser.networks()):
-            others = self._supertag_jobs(batch, gold, supertags, times_seen)
-            others += self._boundary_jobs(batch, gold, times_seen)
+            self._learn_supertags(batch, gold, supertags, times_seen, encoded)
             jobs = parser.training_jobs(trees, beam_width)
-            is_large = parser.weights.n_words >= LARGE_CORPUS
-            if not is_large or len(jobs + others) > 1 or encoded is not None:
-                return run_all(jobs + others, TRAINING_THREADS)[0]
-            # With nothing else to do beside it, it runs while the next batch is read and tagged.
-            return parser.weights.background.start(jobs[0])
+            if len(jobs) == 1:
+                loss = run_training(parser.weights, jobs, batch.tokens.n_words, encoded)
+            else:  # A reranker's further jobs change what is not in `weights`.
+                loss = run_all(jobs, TRAINING_THREADS)[0]
+            self._learn_boundaries(batch, gold, times_seen)
+        return loss
 
     def _passes(self, words_seen: int, times_seen: numpy.ndarray) -> float:
         if self.words_per_pass is None:
             return float(numpy.median(times_seen))
         return words_seen / self.words_per_pass if self.words_per_pass else math.inf
 
-    def _supertag_jobs(
-        self, batch: Batch, gold: GoldArcs, labels: numpy.ndarray, times_seen: numpy.ndarray
-    ) -> list[Callable[[], float]]:
-        """Give the batch supertags such as new text would get, and return what is left to do."""
+    def _learn_supertags(
+        self,
+        batch: Batch,
+        gold: GoldArcs,
+        labels: numpy.ndarray,
+        times_seen: numpy.ndarray,
+        encoded: EncoderVectors | None,
+    ) -> None:
+        """Also give the batch supertags such as new text would get."""
         supertagger, tokens, spans = self.parser.supertagger, batch.tokens, gold.sentences
         if supertagger is None:
-            return []
+            return
         if not supertagger.folds:
             ranked = supertagger.label_and_learn(tokens, spans, labels, SUPERTAG_RANKING)[1]
             self.parser.fill_supertags(tokens, ranked)
-            return []
+            return
         folds = gold.origins % N_FOLDS
         ranked = supertagger.jackknife(tokens, spans, SUPERTAG_RANKING, folds, TRAINING_THREADS)
         self.parser.fill_supertags(tokens, ranked)
-        return supertagger.training_jobs(tokens, spans, labels, folds, times_seen)
+        jobs = supertagger.training_jobs(tokens, spans, labels, folds, times_seen)
+        run_training(supertagger.weights, jobs, tokens.n_words, encoded)
 
-    def _boundary_jobs(
-        self, batch: Batch, gold: GoldArcs, times_seen: numpy.ndarray
-    ) -> list[Callable[[], float]]:
+    def _learn_boundaries(self, batch: Batch, gold: GoldArcs, times_seen: numpy.ndarray) -> None:
         """A batch in which no Doc has two sentences is read as one running text."""
         texts, boundaries = batch.spans(), gold.boundaries()
         if len(texts) == len(gold.sentences):
@@ -147,13 +151,9 @@ class Trainer:
         boundaries[texts[:, 0]] = -1
         splitter = self.parser.splitter
         if not splitter.tasks and not (boundaries == 1).any():
-            return []
+            return
         splitter.weights.n_words = self.parser.weights.n_words
-        jobs = splitter.boundary_jobs(batch, texts, boundaries, times_seen)
-        if splitter.weights.n_words < LARGE_CORPUS:
-            return jobs
-        run_all(jobs, 1)
-        return []
+        run_all(splitter.boundary_jobs(batch, texts, boundaries, times_seen), 1)
 
     def _arcs(self, gold: GoldArcs) -> tuple[numpy.ndarray, list[Label | None], numpy.ndarray]:
         """The heads that the system is to build, their distinct labels, and each word's."""

@@ -7,13 +7,13 @@ import numpy
 from spacy.attrs import MORPH, ORTH, POS, TAG
 from spacy.training import Example
 
-from .._labeller.classifier import N_FOLDS, Ranked, Ranking
+from .._labeller.classifier import N_FOLDS, Ranked, Ranking, run_training
 from .._labeller.pass_counts import PassCounts
 from .._labeller.unambiguous_forms import UnambiguousForms
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import GoldBatch
-from .._threads import TRAINING_THREADS, run_all
+from .._threads import TRAINING_THREADS
 from .combination_counts import CombinationCounts
 from .sequence_tagger import SequenceTagger
 
@@ -53,7 +53,7 @@ class Trainer:
             folds, times_seen = gold.origins % N_FOLDS, self._pass_counts.add(gold.passages)
             ranked = classifier.jackknife(tokens, spans, ranking, folds, TRAINING_THREADS)
             jobs = classifier.training_jobs(tokens, spans, labels, folds, times_seen)
-            return run_all(jobs, TRAINING_THREADS)[0], batch, ranked
+            return run_training(classifier.weights, jobs, tokens.n_words, encoded), batch, ranked
 
     def _read(
         self, examples: Sequence[Example], encoded: EncoderVectors | None
