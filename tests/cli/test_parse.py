@@ -93,7 +93,7 @@ def test_confidence_is_that_of_the_component(run, model):
     assert run("parse", "once", "-m", model, "--confidence").out.count("HeadProb") == 5
 
 
-@pytest.mark.parametrize(("gap", "n", "kind"), [("\n\n", 900, "batches"), (" ", 9000, "sentences")])
+@pytest.mark.parametrize(("gap", "n", "kind"), [("\n\n", 900, "batches"), (" ", 9900, "sentences")])
 def test_threads_do_not_change_the_output(run, model, shared_out, gap, n, kind):
     Path("in").write_text(gap.join(f"The dog saw cat{i % 50}." for i in range(n)))
     if kind == "sentences":  # Raw text is cut into Docs that are too short to share out.

@@ -11,7 +11,6 @@ from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._corpus.corpus import create_corpus, estimate_words
 from spacy_hanstholm._labeller import classifier
 from spacy_hanstholm._models import weights
-from spacy_hanstholm._parser import training
 from spacy_hanstholm._shipped import shipped
 
 from ..helpers import HIDDEN, blank, fit, read
@@ -71,8 +70,9 @@ def test_a_stream_that_could_never_end_is_refused(toy):
 
 
 def test_a_large_corpus_trains_no_folds_and_the_same_bytes_from_a_seed(monkeypatch):
-    for module in classifier, training:
-        monkeypatch.setattr(module, "LARGE_CORPUS", 100)
+    monkeypatch.setattr(classifier, "LARGE_CORPUS", 100)
+    monkeypatch.setattr(classifier, "_SMALL_CORPUS", 0)
+    monkeypatch.setattr(classifier, "_MANY_BATCHES", 0)
     nlp, again = (fit(blank(tagger=True), passes=10) for _ in range(2))
     assert not nlp.get_pipe("tagger")._trained.classifier.folds
     assert not nlp.get_pipe("parser")._trained.supertagger.folds
