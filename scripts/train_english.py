@@ -18,9 +18,14 @@ from pathlib import Path
 
 PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
 SYNTAX = {
-    "size": 19,
+    "size": 19.5,
     "components.tagger.templates": "tagger_fast",
     "components.tagger.model.width": 96,
+    # These read their text more often than `--gold` would, so they need more dropout than it gives.
+    "components.tagger.model.feature_dropout": 0.22,
+    "components.tagger.model.hidden_dropout": 0.1,
+    "components.parser.model.feature_dropout": 0.13,
+    "components.parser.supertag_model.feature_dropout": 0.13,
     # With tags hidden at times, the parser also works beside other people's taggers.
     "components.parser.tag_dropout": 0.22,
 }
@@ -29,7 +34,7 @@ RUNS = {
     "en": (
         "en",
         ["tagger", "parser"],
-        {**SYNTAX, "passes": 6},
+        {**SYNTAX, "passes": 7},
     ),
     # What spaCy's users switch to is narrower, for speed, and reads its text more often instead.
     "en_spacy": (
@@ -37,7 +42,7 @@ RUNS = {
         ["tagger", "parser"],
         {
             **SYNTAX,
-            "passes": 7,
+            "passes": 8,
             "size": 19.8,
             "components.parser.supertag_model.width": 64,
             "components.parser.model.width": 128,

@@ -6,11 +6,12 @@ import warnings
 import pytest
 import spacy
 from spacy.tokens import Doc
+from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, pretrained
 from spacy_hanstholm._corpus.corpus import create_corpus
 
-from ..helpers import HIDDEN, LINEAR, arcs, read
+from ..helpers import HIDDEN, LINEAR, arcs, edited, read
 
 TEXT = "The dog chased a cat. She wrote a long letter."
 ARCS = [(1, "det"), (2, "nsubj"), (2, "ROOT"), (4, "det"), (2, "obj"), (2, "punct")]
@@ -43,8 +44,12 @@ def test_a_sourced_parser_brings_its_noun_chunks(nlp):
     assert len(list(other(TEXT).noun_chunks)) == 4
 
 
-def test_the_weights_are_small():
-    assert 0 < sum(file.stat().st_size for file in pretrained.files("en").values()) <= 20_000_000
+@pytest.mark.parametrize("weights", pretrained.NAMES)
+def test_the_weights_are_small(weights):
+    sizes = {kind: file.stat().st_size for kind, file in pretrained.files(weights).items()}
+    assert sizes["tagger"] + sizes["parser"] <= 20_000_000
+    assert sizes["ner"] <= 10_000_000
+    assert sizes["lemmatizer"] + sizes["senter"] <= 2_000_000
 
 
 def test_they_are_saved_and_pickled(nlp, tmp_path):
@@ -108,9 +113,28 @@ def test_initialize_starts_afresh():
 
 
 def test_training_can_resume_from_them():
-    nlp = build()
-    nlp.update(read(nlp, "dev.conllu"))
+    """They learn a tag and an arc that they would not give, and keep what they knew."""
+    nlp, text = build(), "Owls hunt at night."
+    wanted = nlp(text)
+    assert (wanted[3].tag_, wanted[3].dep_) == ("NN", "obl")
+    wanted[3].tag_, wanted[3].pos_, wanted[3].dep_ = "NNP", "PROPN", "advcl"
+    spacy.util.fix_random_seed(0)
+    for _ in range(40):
+        nlp.update([Example(nlp.make_doc(text), wanted)])
+    assert (nlp(text)[3].tag_, nlp(text)[3].dep_) == ("NNP", "advcl")
     assert arcs(nlp(TEXT)) == ARCS
+
+
+def test_slight_doubt_counts_as_none_only_for_weights_that_were_trained_so(nlp):
+    def head_probs(parser, doubt):
+        doc = Doc(nlp.vocab, ["Time", "flies"], tags=["NN", "VBZ"], pos=["NOUN", "VERB"])
+        doc[1]._.tag_probs = {"VBZ": 1 - doubt, "NNS": doubt}
+        return [token._.head_prob for token in parser(doc)]
+
+    parser = build(confidence=True).get_pipe("parser")
+    assert head_probs(parser, 0.0) == head_probs(parser, 0.02) != head_probs(parser, 0.2)
+    parser.from_bytes(edited(parser.to_bytes(), lambda data: data["inputs"].pop("slight_doubt")))
+    assert head_probs(parser, 0.0) != head_probs(parser, 0.02)
 
 
 @pytest.mark.parametrize("kind", ["tags", "pos"])
@@ -130,7 +154,15 @@ def test_they_replace_the_parser_of_spacys_pipeline(spacy_english):
     assert len(list(doc.noun_chunks)) == 4
 
 
-def test_they_are_accurate_on_the_english_web_treebank(nlp, data):
-    examples = create_corpus(data / "en_ewt" / "dev.conllu", tags=False, limit=300)(nlp)
-    scores = nlp.evaluate(list(examples))
-    assert scores["dep_las"] > 0.8 and scores["pos_acc"] > 0.94
+@pytest.mark.parametrize(
+    ("weights", "file"),
+    [("en", "en_ewt/dev.conllu"), ("en_spacy", "en_silver/spacy_ewt/dev.conllu.gz")],
+)
+def test_they_are_accurate_on_the_english_web_treebank(data, weights, file):
+    """With gold tokens and sentences. The reference for `en_spacy` is model-labelled."""
+    nlp = spacy.blank("en")
+    for kind in "tagger", "parser":
+        nlp.add_pipe(f"hanstholm_{kind}", config={"weights": weights})
+    scores = nlp.evaluate(list(create_corpus(data / file, tags=False)(nlp)))
+    assert scores["dep_las"] > 0.88
+    assert scores["pos_acc"] > 0.965 and scores["tag_acc"] > 0.96
