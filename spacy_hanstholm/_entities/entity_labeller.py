@@ -8,7 +8,6 @@ from spacy.strings import get_string_id
 
 from .._checks import check_float, check_strings
 from .._errors import HanstholmError
-from .._labeller import unambiguous_forms
 from .._labeller.classifier import LARGE_CORPUS, Ranking, TokenClassifier
 from .._labeller.known_labels import KnownLabels
 from .._models import branching
@@ -16,6 +15,7 @@ from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.lexicon import Lexicons
+from . import unambiguous_forms
 from .decoding import decode
 
 TASK = "entities"

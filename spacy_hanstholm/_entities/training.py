@@ -9,13 +9,13 @@ from spacy.training import Example
 
 from .._labeller.classifier import Ranking
 from .._labeller.pass_counts import PassCounts
-from .._labeller.unambiguous_forms import UnambiguousForms
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import HeldOutExamples
 from .entity_labeller import EntityLabeller
 from .gold_entities import GoldEntities
 from .recasing import recased_forms
+from .unambiguous_forms import UnambiguousForms
 
 _EXAMPLES_PER_SURVEY = 500
 # A form must have come this often, and begun no entity, before the network is no longer asked.

@@ -43,11 +43,6 @@ class Ranking(NamedTuple):
     min_prob: float
     temperature: float = 1.0
 
-    @property
-    def shows_slight_doubt(self) -> bool:
-        """Whether a label that is as good as certain would still have others beside it."""
-        return self.min_prob < 0.005 or self.temperature > 1
-
 
 class Ranked(NamedTuple):
     """The best labels of each word, [word, task, rank], by number; -1 after the last."""
@@ -157,7 +152,7 @@ class TokenClassifier:
     ) -> tuple[float, Ranked]:
         """In place of the jackknife: label each word just before learning from it."""
         ranked = self._room(tokens, ranking)
-        walk = self._walk(self.weights.learner(), tokens, ranking)
+        walk = self._walk(self.weights.learner(), tokens)
         return walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature), ranked
 
     def training_jobs(
@@ -183,13 +178,12 @@ class TokenClassifier:
         shape = tokens.n_words, len(self.tasks), ranking.top_k
         return Ranked(filled(shape, _INT32, 255), filled(shape, _FLOAT32, 0))
 
-    def _walk(self, network: Network, tokens: Tokens, ranking: Ranking | None = None) -> Walk:
+    def _walk(self, network: Network, tokens: Tokens) -> Walk:
         outputs, sizes = self._layout
         if len(outputs) != self.weights.n_outputs:
             outputs = tuple(output for labels in self.tasks.values() for output in labels.values())
             self._layout = outputs, sizes = outputs, self.sizes
-        known = None if ranking and ranking.shows_slight_doubt else self.known
-        arguments = outputs, sizes, self.backwards, known, self.combinations
+        arguments = outputs, sizes, self.backwards, self.known, self.combinations
         return Walk(self.extractor, network, tokens, *arguments)
 
     def _rank(
@@ -201,7 +195,7 @@ class TokenClassifier:
         wanted: numpy.ndarray | None,
         spans: numpy.ndarray,
     ) -> None:
-        self._walk(network, tokens, ranking).predict(
+        self._walk(network, tokens).predict(
             spans, wanted, *ranked, ranking.min_prob, ranking.temperature
         )
 

@@ -9,10 +9,8 @@ from spacy.vocab import Vocab
 
 from .._checks import check_float
 from .._errors import HanstholmError
-from .._labeller import unambiguous_forms
 from .._labeller.classifier import LARGE_CORPUS, Ranked, TokenClassifier
 from .._labeller.combinations import Combinations
-from .._labeller.known_labels import KnownLabels
 from .._models.weights import Weights
 from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
@@ -37,7 +35,6 @@ class SequenceTagger:
         self._margin = _MARGIN if is_large else 0.0
         # [combination, task]. None in a tagger of version 0.1, which may give any combination.
         self.combinations: numpy.ndarray | None = numpy.zeros((0, 0), numpy.int32)
-        self._unambiguous: tuple[numpy.ndarray, numpy.ndarray] | None = None
 
     def lexicon_tags(self, labels: numpy.ndarray) -> numpy.ndarray:
         """Of [word, task] labels, those that the lexicons count."""
@@ -49,20 +46,13 @@ class SequenceTagger:
         """For each task, the label of a word that is annotated without it: NONE, or unknown."""
         return tuple(-1 if task in (UPOS, XPOS) else 0 for task in self.classifier.tasks)
 
-    def restrict(
-        self,
-        combinations: numpy.ndarray | None,
-        unambiguous: tuple[numpy.ndarray, numpy.ndarray] | None,
-    ) -> None:
-        """Set which tags go together, and the forms that need no network with their tags."""
+    def restrict(self, combinations: numpy.ndarray | None) -> None:
+        """Set which tags go together."""
         classifier, sizes = self.classifier, self.classifier.sizes
-        self.combinations, self._unambiguous = combinations, unambiguous
-        classifier.combinations = classifier.known = None
+        self.combinations, classifier.combinations = combinations, None
         if combinations is not None and len(combinations) and len(sizes) > 1:
             classes = [number for number, blank in enumerate(self.blanks) if blank]
             classifier.combinations = Combinations(combinations, sizes, classes, self._margin)
-        if unambiguous is not None:
-            classifier.known = KnownLabels(*unambiguous, sizes, [True] * sizes[0])
 
     def add_label(self, label: str) -> None:
         """`label` is as `all_labels` gives it."""
@@ -79,7 +69,7 @@ class SequenceTagger:
         if combinations is not None:
             blanks = numpy.tile(self.blanks[combinations.shape[1] :], (len(combinations), 1))
             combinations = numpy.hstack([combinations, blanks]).astype(numpy.int32)
-        self.restrict(combinations, None)
+        self.restrict(combinations)
 
     def all_labels(self) -> list[str]:
         labels = self.classifier.labels
@@ -132,8 +122,6 @@ class SequenceTagger:
         if self.combinations is not None:
             data["combinations"] = self.combinations.astype("<i4").tobytes()
             data["margin"] = self._margin
-        if self._unambiguous is not None:
-            data["unambiguous"] = unambiguous_forms.to_data(*self._unambiguous)
         return data
 
     @classmethod
@@ -147,13 +135,11 @@ class SequenceTagger:
             labels = tagger.classifier.labels(task)
             if labels[0] != NONE or not all(_FEATURE.fullmatch(task + value) for value in labels):
                 raise HanstholmError("it has a morphological feature that spaCy cannot hold")
-        n_tasks, combinations, unambiguous = len(tagger.classifier.tasks), None, None
+        n_tasks, combinations = len(tagger.classifier.tasks), None
         if "combinations" in data:
             combinations = numpy.frombuffer(data["combinations"], "<i4").reshape(-1, n_tasks)
             tagger._margin = check_float("margin", data.get("margin", _MARGIN), 0, 1000)
-        if "unambiguous" in data:
-            unambiguous = unambiguous_forms.from_data(data["unambiguous"], n_tasks)
-        tagger.restrict(combinations, unambiguous)
+        tagger.restrict(combinations)
         return tagger
 
 

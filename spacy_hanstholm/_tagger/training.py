@@ -4,12 +4,11 @@ import random
 from collections.abc import Sequence
 
 import numpy
-from spacy.attrs import MORPH, ORTH, POS, TAG
+from spacy.attrs import MORPH, POS, TAG
 from spacy.training import Example
 
 from .._labeller.classifier import N_FOLDS, Ranked, Ranking, run_training
 from .._labeller.pass_counts import PassCounts
-from .._labeller.unambiguous_forms import UnambiguousForms
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import GoldBatch
@@ -18,9 +17,6 @@ from .combination_counts import CombinationCounts
 from .sequence_tagger import SequenceTagger
 
 _EXAMPLES_PER_SURVEY = 500
-# A form must have come this often before the tagger stops asking the network about it. With fewer,
-# nouns such as `bottle` would qualify, and could never be verbs.
-_LEAST_SIGHTINGS = 500
 
 
 class Trainer:
@@ -28,7 +24,6 @@ class Trainer:
         self.tagger = tagger
         self._random = random.Random(random.getrandbits(64))
         self._pass_counts, self._in_lexicon = PassCounts(), PassCounts()
-        self._unambiguous = UnambiguousForms(_LEAST_SIGHTINGS)
         self._combinations = CombinationCounts(tagger.combinations)
 
     def survey(self, examples: Sequence[Example]) -> None:
@@ -66,10 +61,9 @@ class Trainer:
         is_new = self._in_lexicon.add(gold.passages) == 0
         if tagger.classifier.tasks and (is_new.any() or tagger.classifier.sizes != sizes):
             tagger.lexicons.add(batch, tagger.lexicon_tags(labels), gold.origins, is_new)
-            self._unambiguous.add(batch.column(ORTH)[batch.words[is_new]], labels[is_new])
             self._combinations.add(labels[is_new], gold.is_silver[is_new])
             # A few more examples say nothing about all the combinations that an old tagger knows.
             is_old = tagger.combinations is None
             combinations = None if is_old else self._combinations.found(tagger.blanks)
-            tagger.restrict(combinations, self._unambiguous.found())
+            tagger.restrict(combinations)
         return batch, gold, labels

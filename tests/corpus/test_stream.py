@@ -11,6 +11,7 @@ from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._corpus.corpus import create_corpus, estimate_words
 from spacy_hanstholm._labeller import classifier
 from spacy_hanstholm._models import weights
+from spacy_hanstholm._parser import training
 from spacy_hanstholm._shipped import shipped
 
 from ..helpers import HIDDEN, blank, fit, read

@@ -1,4 +1,4 @@
-"""The tagger gives only tags that fit together, and skips only forms that leave no doubt."""
+"""The tagger gives only tags that fit together."""
 
 import itertools
 
@@ -8,7 +8,6 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_hanstholm._labeller.unambiguous_forms import UnambiguousForms
 from spacy_hanstholm._tagger.combination_counts import CombinationCounts
 
 from ..helpers import HIDDEN, edited, fit
@@ -69,20 +68,3 @@ def test_a_teachers_rare_clash_does_not_count_beside_a_treebank():
     gold, silver = [(0, 0), (1, 1)], [(0, 0)] * 100 + [(1, 1)] * 100 + [(0, 1)] * 3 + [(1, 2)]
     counts.add(numpy.array(gold + silver), numpy.arange(len(gold + silver)) >= len(gold))
     assert counts.found((-1, -1, 0)).tolist() == [[0, 0, 0], [1, 1, 0], [1, 2, 0]]
-
-
-def test_a_form_is_unambiguous_only_if_it_is_common_and_has_next_to_no_exceptions():
-    words = (
-        [(1, 5)] * 3000 + [(1, 6)] + [(2, 5)] * 1000 + [(2, 6)] + [(3, 5)] * 99 + [(4, -1)] * 200
-    )
-    forms = UnambiguousForms(least=100)
-    for part in numpy.array_split(numpy.array(words), 3):
-        forms.add(part[:, 0].astype("u8"), part[:, 1:].astype("i4"))
-    assert [found.tolist() for found in forms.found()] == [[1], [[5]]]
-
-
-def test_an_unambiguous_form_is_certain_unless_the_settings_would_show_slight_doubt():
-    nlp = tagger([("the", "DET", "DT", "Definite=Def"), *CLOSED[:1]], ["N0:lower"], copies=600)
-    assert nlp("the")[0]._.tag_probs == {"DT": 1}
-    nlp.get_pipe("tagger").configure(min_prob=0.0, temperature=5.0)
-    assert 0 < nlp("the")[0]._.tag_probs["JJ"] < 0.5

@@ -9,8 +9,7 @@ from .._index import RowIndex, extend_index, look_up
 
 # Forms that first come after this many others are too rare to qualify.
 _MOST_FORMS = 100_000
-# A reading that is rarer than one in this many is taken for noise. `a can` and `Elizabeth I` are
-# commoner than that.
+# A reading that is rarer than one in this many is taken for noise.
 _RARITY = 2000
 
 
