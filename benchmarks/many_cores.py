@@ -5,10 +5,11 @@ Dask's `distributed`.
 """
 
 import multiprocessing
+import os
 import statistics
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 
@@ -23,7 +24,6 @@ from spacy_hanstholm import HanstholmWarning
 
 WORDS_PER_ROUND = 400_000
 TEXTS_PER_BATCH = 250
-ONE_CORE = "one core"
 
 
 @cache
@@ -35,7 +35,11 @@ def pipeline(n_threads: int = 1) -> Language:
 
 
 def count_people(texts: list[str], n_threads: int = 1, n_process: int = 1) -> Counter:
-    docs = pipeline(n_threads).pipe(texts, n_process=n_process)
+    return people_in(pipeline(n_threads), texts, n_process)
+
+
+def people_in(nlp: Language, texts: list[str], n_process: int = 1) -> Counter:
+    docs = nlp.pipe(texts, n_process=n_process)
     return Counter(ent.text for doc in docs for ent in doc.ents if ent.label_ == "PERSON")
 
 
@@ -53,30 +57,28 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     args = parser.parse_args()
     warnings.simplefilter("ignore", HanstholmWarning)
-    texts = common.new_texts(args.data / "en_text")
-    rounds = [common.take(texts, WORDS_PER_ROUND) for _ in range(args.rounds + 1)]
     batches = partial(minibatch, size=TEXTS_PER_BATCH)
+
+    def gain(work: Callable[[list[str]], Iterable], n_words: int = WORDS_PER_ROUND) -> str:
+        texts = common.new_texts(args.data / "en_text")
+        rounds = [common.take(texts, n_words) for _ in range(args.rounds + 1)]
+        alone = spacy.load("spacy_hanstholm")  # It must not have met the text in an earlier race.
+        times = common.race_on({"one": partial(people_in, alone), "two": work}, rounds)
+        return common.speed_up_with_range(times, "two", "one")
+
+    # One way at a time, since even an idle Dask cluster takes a share of the cores.
+    rows = []
     pipeline(1)
     with ProcessPoolExecutor(2) as pool:
-        pool.submit(count_people, []).result()
-        in_pool = [process.pid for process in multiprocessing.active_children()]
-        with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as dask:
-            contestants = {
-                ONE_CORE: count_people,
-                "a process pool": lambda some: pool.map(count_people, batches(some)),
-                "Dask": lambda some: dask.gather(dask.map(count_people, list(batches(some)))),
-                "`n_threads=2`": partial(count_people, n_threads=2),
-            }
-            times = common.race_on(contestants, rounds)
-            in_dask = dask.run(lambda: psutil.Process().pid).values()
-            memory = {"a process pool": own_memory(in_pool), "Dask": own_memory(in_dask)}
-    rows = [
-        [name, common.speed_up_with_range(times, name, ONE_CORE), memory.get(name, "")]
-        for name in list(contestants)[1:]
-    ]
-    slow = {ONE_CORE: count_people, "processes": partial(count_people, n_process=2)}
-    times = common.race_on(slow, [common.take(texts, WORDS_PER_ROUND // 2) for _ in range(4)])
-    rows.append(["`n_process=2`", common.speed_up_with_range(times, "processes", ONE_CORE), ""])
+        ratio = gain(lambda some: pool.map(count_people, batches(some)))
+        workers = [process.pid for process in multiprocessing.active_children()]
+        rows.append(["a process pool", ratio, own_memory(workers)])
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as dask:
+        ratio = gain(lambda some: dask.gather(dask.map(count_people, list(batches(some)))))
+        rows.append(["Dask", ratio, own_memory(dask.run(os.getpid).values())])
+    rows.append(["`n_threads=2`", gain(partial(count_people, n_threads=2)), ""])
+    slow = partial(count_people, n_process=2)
+    rows.append(["`n_process=2`", gain(slow, WORDS_PER_ROUND // 8), ""])
     common.print_table(["two cores", "against one", "memory for each worker"], rows)
 
 
