@@ -22,6 +22,8 @@ from spacy_hanstholm._pipeline.english import VECTORS_FILE
 
 # As 32-bit floats, the table takes under 5 MB in memory.
 N_ROWS, WIDTH, N_WORDS = 19_000, 64, 50_000
+# So many of the words are also listed in the cases that they lack, as for a headline.
+N_RECASED = 25_000
 
 
 def count_words(folder: Path) -> Counter[str]:
@@ -75,6 +77,11 @@ def reduce(vocab: Vocab, counts: Counter[str], n_rows: int, width: int, n_words:
     vectors = numpy.array([vocab.vectors[word] for word in words])
     owners, rows = share_rows(words, vectors, n_rows)
     table = narrow(vectors[owners], width).astype("<f2")
+    row_of = dict(zip(words, rows))
+    for word, row in zip(words[:N_RECASED], rows):
+        for spelling in word.lower(), word.capitalize(), word.upper():
+            row_of.setdefault(spelling, row)
+    words, rows = list(row_of), list(row_of.values())
     # `Vectors.most_similar` names a row by its last word, so the commonest come last.
     return srsly.msgpack_dumps({"words": words[::-1], "rows": rows[::-1], "table": table})
 

@@ -99,6 +99,12 @@ def test_it_saves_and_pickles(nlp, saved):
     assert trees(nlp, n_process=2, batch_size=1) == trees(nlp)
 
 
+def test_a_common_word_has_a_vector_in_any_letter_case(nlp):
+    doc = nlp("STORM Hikers tuesday boston")
+    assert not any(token.is_oov for token in doc)
+    assert doc.similarity(nlp("storm hikers Tuesday Boston")) > 0.9
+
+
 def test_its_vectors_mean_something_and_change_no_annotation(nlp):
     dog, cat, tax = nlp("dog cat taxation")
     assert dog.similarity(cat) > dog.similarity(tax) + 0.3 and not dog.is_oov
