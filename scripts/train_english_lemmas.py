@@ -33,6 +33,15 @@ from spacy_hanstholm._pipeline import storage
 PRETRAINED = Path(__file__).parent.parent / "spacy_hanstholm" / "pretrained"
 # What is left of a verb after an apostrophe, which people also leave out.
 CLITICS = {"s": "be", "m": "be", "re": "be", "ve": "have", "ll": "will"}
+# Spoken forms that spaCy's tokenizer knows. The teacher gives them no lemma, or one by a rule.
+PRONOUNS = {"somethin'": "something", "nothin'": "nothing", "nuthin'": "nothing"}
+GERUNDS = {"gon": "go", "goin'": "go", "doin'": "do", "havin'": "have", "lovin'": "love"}
+SPOKEN = {
+    ("VERB", "VBG"): GERUNDS | PRONOUNS,  # The tagger goes by the ending.
+    ("PRON", "NN"): PRONOUNS,
+    ("VERB", "VB"): {"c'm": "come"},
+    ("ADJ", "JJ"): {"ol'": "old", "'nuff": "enough"},
+}
 # A participle can serve as an adjective, and a gerund as a noun.
 CONVERSIONS = {"ADJ": ("VBN", "VBG"), "NOUN": ("VBG",)}
 # The teacher's word for a form that cannot be checked is taken from this many sightings.
@@ -177,6 +186,14 @@ def in_ud_style(
     return +added
 
 
+def with_spoken_forms(words: Counter[Word]) -> Counter[Word]:
+    """They get a count at which a form keeps its lemma though the tagger errs."""
+    spoken = [Word(*pair, *tags) for tags, lemmas in SPOKEN.items() for pair in lemmas.items()]
+    forms = {word.form for word in spoken}
+    others = Counter({word: n for word, n in words.items() if word.form.lower() not in forms})
+    return others + Counter(dict.fromkeys(spoken, 100))
+
+
 def irregular_words(english: Inflections) -> Iterator[Word]:
     for form, tag in english.irregular:
         if (lemma := english.lemma(form, tag)) and lemma != form:
@@ -203,6 +220,7 @@ def lexicon_of(words: Counter[Word], english: Inflections) -> dict[str, str]:
 
 def build(words: Counter[Word], english: Inflections, extras: Extras) -> LemmaTable:
     """Add WordNet's irregular forms, and those of its regular ones that analogy gets wrong."""
+    words = with_spoken_forms(words)
     known = {(word.form.lower(), word.xpos) for word in words if "Typo" not in word.morph}
     words = words + Counter(w for w in irregular_words(english) if (w.form, w.xpos) not in known)
     extras = replace(extras, lexicon=lexicon_of(words, english))

@@ -159,3 +159,17 @@ def test_without_tags(nlp):
     doc = nlp.get_pipe("lemmatizer")(nlp.make_doc(text))
     expected = "the child be not eat ripe tomato in Texas , and it have be Anna 's news"
     assert [token.lemma_ for token in doc] == expected.split()
+
+
+@pytest.mark.parametrize(
+    ("text", "lemma"),
+    [
+        ("I'm [gon]na leave.", "go"),
+        ("He is [goin’] home.", "go"),
+        ("What are you [doin'] here?", "do"),
+        ("I saw [somethin'] there.", "something"),
+        ("It is the good [ol'] way.", "old"),
+    ],
+)
+def test_a_spoken_form_has_the_lemma_of_the_written_one(nlp, text, lemma):
+    assert marked(nlp, text).lemma_ == lemma
