@@ -9,6 +9,7 @@ See docs/english.md.
 
 import argparse
 import gzip
+import re
 import shutil
 import subprocess
 import sys
@@ -50,7 +51,13 @@ RUNS = {
     ),
     "ner": ("en", ["ner"], {"config": "ner", "size": 9, "passes": 5}),
 }
-FORM, UPOS, XPOS, FEATS, DEPREL = 1, 3, 4, 5, 7
+FORM, UPOS, XPOS, FEATS, DEPREL, MISC = 1, 3, 4, 5, 7, 9
+ENTITY = re.compile(r"NE=(?:[BILU]-)?([^|]*)")
+STREET = re.compile(
+    r"(?<!\S)\d{1,5}[A-Z]? (?:(?:[A-Z][\w.']*|\d+(?:st|nd|rd|th)) ){1,4}?"
+    r"(?:Street|Avenue|Road|Boulevard|Drive|Lane|Way|Place|Square|Court|Terrace|Parkway|Highway"
+    r"|Plaza|(?:St|Ave|Rd|Blvd|Dr|Ln|Pkwy|Hwy)\.?)(?!\S)"
+)
 
 
 def read_rows(path: Path) -> list[list[str]]:
@@ -76,11 +83,39 @@ def mend_curly_apostrophes(labelled: Path, folder: Path) -> Path:
     return folder
 
 
+def mend_addresses(source: Path, copy: Path) -> Path:
+    """The teacher finds `Elm Street`, but mostly no entity in `42 Elm Street`, where spaCy's other
+    pipelines often do. In a copy of its labels, make such a street a facility, number and all."""
+    rows = read_rows(source)
+    # A row that is no word stands as a bar, which no match crosses.
+    text = " ".join("".join(row[FORM].split()) if len(row) > MISC else "|" for row in rows)
+    for match in STREET.finditer(text):
+        first = text.count(" ", 0, match.start())
+        street = rows[first : first + match[0].count(" ") + 1]
+        labels = {label for row in street for label in ENTITY.findall(row[MISC])}
+        after = "".join(rows[first + len(street)][MISC:])
+        if labels <= {"O", "FAC", "CARDINAL"} and not re.search(
+            "NE=[IL]-", street[0][MISC] + after
+        ):
+            for row in street:
+                others = [
+                    part for part in row[MISC].split("|") if "=" in part and part[:3] != "NE="
+                ]
+                row[MISC] = "|".join([f"NE={'B' if row is street[0] else 'I'}-FAC", *others])
+    copy.parent.mkdir(exist_ok=True)
+    copy.write_text("\n".join(map("\t".join, rows)), "utf-8")
+    return copy
+
+
 def build(name: str, labelled: Path, gold: Path, output: Path, more_options: list[str]) -> None:
     folder, kinds, options = RUNS[name]
     with tempfile.TemporaryDirectory() as work:
         if name == "en_spacy":
             labelled = mend_curly_apostrophes(labelled, Path(work, "labelled"))
+        if name == "ner":
+            for number, file in enumerate(sorted(labelled.glob("*.conllu*"))):
+                mend_addresses(file, Path(work, "labelled", f"{number:04}.conllu"))
+            labelled, gold = Path(work, "labelled"), mend_addresses(gold, Path(work, "gold.conllu"))
         command = [sys.executable, "-m", "spacy", "hanstholm", "train", labelled, "--gold", gold]
         command += ["--lang", "en", "--output", Path(work, "model")]
         command += [f"--{option}={value}" for option, value in options.items()]

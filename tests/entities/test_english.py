@@ -93,3 +93,11 @@ def test_it_agrees_with_its_teacher_also_after_learning_a_label(nlp, data):
     before = agreement(nlp, data)
     assert before > 0.77
     assert agreement(taught_drugs(), data) > before - 0.02
+
+
+@pytest.mark.parametrize("street", ["42 Elm Street", "1600 Sunset Boulevard", "7 Mill Lane"])
+def test_a_street_is_found_with_its_house_number(street):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("hanstholm_ner")
+    for frame in "Our office is at {}.", "Send it to {}, Springfield, IL 62704.":
+        assert (street, "FAC") in [(e.text, e.label_) for e in nlp(frame.format(street)).ents]
