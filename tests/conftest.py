@@ -1,4 +1,5 @@
 import os
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -76,3 +77,11 @@ def shared_out(monkeypatch):
 
     monkeypatch.setattr(_threads, "ThreadPoolExecutor", Recording)
     return kinds
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hears_ctrl_c():
+    """A shell starts a background job with SIGINT ignored, so tests that send it would hang."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
