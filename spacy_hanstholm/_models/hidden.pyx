@@ -258,7 +258,9 @@ cdef class HiddenLearner(Hidden):
         for row in range(weights.table.shape[0]):
             target = self.weights(self.add_row(weights.index.keys[row]))
             # Saved rows come busiest first, and both of these fall off with rank.
-            self.histories[row].squares = 3 + 8000.0 / (row + 1) * max(caution / (row / 100.0 + 1), 1)
+            self.histories[row].squares = (
+                3 + 8000.0 / (row + 1) * max(caution / (row / 100.0 + 1), 1)
+            )
             self.histories[row].uses = 1e6 / (row + 1)
             for i in range(self.width):
                 target[i] = weights.table[row, i] * weights.scales[row]
