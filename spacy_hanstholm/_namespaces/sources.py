@@ -238,8 +238,6 @@ def _dimension_keys(width: int) -> numpy.ndarray:
 
 
 _LOWER = attrgetter("lower_")
-# A form that is new to the tagger is new to the parser a moment later.
-_plain_form, _form_kind = map(lru_cache(maxsize=4096), (plain_form, form_kind))
 _BOOLEANS = feature_key("False"), feature_key("True")
 _FLAGS = [n for n in attrs.IDS if n.startswith(("IS_", "LIKE_")) and hasattr(Lexeme, n.lower())]
 _NAMED: dict[str, Source] = {
@@ -252,8 +250,8 @@ _NAMED: dict[str, Source] = {
         Lexical("ORTH", text_of),
         Lexical("TEXT", text_of),
         Lexical("LOWER", _LOWER),
-        Lexical("PLAIN", lambda lexeme: _plain_form(lexeme.orth_)),
-        Lexical("KIND", lambda lexeme: _form_kind(lexeme.orth_)),
+        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.orth_)),
+        Lexical("KIND", lambda lexeme: form_kind(lexeme.orth_)),
         Lexical("LENGTH", lambda lexeme: len(lexeme.orth_)),
         *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),

@@ -1,25 +1,29 @@
 """What is computed from a form, kept for each word type."""
 
+cimport cython
 from cpython.slice cimport PySlice_Unpack
 from libc.stdint cimport uint64_t
-from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from .._buffers cimport start_of
 from .._index cimport RowIndex, combine
 from .._extensions.keys cimport part_key
+from .._memory cimport prefetch, prefetch_all
 
 from operator import attrgetter
 from unicodedata import is_normalized, normalize
+from weakref import WeakKeyDictionary
 
 from numpy import dtype, empty
 
 cdef object UINT64 = dtype("u8")
 
 cdef enum:
-    AHEAD = 8  # tokens, whose slots are fetched while an earlier one is looked up
+    AHEAD = 8  # tokens, whose slots and then rows are fetched while an earlier one is looked up
 
 text_of = attrgetter("orth_")
+# Each vocab's Table, under its `lookups`, since a Vocab itself takes no weak reference.
+cdef object tables = WeakKeyDictionary()
 
 
 cdef struct Part:
@@ -44,56 +48,102 @@ cpdef vocab_of(list vocabs, key):
     return vocabs[:1].pop()
 
 
+@cython.final
 cdef class TypeCache:
-    """Remembers a row for each word type: whether it is whitespace, and then a key for each part.
+    """Gives a row for each word type: whether it is whitespace, and then a key for each part.
 
-    A part is a function from a Lexeme to a string, and a slice of that string. A function is
-    called once for a type, however many affixes are cut from its result.
+    A part is a function from a Lexeme to a string, and a slice of that string. A form that is new
+    to the tagger is new to the parser a moment later, so all who read one vocab share a table.
     """
 
-    cdef list functions
-    cdef vector[Part] parts
-    cdef RowIndex index
-    cdef vector[uint64_t] table
+    cdef list parts
     cdef size_t capacity
+    cdef object __weakref__
 
     def __cinit__(self, parts, size_t capacity=100_000):
         cdef Py_ssize_t start, stop, step
-        self.functions = list(dict.fromkeys([function for function, _ in parts]))
+        self.parts, self.capacity = [], capacity
         for function, part in parts:
             PySlice_Unpack(<slice?>part, &start, &stop, &step)
-            self.parts.push_back(Part(self.functions.index(function), start, stop))
-        self.index = RowIndex()
-        self.capacity = capacity
+            self.parts.append((function, start, stop))
 
     def look_up(self, const uint64_t[:, ::1] array not None, list vocabs not None):
         """A row for each token. The first column of the array is ORTH."""
-        cdef size_t width = 1 + self.parts.size()
-        cdef Py_ssize_t i, row
-        cdef uint64_t key
+        cdef Py_ssize_t i
+        cdef size_t k, width = 1 + len(self.parts)
         if array.shape[1] < 1:
             raise IndexError("no such column")
         result = empty((array.shape[0], width), UINT64)
-        cdef uint64_t* rows = <uint64_t*>start_of(result)
-        cdef uint64_t* out
+        if not array.shape[0]:
+            return result
+        cdef Table table = self.table_of(vocabs[:1].pop())
+        cdef vector[int] columns = table.columns[self]
+        cdef uint64_t* out = <uint64_t*>start_of(result)
+        cdef const uint64_t* row
         for i in range(array.shape[0]):
-            if i + AHEAD < array.shape[0]:
-                self.index.expect(combine(0, array[i + AHEAD, 0]))
-            out = rows + i * width
-            key = combine(0, array[i, 0])
-            row = self.index.find(key)
-            if row >= 0 and self.index.keys[row] == key:
-                memcpy(out, &self.table[row * width], width * sizeof(uint64_t))
-                continue
-            # Another thread may use the cache while `describe` runs, but not after it.
-            form = array[i, 0]
-            self.describe(vocab_of(vocabs, form)[form], out)
-            if self.index.keys.size() >= self.capacity:
-                self.index.clear()
-            row = self.index.add(key)
-            self.table.resize((row + 1) * width)
-            memcpy(&self.table[row * width], out, width * sizeof(uint64_t))
+            if i + 2 * AHEAD < array.shape[0]:
+                table.index.expect(combine(0, array[i + 2 * AHEAD, 0]))
+                table.expect(array[i + AHEAD, 0])
+            row = table.row(array[i, 0], vocabs, self.capacity)
+            for k in range(width):
+                out[i * width + k] = row[columns[k]]
         return result
+
+    cdef Table table_of(self, vocab):
+        """A newcomer starts the table anew, and so sees the lexemes as they are now."""
+        cdef Table table = tables.get(vocab.lookups)
+        if table is None or self not in table.columns:
+            readers = [] if table is None else table.columns.keyrefs()
+            table = tables[vocab.lookups] = Table([self, *[reader() for reader in readers]])
+        return table
+
+
+@cython.final
+cdef class Table:
+    """A function is called once for a type, however many parts are cut from its result."""
+
+    cdef object columns  # for each reader, where the cells of its rows are in the table's
+    cdef list functions
+    cdef vector[Part] parts
+    cdef RowIndex index
+    cdef vector[uint64_t] rows
+    cdef size_t width
+
+    def __cinit__(self, list readers):
+        cdef TypeCache reader
+        cdef dict numbers = {}
+        self.columns, self.index = WeakKeyDictionary(), RowIndex()
+        for reader in filter(None, readers):
+            own = [numbers.setdefault(part, 1 + len(numbers)) for part in reader.parts]
+            self.columns[reader] = [0, *own]
+        self.functions = list(dict.fromkeys([part[0] for part in numbers]))
+        for function, start, stop in numbers:
+            self.parts.push_back(Part(self.functions.index(function), start, stop))
+        self.width = 1 + len(numbers)
+
+    cdef inline void expect(self, uint64_t form) noexcept:
+        cdef int row = self.index.find(combine(0, form))
+        if row >= 0:
+            prefetch(&self.index.keys[row])
+            prefetch_all(&self.rows[row * self.width], self.width * sizeof(uint64_t))
+
+    cdef inline const uint64_t* row(self, uint64_t form, list vocabs, size_t capacity) except NULL:
+        """It holds until Python code runs."""
+        cdef uint64_t key = combine(0, form)
+        cdef Py_ssize_t row = self.index.find(key)
+        if row < 0 or self.index.keys[row] != key:
+            row = self.add(form, vocabs, capacity)
+        return &self.rows[row * self.width]
+
+    cdef int add(self, uint64_t form, list vocabs, size_t capacity) except -1:
+        cdef vector[uint64_t] row = vector[uint64_t](self.width)
+        # Another thread may use the table while `describe` runs, but not after it.
+        self.describe(vocab_of(vocabs, form)[form], row.data())
+        if self.index.keys.size() >= capacity:
+            self.index.clear()
+        self.rows.resize(self.index.keys.size() * self.width)
+        self.rows.insert(self.rows.end(), row.begin(), row.end())
+        return self.index.add(combine(0, form))
 
     cdef int describe(self, lexeme, uint64_t* row) except -1:
         cdef size_t i

@@ -1,6 +1,8 @@
 """Keys that are computed in compiled code are the ids that spaCy gives the same strings."""
 
+import gc
 import unicodedata
+import weakref
 from operator import attrgetter
 
 import numpy
@@ -11,6 +13,7 @@ from spacy.attrs import IDX, ORTH
 from spacy.strings import get_string_id
 from spacy.symbols import IDS
 from spacy.tokens import Doc
+from spacy.vocab import Vocab
 
 from spacy_hanstholm._extensions.keys import feature_key
 from spacy_hanstholm._namespaces.word_types import TypeCache
@@ -49,3 +52,43 @@ def test_a_row_has_the_keys_of_its_parts_also_when_the_cache_overflows(words):
         lexeme = VOCAB[unicodedata.normalize("NFC", token.text)]
         keys = [expected_key(str(function(lexeme))[cut]) for function, cut in parts]
         assert row == [token.is_space, *keys]
+
+
+def rows_of(cache, doc):
+    return cache.look_up(doc.to_array([ORTH, IDX]), [doc.vocab]).tolist()
+
+
+def test_the_readers_of_one_vocab_describe_a_form_once():
+    seen = []
+
+    def text(lexeme):
+        seen.append(lexeme.text)
+        return lexeme.text
+
+    whole, ending = TypeCache([(text, slice(None))]), TypeCache([(text, slice(-2, None))])
+    vocab = spacy.blank("en").vocab
+    for cache in whole, ending:
+        rows_of(cache, Doc(vocab, ["first"]))
+    seen.clear()
+    assert rows_of(whole, Doc(vocab, ["second"])) == [[0, expected_key("second")]]
+    assert rows_of(ending, Doc(vocab, ["second"])) == [[0, expected_key("nd")]]
+    assert seen == ["second"]
+
+
+def test_each_vocab_and_each_new_reader_gets_the_lexemes_as_they_are():
+    parts = [(attrgetter("is_stop"), slice(None))]
+    yes, no = ([[0, expected_key(name)]] for name in ("True", "False"))
+    english, german = (Doc(spacy.blank(lang).vocab, ["the"]) for lang in ("en", "de"))
+    cache = TypeCache(parts)
+    assert [rows_of(cache, doc) for doc in (english, german, english)] == [yes, no, yes]
+    english.vocab["the"].is_stop = False
+    assert rows_of(TypeCache(parts), english) == no
+
+
+def test_a_table_does_not_keep_its_vocab_alive():
+    cache, doc = TypeCache([(attrgetter("text"), slice(None))]), Doc(Vocab(), ["word"])
+    rows_of(cache, doc)
+    lookups = weakref.ref(doc.vocab.lookups)
+    del doc
+    gc.collect()
+    assert lookups() is None
