@@ -8,6 +8,9 @@ import numpy
 
 from ._errors import HanstholmError
 
+cdef enum:
+    AHEAD = 16  # keys, whose slots are fetched while an earlier one is added
+
 
 @cython.final
 cdef class RowIndex:
@@ -60,7 +63,9 @@ cdef class RowIndex:
         buckets = numpy.asarray(keys) >> numpy.uint64(min(self.shift + 6, 63))
         if len(buckets) and numpy.bincount(buckets.astype(numpy.int64)).max() > 128:
             raise HanstholmError("its feature keys are not hashes")
+        self.keys.reserve(self.keys.size() + keys.shape[0])
         for i in range(keys.shape[0]):
+            self.expect(keys[min(i + AHEAD, keys.shape[0] - 1)])
             self.add(keys[i])
 
     def to_array(self):

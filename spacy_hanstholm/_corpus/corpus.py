@@ -1,11 +1,9 @@
 """The corpus reader `spacy_hanstholm.Corpus.v1`: a treebank as it is, for `spacy train`."""
 
-import gc
 import random
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import astuple, dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -16,6 +14,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 
 from .._checks import check_bool, check_int
+from .._collector import collector_paused
 from .._errors import HanstholmError
 from .._formats import (
     Reader,
@@ -114,7 +113,7 @@ class Corpus:
         The next call makes its Examples from these, and does not read the file again.
         """
         reader = self._reader(entities)
-        with _collector_paused():
+        with collector_paused():
             paragraphs = list(islice(reader.paragraphs(self.path), self.limit or None))
         # The Docs of a .spacy file hold more than Sentences can, and are quick to read again.
         if "spacy" not in reader.formats_seen:
@@ -134,7 +133,7 @@ class Corpus:
         """All the Examples at once, which is faster than one by one, unless they are streamed."""
         if self.is_streamed:
             return self(nlp)
-        with _collector_paused():
+        with collector_paused():
             return list(self(nlp))
 
     def _input_maker(self, nlp: Language) -> Callable[[Doc], Doc]:
@@ -227,18 +226,6 @@ def _has_recognizer(nlp: Language) -> bool:
         "doc.ents" in nlp.get_pipe_meta(name).assigns and hasattr(pipe, "model")
         for name, pipe in nlp.components
     )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no garbage, and Python would search them repeatedly."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _has_docs(path: str | Path) -> bool:

@@ -1,6 +1,7 @@
 """`spacy.load("spacy_hanstholm")`: the whole English pipeline, put together from `pretrained/`."""
 
 from collections.abc import Iterable, Mapping
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from spacy.vectors import Vectors  # type: ignore[import-not-found]
 from spacy.vocab import Vocab, create_vocab
 
 from .. import pretrained
+from .._collector import collector_paused
 from .._errors import HanstholmError
 from .credit import META_FILE
 from .parser import Parser
@@ -25,6 +27,7 @@ _NORMS = "lexeme_norm"
 Names = str | Iterable[str]
 
 
+@collector_paused()
 def load(
     *,
     vocab: Vocab | bool = True,
@@ -92,8 +95,8 @@ def _vectors(vocab: Vocab, name: str) -> Vectors:
     saved = srsly.msgpack_loads(VECTORS_FILE.read_bytes())
     table = saved["table"].astype(numpy.float32)
     vectors = Vectors(data=table, name=name)
-    add = vocab.strings.add
-    keys = [add(word, allow_transient=False) for word in saved["words"]]  # type: ignore[call-arg]
+    allow_transient = repeat(False)
+    keys = map(vocab.strings.add, saved["words"], allow_transient)  # type: ignore[arg-type]
     vectors.key2row = dict(zip(keys, saved["rows"]))
     vectors._sync_unset()
     return vectors

@@ -22,7 +22,7 @@ PIECES = [
 ]
 TEXT = "Don't pay US$5 (or 10km/h), see e.g. www.example.com/a-b... well-known:) Zoë's 😍!\n"
 # So many that each guard has stopped waiting, and has analysed its pattern.
-NEW_WORDS = " ".join(f"word{number}x" for number in range(2000))
+NEW_WORDS = " ".join(f"word{number}x" for number in range(3000))
 
 
 def tokens(nlp, text):
@@ -96,7 +96,7 @@ def test_a_long_pattern_is_analysed_only_once_it_is_much_used(monkeypatch):
     regex = re.compile("|".join(f"{number}!" for number in range(400)))
     search = guarded(regex.search)
     assert search("a 7!").span() == (2, 4) and not analysed
-    assert all(search("a 7!") and not search("a") for _ in range(2000))
+    assert all(search("a 7!") and not search("a") for _ in range(3000))
     assert analysed == [regex]
 
 

@@ -8,9 +8,9 @@ cdef enum:
     LAST = 0x10000
     ANY_LEAD = 255
     # A long pattern takes as long to analyse as the guard saves in some thousand calls, so it waits
-    # until it is clear that there is that much text.
+    # until it is clear that there is that much text. Loading English's special cases takes 2000.
     LONG_PATTERN = 1000
-    PATIENCE = 1500
+    PATIENCE = 2500
 
 
 def guarded(method):
