@@ -1,7 +1,6 @@
 """`spacy.load("spacy_hanstholm")`: the whole English pipeline, put together from `pretrained/`."""
 
 from collections.abc import Iterable, Mapping
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -95,8 +94,8 @@ def _vectors(vocab: Vocab, name: str) -> Vectors:
     saved = srsly.msgpack_loads(VECTORS_FILE.read_bytes())
     table = saved["table"].astype(numpy.float32)
     vectors = Vectors(data=table, name=name)
-    allow_transient = repeat(False)
-    keys = map(vocab.strings.add, saved["words"], allow_transient)  # type: ignore[arg-type]
+    add = vocab.strings.add
+    keys = [add(word, allow_transient=False) for word in saved["words"]]  # type: ignore[call-arg]
     vectors.key2row = dict(zip(keys, saved["rows"]))
     vectors._sync_unset()
     return vectors
