@@ -15,16 +15,18 @@ from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
-from spacy.tokens import DocBin
+from spacy.tokens import DocBin, Span
 
 from spacy_hanstholm import to_conllu
 from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
+from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 from tests import helpers
 
 FOLDER = Path("tests/saved") / f"v{FORMAT_VERSION}"
 PICKLES = FOLDER / "pickled" / "english.zip"
 TEXT_PICKLE = FOLDER / "with_text" / "english.zip"
 RULER_PICKLE = FOLDER / "with_text" / "ruler_and_encoder.zip"
+WHOLE = FOLDER / "whole" / "entities_and_senter.zip"
 TINY = helpers.HIDDEN | {"width": 32}
 KINDS: dict[str, dict[str, Any]] = {
     "hidden": {},
@@ -106,6 +108,31 @@ def save_text_pickle(nlp: Language, path: Path) -> None:
         archive.writestr("expected.json", json.dumps([doc.text, to_conllu(doc)]))
 
 
+def with_every_component() -> Language:
+    """Its entities are the treebank's proper nouns."""
+    nlp = helpers.blank(tagger=True, lang="en", model=TINY, supertag_model=TINY)
+    nlp.add_pipe("hanstholm_lemmatizer", "lemmatizer", after="tagger")
+    nlp.add_pipe("hanstholm_senter", "senter", before="parser")
+    nlp.add_pipe("hanstholm_ner", "ner", config={"model": TINY})
+    speed_up_tokenizer(nlp)
+    examples = helpers.read(nlp, raw_text=True, gold_sentences=False)
+    for doc in (example.reference for example in examples):
+        doc.ents = [Span(doc, t.i, t.i + 1, "NAME") for t in doc if t.pos_ == "PROPN"]
+    return helpers.fit(nlp, examples, passes=20)
+
+
+def save_whole(nlp: Language, path: Path) -> None:
+    """As a folder and as a pickle, with a pickled Doc and all that it says of a text."""
+    text = " ".join(example.reference.text for example in helpers.read(nlp)[:12])
+    doc = nlp(text)
+    with tempfile.TemporaryDirectory() as folder:
+        nlp.to_disk(Path(folder, "pipeline"))
+        Path(folder, "pipeline.pickle").write_bytes(pickle.dumps(nlp))
+        Path(folder, "doc.pickle").write_bytes(pickle.dumps(doc))
+        Path(folder, "expected.json").write_text(json.dumps([text, to_conllu(doc)]), "utf-8")
+        shutil.make_archive(str(path.with_suffix("")), "zip", folder)
+
+
 if __name__ == "__main__":
     for name, settings in KINDS.items():
         if not (FOLDER / f"{name}.zip").exists():
@@ -118,3 +145,5 @@ if __name__ == "__main__":
         save_text_pickle(helpers.trained_for_text(), TEXT_PICKLE)
     if not RULER_PICKLE.exists():
         save_text_pickle(with_ruler_and_encoder(), RULER_PICKLE)
+    if not WHOLE.exists():
+        save_whole(with_every_component(), WHOLE)

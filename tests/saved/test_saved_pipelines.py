@@ -18,6 +18,7 @@ from ..helpers import describe
 ARCHIVES = sorted(Path(__file__).parent.glob("v*/*.zip"))
 PICKLES = sorted(Path(__file__).parent.glob("v*/pickled/*.zip"))
 WITH_TEXT = sorted(Path(__file__).parent.glob("v*/with_text/*.zip"))
+WHOLE = sorted(Path(__file__).parent.glob("v*/whole/*.zip"))
 
 
 def test_every_format_version_has_pipelines():
@@ -63,3 +64,17 @@ def test_a_pickled_pipeline_gives_the_same_conllu(archive):
         nlp = pickle.loads(opened.read("pipeline.pickle"))
         text, expected = json.loads(opened.read("expected.json"))
     assert to_conllu(nlp(text)) == expected
+
+
+@pytest.mark.parametrize("archive", WHOLE, ids=lambda path: path.parts[-3])
+def test_a_pipeline_with_entities_and_a_senter_opens_from_a_folder_and_a_pickle(archive, tmp_path):
+    with zipfile.ZipFile(archive) as opened:
+        opened.extractall(tmp_path)
+    text, expected = json.loads((tmp_path / "expected.json").read_text("utf-8"))
+    pickled, doc = (
+        pickle.loads((tmp_path / f"{n}.pickle").read_bytes()) for n in ("pipeline", "doc")
+    )
+    assert "NE=B-NAME" in expected and to_conllu(doc) == expected
+    for nlp in pickled, spacy.load(tmp_path / "pipeline"):
+        assert {"senter", "ner"} <= set(nlp.pipe_names)
+        assert to_conllu(nlp(text)) == expected
