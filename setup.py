@@ -10,7 +10,7 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("spacy_hanstholm")
 KERNELS = PACKAGE / "_kernels"
-SHIPPED_FOLDERS = {"spacy_hanstholm.configs": "configs", "spacy_hanstholm.templates": "templates"}
+SHIPPED_FOLDERS = {f"spacy_hanstholm.{n}": n for n in ("configs", "templates", "languages")}
 DATA_FILES = ["*.cfg", "*.txt", "*.json", "*.bin", "*/*.bin"]
 DIRECTIVES = {
     "language_level": 3,
@@ -81,7 +81,12 @@ class CythonizeAndBuild(build_ext):
 setup(
     packages=find_packages(include=["spacy_hanstholm*"]) + list(SHIPPED_FOLDERS),
     package_dir=SHIPPED_FOLDERS,
-    package_data={"": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", *DATA_FILES]},
+    package_data={
+        "": ["*.pyi", "*.pyx", "*.pxd", "*.h", "py.typed", *DATA_FILES],
+        "spacy_hanstholm.languages": ["*/*.json"],
+    },
+    # A language's weights are a package of their own.
+    exclude_package_data={"spacy_hanstholm.languages": ["*/*.bin"]},
     include_package_data=False,
     ext_modules=[SHARED, *map(extension, sorted(PACKAGE.rglob("*.pyx")))],
     cmdclass={"build_ext": CythonizeAndBuild},

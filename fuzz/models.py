@@ -1,4 +1,4 @@
-"""Any saved model is refused with a HanstholmError, or parses.
+"""Any saved model is refused with a HanstholmError, or parses. A sound one must parse.
 
 An input is a list of edits to a real model, which then gets a checksum that fits. Changes to the
 file itself would never get past the checksum, and most of it is weights.
@@ -6,7 +6,6 @@ file itself would never get past the checksum, and most of it is weights.
 
 import io
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
 import srsly
@@ -35,7 +34,8 @@ VALUES = None, True, False, -1, 0, 1, 64, 2**31, 2**63, 1e38, float("nan"), "", 
 
 
 def seeds() -> list[bytes]:
-    return [
+    """Each model as it is, and with one edit."""
+    return [bytes([kind]) for kind in range(len(KINDS))] + [
         bytes([kind, place, place, how, 2, 1, 127])
         for kind in range(len(KINDS))
         for how in range(8)
@@ -54,13 +54,16 @@ def check(data: bytes) -> None:
             parent, key = found[number(stream, 2) % len(found)]
             parent[key] = change(parent[key], stream, found)
 
-    with suppress(HanstholmError):
-        nlp.get_pipe(KINDS[kind][1]).from_bytes(edited(SAVED[kind], edit))
-        parser = nlp.get_pipe("parser")
+    content, parser = edited(SAVED[kind], edit), nlp.get_pipe("parser")
+    try:
+        nlp.get_pipe(KINDS[kind][1]).from_bytes(content)
         doc = nlp(TEXT)
-        assert_well_formed(doc, parser.labels)
-        assert all(parser.nbest(doc, 3))
-        assert to_conllu(doc)
+        trees, conllu = parser.nbest(doc, 3), to_conllu(doc)
+    except HanstholmError:
+        assert content != edited(SAVED[kind], lambda saved: None), "a sound model was refused"
+        return
+    assert_well_formed(doc, parser.labels)
+    assert all(trees) and conllu
 
 
 def number(stream: io.BytesIO, size: int) -> int:

@@ -18,7 +18,7 @@ from spacy.language import Language
 from spacy.tokens import DocBin, Span
 
 from spacy_hanstholm import to_conllu
-from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
+from spacy_hanstholm._pipeline.base.storage import FORMAT_VERSION
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 from tests import helpers
 

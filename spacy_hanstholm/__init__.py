@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from ._parser.explain import Explanation, Step
     from ._parser.feature_names import Feature
     from ._pipeline.accelerate import accelerate
-    from ._pipeline.english import load
     from ._pipeline.lemmatizer import Lemmatizer
     from ._pipeline.ner import EntityRecognizer
     from ._pipeline.parser import Parser
     from ._pipeline.tagger import Tagger
+    from ._pipeline.weights.assembly import load
 
 __all__ = [
     "EntityRecognizer",
@@ -43,7 +43,7 @@ __all__ = [
     "to_conllu",
     "train",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # spaCy imports this package whenever anyone creates a pipeline, so these wait until they are used.
 _MODULES = {
@@ -58,7 +58,7 @@ _MODULES = {
     "accelerate": "._pipeline.accelerate",
     "distill": "._jobs.distill",
     "evaluate": "._jobs.evaluate",
-    "load": "._pipeline.english",
+    "load": "._pipeline.weights.assembly",
     "to_conllu": "._formats.api",
     "train": "._jobs.train",
 }

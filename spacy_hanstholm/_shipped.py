@@ -1,16 +1,32 @@
-"""Finds the templates and configs that ship with the package."""
+"""Finds the templates, the configs and the data of languages that ship with the package."""
 
+import json
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 _SUFFIXES = {"templates": ".txt", "configs": ".cfg"}
 
 
+def _folder(kind: str) -> Path:
+    """A wheel has it inside the package, and a checkout beside it."""
+    package = Path(__file__).parent
+    return package / kind if (package / kind).is_dir() else package.parent / kind
+
+
+@cache
+def language_data(lang: str, name: str) -> dict[str, Any]:
+    """`languages/LANG/NAME.json`. What it lacks, if it exists at all, comes from `xx`."""
+    data: dict[str, Any] = {}
+    for code in "xx", lang:
+        if (file := _folder("languages") / code / f"{name}.json").is_file():
+            data |= json.loads(file.read_bytes())
+    return data
+
+
 def shipped(kind: str) -> dict[str, Path]:
     """The shipped "templates" or "configs", by name."""
-    package = Path(__file__).parent
-    # A wheel has them inside the package, and a checkout beside it.
-    folder = package / kind if (package / kind).is_dir() else package.parent / kind
-    return {path.stem: path for path in sorted(folder.glob(f"*{_SUFFIXES[kind]}"))}
+    return {path.stem: path for path in sorted(_folder(kind).glob(f"*{_SUFFIXES[kind]}"))}
 
 
 def find(kind: str, name: str) -> Path | None:

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import threading
@@ -85,3 +86,10 @@ def hears_ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def seldom_collects():
+    """Shared pipelines are millions of objects, which Python would search again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)

@@ -10,7 +10,7 @@ import srsly
 from spacy.tokens import Doc
 
 from spacy_hanstholm._corpus.corpus import create_corpus
-from spacy_hanstholm._pipeline import storage
+from spacy_hanstholm._pipeline.base import storage
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 TOY = Path(__file__).parent.parent / "examples" / "toy"

@@ -19,14 +19,16 @@ LAYERS = [
     ["_pipeline"],
     ["_corpus"],
     ["_formats"],
-    ["_parser", "_tagger", "_lemmatizer", "_entities", "_multiword"],
-    ["_sentence", "_namespaces"],
+    ["_parser", "_tagger", "_lemmatizer", "_entities", "_multiword", "_encoder"],
+    ["_segmenter"],
+    ["_rows", "_namespaces"],
     ["_extensions"],
     ["_search", "_labeller"],
     ["_models"],
     ["_features"],
     ["_systems"],
     ["_kernels"],
+    ["_typography"],
     ["pretrained"],
 ]
 FROM = re.compile(r"^ *from +([\w.]+) +c?import +(\([^)]*\)|.*)", re.MULTILINE)

@@ -15,8 +15,8 @@ from .._formats import INPUT_FORMATS
 from .._formats.files.messages import shorten
 from .._jobs.parse.job import SUFFIXES
 from .._pipeline.parser import MAX_BEAM_WIDTH
+from .._pipeline.weights import manifest
 from .._threads import MAX_THREADS
-from ..pretrained import NAMES
 from . import console
 
 _OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html", ".ndjson": "jsonl"}
@@ -31,7 +31,8 @@ Model = Annotated[
         "--model",
         "-m",
         metavar="DIR",
-        help=f"A folder, an installed pipeline, or one of {', '.join(NAMES)}. [default: en]",
+        help=f"A folder, an installed pipeline, or one of {', '.join(manifest.installed())}. "
+        f"[default: {manifest.default().name}]",
     ),
 ]
 Code = Annotated[
@@ -42,7 +43,7 @@ Output = Annotated[
     str | None,
     Option("--output", "-o", metavar="FILE", help="Where to write. [default: standard output]"),
 ]
-Text = Annotated[str | None, Option(metavar="STRING", help="Raw text, in place of a file.")]
+RawText = Annotated[str | None, Option(metavar="STRING", help="Raw text, in place of a file.")]
 InputFormat = Annotated[
     str | None,
     Option(metavar="NAME", help=f"{', '.join(INPUT_FORMATS)}. [default: by the content]"),

@@ -7,8 +7,8 @@ the sentence goes on.
 from random import Random
 from string import ascii_uppercase
 
-from .._namespaces import typography
-from .._namespaces.typography import form_kind
+from .._typography import forms as typography
+from .._typography.forms import form_kind
 from .editable_sentence import EditableSentence, EditableWord, attach_mark, is_leaf
 
 _NOUNS = ("NOUN", "PROPN")

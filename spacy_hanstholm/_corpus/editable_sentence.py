@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from .._heads import ROOT_HEAD
-from .._sentence.entities import OUTSIDE, entity_spans
-from .._sentence.sentence import Sentence
+from .._rows.entities import OUTSIDE, entity_spans
+from .._rows.sentence import Sentence
 
 
 @dataclass(slots=True, eq=False)

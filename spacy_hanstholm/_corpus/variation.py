@@ -11,8 +11,8 @@ from itertools import pairwise
 from random import Random
 from string import ascii_lowercase
 
-from .._namespaces.typography import form_kind, plain_form
-from .._sentence.sentence import Sentence
+from .._rows.sentence import Sentence
+from .._typography.forms import form_kind, plain_form
 from .abbreviation import abbreviate
 from .editable_sentence import (
     EditableSentence,

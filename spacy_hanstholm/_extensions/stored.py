@@ -20,7 +20,7 @@ from .tables import pack_tables, read_row
 
 Row = list[tuple[str, float]]
 # The names of the features as JSON, and the packed table that refers to them by number.
-Table = Sequence[bytes]
+PackedTable = Sequence[bytes]
 # A key of `doc.user_data`. spaCy puts tuples there, though its type stubs allow only strings.
 Key = Any
 
@@ -63,7 +63,7 @@ def describe(token: Token) -> str:
     return f"token {token.i} ({token.text!r})"
 
 
-def make_table(doc: Doc, rows: Sequence[Row], what: str) -> Table:
+def make_table(doc: Doc, rows: Sequence[Row], what: str) -> PackedTable:
     """Pack one row per token. `what` names the rows in an error."""
     if len(rows) != len(doc):
         raise HanstholmError(f"{what} has {len(rows)} rows for {len(doc)} tokens.")
@@ -109,11 +109,11 @@ def check_row(token: Token, row: Row, what: str) -> None:
         raise too_many(token, what, len(row))
 
 
-def table_row(table: Table, token: Token) -> Row:
+def table_row(table: PackedTable, token: Token) -> Row:
     return stamped_row(table, token)[0]
 
 
-def stamped_row(table: Table, token: Token) -> tuple[Row, tuple[int, int, int] | None]:
+def stamped_row(table: PackedTable, token: Token) -> tuple[Row, tuple[int, int, int] | None]:
     names = decode_names(table[0])
     pairs, stamp = read_row(table[1], token.i, token.orth, token.idx)
     # Seven digits are all that a 32-bit float has: 0.7 comes back as 0.7.
@@ -146,7 +146,7 @@ def set_file_namespaces(doc: Doc, namespaces: Mapping[str, Sequence[Row]]) -> No
     }
 
 
-def file_tables(doc: Doc) -> Mapping[str, Table]:
+def file_tables(doc: Doc) -> Mapping[str, PackedTable]:
     return doc.user_data.get(NAMESPACES_KEY, {})
 
 

@@ -15,7 +15,7 @@ from spacy.tokens import Doc, Token
 
 from .corrections import ATTRIBUTES
 from .joining import join_tables
-from .stored import PARSED_ROOT_LABEL_KEY, Key, Table, decode_names, encode_names
+from .stored import PARSED_ROOT_LABEL_KEY, Key, PackedTable, decode_names, encode_names
 
 HEAD_PROB = "head_prob"
 TABLE_KEYS: dict[str, Key] = {
@@ -49,7 +49,7 @@ def has_assigned(doc: Doc, name: str) -> bool:
     return any(_keys_named(doc, [_ASSIGNED[name]]))
 
 
-def table_of(doc: Doc, name: str) -> Table | None:
+def table_of(doc: Doc, name: str) -> PackedTable | None:
     if doc not in _joined:
         for key in TABLE_KEYS.values():
             _join(doc, key)

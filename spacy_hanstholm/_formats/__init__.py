@@ -17,8 +17,8 @@ To parse a file of any format:
 from collections.abc import Callable, Iterable
 from typing import TextIO
 
-from .._sentence.columns import ColumnLayout
-from .._sentence.sentence import Sentence
+from .._rows.columns import ColumnLayout
+from .._rows.sentence import Sentence
 from .conll.writer import format_conllu, layout_of, write_conllu, write_numbered
 from .docbin import write_docbin
 from .docs.from_doc import doc_to_sentences, parsed_sentences

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from spacy.tokens import Doc, Span
 
 from .._errors import HanstholmError
-from .._sentence.sentence import Sentence
+from .._rows.sentence import Sentence
 from .conll.writer import write_conllu
 from .docs.from_doc import doc_to_sentences
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from .._heads import ROOT_HEAD, find_fault
-from .._sentence.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
-from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, Table
+from .._rows.columns import CONLLU, FORM, HEAD, ID, KNOWN_LAYOUTS
+from .conll.table import DELIMITERS, HEAD_VALUE, TITLE_LINES, ConllTable
 from .entities.iob import find_iob_columns
 from .files.lines import NumberedLine
 from .records.csv import find_header
@@ -106,7 +106,7 @@ def _is_mangled_row(line: str) -> bool:
     return len(cells) >= 6 and "_" in cells
 
 
-def find_table(sample: list[NumberedLine]) -> Table | None:
+def find_table(sample: list[NumberedLine]) -> ConllTable | None:
     """The delimiter and the layout that make a treebank of the most lines, if any do."""
     content = [line for line in sample if line[1].strip()]
     top = [line for line in content if not line[1].startswith("#")][:TITLE_LINES]
@@ -127,38 +127,38 @@ def find_table(sample: list[NumberedLine]) -> Table | None:
     return best
 
 
-def _first_row(lines: list[NumberedLine], table: Table) -> int:
+def _first_row(lines: list[NumberedLine], table: ConllTable) -> int:
     rows = (number for number, line in lines if (row := table.row(line)) and table.is_word(row))
     return next(rows, 0)
 
 
-def _named_table(opening: list[NumberedLine], delimiter: str) -> Table | None:
-    table = Table(delimiter)
+def _named_table(opening: list[NumberedLine], delimiter: str) -> ConllTable | None:
+    table = ConllTable(delimiter)
     for number, line in opening:
         if not _COLUMN_NAME.search(line):
             continue
         comment = table.comment(line)
         layout = table.header(line) if comment is None else table.names_in(comment)
         if layout:
-            return Table(delimiter, layout, number)
+            return ConllTable(delimiter, layout, number)
     return None
 
 
-def _unnamed_tables(lines: list[NumberedLine], delimiter: str) -> Iterator[Table]:
+def _unnamed_tables(lines: list[NumberedLine], delimiter: str) -> Iterator[ConllTable]:
     if not lines:
         return
     # A spreadsheet's table need not begin in its first column.
     last = lines[-1][1]
     indent = len(last) - len(last.lstrip(delimiter))
     for layout in KNOWN_LAYOUTS:
-        table = Table(delimiter, layout.indented(indent))
+        table = ConllTable(delimiter, layout.indented(indent))
         for number, line in lines:
             if (row := table.row(line)) and table.is_word(row):
-                yield Table(delimiter, table.layout, number)
+                yield ConllTable(delimiter, table.layout, number)
                 break
 
 
-def _count_matches(sample: list[NumberedLine], table: Table) -> int:
+def _count_matches(sample: list[NumberedLine], table: ConllTable) -> int:
     """How many rows, and how many heads, a table finds; -1 if they may as well be prose."""
     layout = table.layout
     sentences: list[list[list[str]]] = [[]]

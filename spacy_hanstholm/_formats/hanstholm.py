@@ -7,8 +7,8 @@ from typing import TextIO
 
 from .._extensions.stored import MAX_FEATURES_PER_TOKEN, Row
 from .._heads import ROOT_HEAD
-from .._sentence.columns import DECLARATION
-from .._sentence.sentence import Sentence, marks_paragraph
+from .._rows.columns import DECLARATION
+from .._rows.sentence import Sentence, marks_paragraph
 from .conll.table import TITLE_LINES, read_csv
 from .files.lines import NumberedLine
 from .files.messages import line_error, shorten

@@ -12,10 +12,10 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError, HanstholmWarning
-from .._sentence.sentence import Sentence, group_paragraphs
+from .._rows.sentence import Sentence, group_paragraphs
 from .conll.reader import read_conll
 from .conll.spelling import respell
-from .conll.table import Table
+from .conll.table import ConllTable
 from .detect import detect_format, find_table, take_sample
 from .docbin import is_docbin, read_docbin
 from .docs.from_doc import doc_to_sentences
@@ -237,7 +237,7 @@ class Reader:
     def _sentences(self, file: _File) -> Iterator[Sentence]:
         has_misc_tags = False
         if file.format == "conll":
-            table = find_table(file.sample) or Table()
+            table = find_table(file.sample) or ConllTable()
             has_misc_tags = self.entities and self._has_entities(file, table)
         lines = numbered_lines(file.text, file.source)
         if file.format == "conll":
@@ -256,7 +256,7 @@ class Reader:
             if is_usable:
                 yield sentence
 
-    def _has_entities(self, file: _File, table: Table) -> bool:
+    def _has_entities(self, file: _File, table: ConllTable) -> bool:
         """Look ahead for `NE=`, and leave the file's text to be read from its start."""
         if has_entities(file.sample, table):
             return True

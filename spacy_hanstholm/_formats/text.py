@@ -14,7 +14,7 @@ _JAPANESE_LIMIT = 49_149
 _MOST_GROWTH_IN_NFKC = 11
 _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 _LINE_BREAK = re.compile("\n")
-# Any line that `_parser.layout` may take for an item of a list. It has the last word.
+# Any line that `_segmenter.layout` may take for an item of a list. It has the last word.
 _POSSIBLE_ITEM = re.compile(
     r"""^[^\S\n]*(?: [^\w\s"'“”‘’„«»(\[] | [\u2776-\u2793]
                    | [(\[]? (?:\d{1,3} | \w | [ivxIVX]{2,5}) [.)\]] )""",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from .._heads import ROOT_HEAD
-from .._sentence.sentence import Sentence
+from .._rows.sentence import Sentence
 from .files.messages import printable
 from .hanstholm import identifiers_of
 

@@ -14,11 +14,10 @@ import spacy
 from spacy.language import Language
 from spacy.strings import get_string_id
 
-from .. import pretrained
 from .._errors import HanstholmError
+from .._pipeline.weights import manifest
+from .._pipeline.weights.assembly import from_weights
 from .languages import find_language, missing_tokenizer
-
-ENGLISH = "en"
 
 
 @contextmanager
@@ -73,17 +72,15 @@ def import_code(code: str | os.PathLike[str] | None) -> None:
 def load_pipeline(
     model: str | None, *, tokenizer: bool = True, role: str = "model", ner: bool = False
 ) -> Language:
-    """A folder, an installed package, or the shipped English weights, with `ner` their own.
+    """A folder, an installed package, or a set of shipped weights, with `ner` their own.
 
     Without `tokenizer`, it loads even if the package of its own tokenizer is missing.
     `role` is what messages call it.
     """
-    if model is None or (model in pretrained.NAMES and not is_pipeline(Path(model))):
-        config = {"nlp": {"tokenizer": {"@tokenizers": "spacy_hanstholm.Tokenizer.v1"}}}
-        nlp, weights = spacy.blank(ENGLISH, config=config), model or ENGLISH
-        for kind in [*pretrained.kinds(weights), *(["ner"] if ner else [])]:
-            nlp.add_pipe(f"hanstholm_{kind}", kind, config={"weights": weights})
-        return nlp
+    if model is None:
+        return from_weights(manifest.default(), ner)
+    if model in manifest.installed() and not is_pipeline(Path(model)):
+        return from_weights(manifest.find(model), ner)
     path, what = Path(model), f"Cannot load the {role} {model}"
     if not is_pipeline(path) and not (model.isidentifier() and spacy.util.is_package(model)):
         raise HanstholmError(f"{what}: {_why_no_pipeline(model)}")
@@ -120,12 +117,17 @@ def _why_no_pipeline(model: str) -> str:
     if re.fullmatch(r"[a-z]{2,3}_(core|dep|ent|sent)_[a-z]+_[a-z]+", model):
         return f"{missing} Install it with: python -m spacy download {model}"
     if re.fullmatch(r"[\w-]+", model) and (code := find_language(model)):
-        names = " and ".join(pretrained.NAMES)
-        shipped = f"{missing} The weights that ship are for English: {names}."
-        if code == ENGLISH:
-            return shipped
+        sets = manifest.installed().values()
+        shipped = f"{missing} The weights that are installed are "
+        shipped += "; ".join(
+            f"for {spacy.util.get_lang_class(lang).__name__}: "
+            + " and ".join(found.name for found in sets if found.lang == lang)
+            for lang in dict.fromkeys(found.lang for found in sets)
+        )
+        if manifest.for_language(code):
+            return f"{shipped}."
         return (
-            f"{shipped} For another language, run `hanstholm distill PIPELINE TEXT --output DIR` "
+            f"{shipped}. For another language, run `hanstholm distill PIPELINE TEXT --output DIR` "
             f"on one of spaCy's pipelines (https://spacy.io/models/{code}), or "
             f"`hanstholm train TREEBANK --lang {code} --output DIR`, and then give DIR."
         )

@@ -1,8 +1,8 @@
 """Cuts a corpus into shards that other processes can parse, and skips those that are done.
 
 A shard's result is a file that appears whole, under a name that says what it was made from. So a
-shard is done if its file exists. Files that an earlier release left count too, so neither the
-places of the cuts nor the digests may change.
+shard is done if its file exists. A folder that an earlier release labelled stays valid, so neither
+the places of the cuts by content nor their digests may change.
 """
 
 import hashlib
@@ -17,7 +17,7 @@ from spacy.vocab import Vocab
 from .._formats import Passage, Record, Sentence
 from .._formats.files.lines import source_name
 from .._formats.text import without_kept_lines
-from .pipeline import Reading
+from .running.input_options import InputOptions
 
 
 @dataclass
@@ -69,7 +69,7 @@ def unfinished(tasks: Iterable[T], on_finished: Callable[[T], object] = id) -> I
 
 
 def cut_shards(
-    files: Iterable[str], reading: Reading, n_characters: int, *, by_content: bool = False
+    files: Iterable[str], reading: InputOptions, n_characters: int, *, by_content: bool = False
 ) -> Iterator[Shard]:
     """Shards of about this length. Unless `by_content`, none has passages of two files.
 

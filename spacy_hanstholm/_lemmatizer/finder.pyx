@@ -34,7 +34,7 @@ from .rules cimport (
     TITLE,
     Casing,
     Spelling,
-    Text,
+    Letters,
     fold,
     read_word,
     shape_of,
@@ -85,7 +85,7 @@ cdef struct Candidate:
 
 
 cdef struct Query:
-    Text folded
+    Letters folded
     Tags tags
     int shape
     bint is_certain  # The tags are not to be doubted.

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from .._index cimport RowIndex, combine
-from .rules cimport N_CASINGS, N_SHAPES, Rules, Text
+from .rules cimport N_CASINGS, N_SHAPES, Rules, Letters
 
 
 # The groups of words among which neighbours are sought.
@@ -68,12 +68,12 @@ cdef class WordIndex:
     cdef int index_groups(self) except -1
     cdef void count_titled_names(self, uint64_t propn) noexcept
     cdef Lemma* add_lemma(self, uint64_t key, int entry) except NULL
-    cdef (int, int) entries_of(self, Text folded) noexcept
+    cdef (int, int) entries_of(self, Letters folded) noexcept
     cdef const Group* group_of(self, Tags tags, int level) noexcept
-    cdef uint64_t lemma_key(self, int rule, Text folded) noexcept
+    cdef uint64_t lemma_key(self, int rule, Letters folded) noexcept
 
-    cdef inline Text form(self, const Entry* entry) noexcept:
-        return Text(self.chars.data() + entry.start, entry.length)
+    cdef inline Letters form(self, const Entry* entry) noexcept:
+        return Letters(self.chars.data() + entry.start, entry.length)
 
     cdef inline const Lemma* lemma(self, uint64_t key) noexcept:
         cdef int row = self.lemma_index.find(key)
@@ -85,7 +85,7 @@ cdef inline uint32_t upos_bit(uint64_t upos) noexcept:
     return <uint32_t>1 << (upos & 31) if upos else <uint32_t>-1
 
 
-cdef inline int shared_ending(Text one, Text other) noexcept:
+cdef inline int shared_ending(Letters one, Letters other) noexcept:
     cdef int n = 0, most = min(one.length, other.length)
     while n < most and one.chars[one.length - 1 - n] == other.chars[other.length - 1 - n]:
         n += 1

@@ -184,7 +184,7 @@ cdef class WordIndex:
                     self.titled_names[entry.shape] += entry.casings >> TITLE & 1
                     self.titled_names[entry.shape] -= entry.casings >> AS_FORM & 1
 
-    cdef (int, int) entries_of(self, Text folded) noexcept:
+    cdef (int, int) entries_of(self, Letters folded) noexcept:
         """The range of a form's entries. If it has none, they are where they would stand."""
         cdef int middle, low = 0, high = self.entries.size()
         cdef int row = self.form_index.find(hash_text(folded))
@@ -205,7 +205,7 @@ cdef class WordIndex:
         cdef int row = self.group_index.find(group_key(tags, level))
         return &self.groups[row] if row >= 0 and has_level(tags, level) else NULL
 
-    cdef uint64_t lemma_key(self, int rule, Text folded) noexcept:
+    cdef uint64_t lemma_key(self, int rule, Letters folded) noexcept:
         """A hash of the lemma in lower case, or 0 if the rule does not fit."""
         cdef Spelling lemma
         cdef const Edit* edit = &self.rules.edits[rule]
@@ -216,7 +216,7 @@ cdef class WordIndex:
         return hash_text(text_of(&lemma))
 
 
-cdef inline uint64_t hash_text(Text text) noexcept:
+cdef inline uint64_t hash_text(Letters text) noexcept:
     """Never 0."""
     cdef int i
     cdef uint64_t key = 1
@@ -240,7 +240,7 @@ cdef inline uint64_t group_key(Tags tags, int level) noexcept:
     return combine(key, tags.morph if level == SAME_TAGS else 0)
 
 
-cdef inline int compare(Text one, Text other) noexcept:
+cdef inline int compare(Letters one, Letters other) noexcept:
     """The order of the reversed strings."""
     cdef int n = shared_ending(one, other)
     if n == one.length or n == other.length:

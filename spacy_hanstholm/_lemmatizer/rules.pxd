@@ -19,7 +19,7 @@ cdef enum Place:
     AT_START, FIRST_INSIDE, LAST_INSIDE, WHOLE_WORD, N_PLACES
 
 
-cdef struct Text:
+cdef struct Letters:
     const uint32_t* chars
     int length
 
@@ -31,10 +31,10 @@ cdef struct Spelling:
 
 cdef struct Edit:
     int32_t place
-    Text old_inner
-    Text new_inner
-    Text old_ending
-    Text new_ending
+    Letters old_inner
+    Letters new_inner
+    Letters old_ending
+    Letters new_ending
 
 
 @cython.final
@@ -43,13 +43,13 @@ cdef class Rules:
     cdef vector[Edit] edits
 
 
-cdef inline Text text_of(const Spelling* word) noexcept:
-    return Text(&word.chars[0], word.length)
+cdef inline Letters text_of(const Spelling* word) noexcept:
+    return Letters(&word.chars[0], word.length)
 
 
 cdef int read_word(str string, Spelling* word) except -1
 cdef str to_string(const Spelling* word)
 cdef void fold(Spelling* word) noexcept
 cdef Shape shape_of(const Spelling* word) noexcept
-cdef bint rewrite(const Edit* edit, Text folded, Text source, Spelling* lemma) noexcept
+cdef bint rewrite(const Edit* edit, Letters folded, Letters source, Spelling* lemma) noexcept
 cdef void spell(const Edit* edit, Casing casing, const Spelling* form, Spelling* lemma) noexcept

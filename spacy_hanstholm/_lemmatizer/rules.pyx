@@ -26,7 +26,7 @@ cdef class Rules:
 
     def __cinit__(self, rows):
         cdef Edit edit
-        cdef Text* parts[4]
+        cdef Letters* parts[4]
         cdef Py_UCS4 char
         cdef int i
         parts[:] = [&edit.old_inner, &edit.new_inner, &edit.old_ending, &edit.new_ending]
@@ -38,7 +38,7 @@ cdef class Rules:
                 raise HanstholmError("one of its rules is malformed")
             edit.place = place
             for i in range(4):
-                parts[i][0] = Text(self.chars.data() + self.chars.size(), len(texts[i]))
+                parts[i][0] = Letters(self.chars.data() + self.chars.size(), len(texts[i]))
                 for char in <str?>texts[i]:
                     self.chars.push_back(char)
             self.edits.push_back(edit)
@@ -87,7 +87,7 @@ cdef Shape shape_of(const Spelling* word) noexcept:
     return MIXED_CAPITALS if small else ALL_CAPITALS
 
 
-cdef inline bint stands_at(Text part, Text text, int start) noexcept:
+cdef inline bint stands_at(Letters part, Letters text, int start) noexcept:
     cdef int i
     for i in range(part.length):
         if text.chars[start + i] != part.chars[i]:
@@ -102,7 +102,7 @@ cdef inline void append(Spelling* word, const uint32_t* chars, int length) noexc
     word.length += length
 
 
-cdef int find_inner(const Edit* edit, Text folded, int end) noexcept:
+cdef int find_inner(const Edit* edit, Letters folded, int end) noexcept:
     """Where the inner part starts, or -1. Something of the stem must follow it."""
     cdef int start, last = end - edit.old_inner.length - 1
     if edit.place == AT_START:
@@ -117,7 +117,7 @@ cdef int find_inner(const Edit* edit, Text folded, int end) noexcept:
     return -1
 
 
-cdef bint rewrite(const Edit* edit, Text folded, Text source, Spelling* lemma) noexcept:
+cdef bint rewrite(const Edit* edit, Letters folded, Letters source, Spelling* lemma) noexcept:
     """Apply a rule if it fits `folded`. What it keeps comes from `source`, of the same length."""
     cdef int end = folded.length - edit.old_ending.length
     if end < 0 or not stands_at(edit.old_ending, folded, end):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 _LEAST_SHARE = 0.01
 
 
-class Reading(NamedTuple):
+class TrustedTags(NamedTuple):
     """The ids of the tags to go by, with 0 for none, and whether they come from a correction."""
 
     upos: int
@@ -43,8 +43,8 @@ class TagFit:
         self._xpos_morph = {(xpos, morph) for _, xpos, morph in rows}
         self._morphs = {morph for _, _, morph in rows if morph}
 
-    def as_given(self, upos: int, xpos: int, morph: int) -> Reading:
-        return Reading(upos or self._usual_upos.get(xpos, 0), xpos, morph, False)
+    def as_given(self, upos: int, xpos: int, morph: int) -> TrustedTags:
+        return TrustedTags(upos or self._usual_upos.get(xpos, 0), xpos, morph, False)
 
     def clash(self, upos: int, xpos: int, morph: int) -> bool:
         """A tag that is missing or was never seen clashes with nothing."""
@@ -52,15 +52,15 @@ class TagFit:
             return False
         return self._classes_clash(upos, xpos) or any(self._odd_ones(upos, xpos, morph))
 
-    def corrected(self, upos: int, xpos: int, morph: int, xpos_is_newer: bool) -> Reading:
+    def corrected(self, upos: int, xpos: int, morph: int, xpos_is_newer: bool) -> TrustedTags:
         """What to go by when the tags clash. `xpos_is_newer` decides where the morphology does
         not, and otherwise the UPOS does, as in spaCy's lemmatizer."""
         if not self._classes_clash(upos, xpos):
-            return Reading(upos, xpos, 0, True)
+            return TrustedTags(upos, xpos, 0, True)
         upos_is_odd, xpos_is_odd = self._odd_ones(upos, xpos, morph)
         if xpos_is_newer if upos_is_odd == xpos_is_odd else xpos_is_odd:
-            return Reading(self._usual_upos[xpos], xpos, 0 if xpos_is_odd else morph, True)
-        return Reading(upos, 0, 0 if upos_is_odd else morph, True)
+            return TrustedTags(self._usual_upos[xpos], xpos, 0 if xpos_is_odd else morph, True)
+        return TrustedTags(upos, 0, 0 if upos_is_odd else morph, True)
 
     def _classes_clash(self, upos: int, xpos: int) -> bool:
         return (

@@ -13,8 +13,8 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
 from .._heads import ROOT_HEAD
-from .._sentence.entities import regroup_entities
-from .._sentence.sentence import Sentence
+from .._rows.entities import regroup_entities
+from .._rows.sentence import Sentence
 from . import observations
 from .inner_words import choose_words
 from .merging import merge_nodes

@@ -4,7 +4,7 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from .._index cimport RowIndex, combine
-from .._sentence.doc_array cimport DEP, N_ATTRIBUTES, ORTH, POS, SENT_START, SPACY, TAG, string_of
+from .._rows.doc_array cimport DEP, N_ATTRIBUTES, ORTH, POS, SENT_START, SPACY, TAG, string_of
 
 cdef enum:
     SPLITTABLE = 1

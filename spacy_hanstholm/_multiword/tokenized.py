@@ -9,8 +9,8 @@ from itertools import accumulate
 from spacy.tokens import Doc
 
 from .._heads import ROOT_HEAD, ROOT_LABEL, find_fault
-from .._sentence.entities import regroup_entities
-from .._sentence.sentence import Sentence
+from .._rows.entities import regroup_entities
+from .._rows.sentence import Sentence
 from . import observations
 from .merging import is_punctuation, merge_nodes
 from .observations import InnerWord, Inside, Observations

@@ -9,7 +9,7 @@ from spacy.attrs import IDX, ORTH, SENT_START
 from spacy.lexeme import Lexeme
 from spacy.tokens import Doc
 
-from .._extensions.stored import Table
+from .._extensions.stored import PackedTable
 from .._extensions.tables import Packer, fill_tables
 from .._features.tokens import Tokens
 from .gathering import gather
@@ -92,7 +92,7 @@ class Batch:
     def lexical(self, name: str) -> numpy.ndarray:
         return self.types[:, self.columns.of_form[name]]
 
-    def fill_tables(self, namespace: int, tables: Sequence[Table | None]) -> None:
+    def fill_tables(self, namespace: int, tables: Sequence[PackedTable | None]) -> None:
         fill_tables(self.tokens, namespace, [table or None for table in tables])
 
     def pack(

@@ -8,12 +8,12 @@ from spacy.tokens import Doc
 from .._extensions import table_keys
 from .._extensions.corrections import ATTRIBUTES, PLACES, is_contradicted
 from .._extensions.probs import is_ours, read_probs
-from .._extensions.stored import Table, feature_key, name_set
+from .._extensions.stored import PackedTable, feature_key, name_set
 from .._extensions.tables import find_changed
 from .batch import Batch
 
 # The arguments `tables` and `instead` of `fill_tables`.
-Distributions = tuple[list[Table | None], dict[int, list[tuple[int, float]]]]
+Distributions = tuple[list[PackedTable | None], dict[int, list[tuple[int, float]]]]
 
 
 def read_distributions(

@@ -114,8 +114,9 @@ class Inputs:
         if tags and not any(map(count, tags)):
             self._warn(
                 f"'{component}' was trained with tags, but these Docs have none, so its parses "
-                "will be poor. Give it tagged input, or put a trained tagger before it. In an "
-                f"English pipeline, `nlp.add_pipe('hanstholm_tagger', before='{component}')` "
+                "will be poor. Give it tagged input, or put a trained tagger before it. Where "
+                "weights are shipped for the language, "
+                f"`nlp.add_pipe('hanstholm_tagger', before='{component}')` "
                 "will do. To score a pipeline without a tagger, use `hanstholm evaluate`: "
                 "`spacy evaluate` passes no tags."
             )

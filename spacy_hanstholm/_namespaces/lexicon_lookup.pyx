@@ -12,7 +12,7 @@ cdef enum:
     AHEAD = 8  # tokens, whose slots are fetched while an earlier one is looked up
 
 
-cdef struct Reading:
+cdef struct WeightedTag:
     int32_t label  # or -1 after the last
     float value
 
@@ -28,13 +28,13 @@ def fill_readings(
     cdef Py_ssize_t row
     cdef int namespace
     cdef bint gives_tags
-    cdef const Reading* own
+    cdef const WeightedTag* own
     cdef Entry* entry
     if types.shape[0] != n_tokens or not 0 <= column < types.shape[1]:
         raise IndexError("no such column")
     if readings.shape[1] != 2 * TOP_K:
         raise IndexError("not a table of readings")
-    cdef vector[const Reading*] found
+    cdef vector[const WeightedTag*] found
     found.resize(n_tokens)
     for i in range(n_tokens):
         row = tokens.word_of[i]
@@ -46,7 +46,7 @@ def fill_readings(
             row = index.find(combine(0, types[i, column])) + 1
         if row >= readings.shape[0]:
             raise IndexError("no such row")
-        found[i] = <const Reading*>&readings[row, 0]
+        found[i] = <const WeightedTag*>&readings[row, 0]
         prefetch(found[i])
     for namespace, source in sources:
         tokens.check(namespace, 0, 0)

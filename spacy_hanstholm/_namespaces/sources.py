@@ -15,10 +15,10 @@ from spacy.tokens import Doc, Token
 
 from .._errors import HanstholmError
 from .._extensions import stored
-from .._extensions.stored import Row, Table, feature_key, feature_keys
+from .._extensions.stored import PackedTable, Row, feature_key, feature_keys
+from .._typography.forms import form_kind, plain_form
 from .batch import Batch
 from .positions import fill_spacing
-from .typography import form_kind, plain_form
 from .word_types import normal_lexeme, text_of
 
 
@@ -122,7 +122,7 @@ class Spacing(Attribute):
 
 
 class FileNamespace(Source):
-    def table(self, doc: Doc) -> Table | None:
+    def table(self, doc: Doc) -> PackedTable | None:
         return stored.file_tables(doc).get(self.name[1:])
 
     def fill(self, batch: Batch, namespace: int) -> None:
@@ -158,7 +158,7 @@ class Extension(Source):
         return [getattr(token._, name) for token in doc] if Token.has_extension(name) else []
 
     def fill(self, batch: Batch, namespace: int) -> None:
-        tables: list[Table | None] = []
+        tables: list[PackedTable | None] = []
         for doc, first in zip(batch.docs, batch.bounds):
             values = self.values(doc)
             table = None

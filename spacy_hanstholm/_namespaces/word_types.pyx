@@ -22,7 +22,7 @@ cdef enum:
     AHEAD = 8  # tokens, whose slots and then rows are fetched while an earlier one is looked up
 
 text_of = attrgetter("orth_")
-# Each vocab's Table, under its `lookups`, since a Vocab itself takes no weak reference.
+# Each vocab's TypeTable, under its `lookups`, since a Vocab itself takes no weak reference.
 cdef object tables = WeakKeyDictionary()
 
 
@@ -76,7 +76,7 @@ cdef class TypeCache:
         result = empty((array.shape[0], width), UINT64)
         if not array.shape[0]:
             return result
-        cdef Table table = self.table_of(vocabs[:1].pop())
+        cdef TypeTable table = self.table_of(vocabs[:1].pop())
         cdef vector[int] columns = table.columns[self]
         cdef uint64_t* out = <uint64_t*>start_of(result)
         cdef const uint64_t* row
@@ -89,17 +89,17 @@ cdef class TypeCache:
                 out[i * width + k] = row[columns[k]]
         return result
 
-    cdef Table table_of(self, vocab):
+    cdef TypeTable table_of(self, vocab):
         """A newcomer starts the table anew, and so sees the lexemes as they are now."""
-        cdef Table table = tables.get(vocab.lookups)
+        cdef TypeTable table = tables.get(vocab.lookups)
         if table is None or self not in table.columns:
             readers = [] if table is None else table.columns.keyrefs()
-            table = tables[vocab.lookups] = Table([self, *[reader() for reader in readers]])
+            table = tables[vocab.lookups] = TypeTable([self, *[reader() for reader in readers]])
         return table
 
 
 @cython.final
-cdef class Table:
+cdef class TypeTable:
     """A function is called once for a type, however many parts are cut from its result."""
 
     cdef object columns  # for each reader, where the cells of its rows are in the table's

@@ -9,7 +9,7 @@ from .._extensions.stored import PARSED_ROOT_LABEL_KEY, set_root_label
 from .._extensions.table_keys import HEAD_PROB, TABLE_KEYS, forget
 from .._heads import ROOT_LABEL
 from .._namespaces.positions import word_arcs
-from .labels import Labels
+from .labels import ArcLabels
 from .parsing import ParsedBatch
 from .sentences import Sentences
 
@@ -18,7 +18,7 @@ _TREE = [HEAD, DEP]
 _OF_TAGS = frozenset(TABLE_KEYS[name] for name in DISTRIBUTIONS)
 
 
-def token_arcs(sentences: Sentences, trees: numpy.ndarray, labels: Labels) -> numpy.ndarray:
+def token_arcs(sentences: Sentences, trees: numpy.ndarray, labels: ArcLabels) -> numpy.ndarray:
     """The HEAD and DEP of every token, as `Doc.from_array` takes them."""
     batch = sentences.batch
     arcs = word_arcs(batch.tokens, sentences.spans, trees, labels.ids)

@@ -17,9 +17,9 @@ from .._namespaces.inputs import Inputs
 from .._namespaces.sources import Supertags
 from .._search.graph import GraphSearch
 from .._search.search import Search
+from .._segmenter.splitter import Splitter
 from . import calibration
-from .labels import Labels
-from .splitter import Splitter
+from .labels import ArcLabels
 
 SUPERTAG_RANKING = Ranking(top_k=3, min_prob=0.06)
 SUPERTAG_TASK = "supertag"
@@ -52,7 +52,7 @@ class BaseParser:
         self.system_name = system
         self.weights = weights
         self.extractor = compile_templates(inputs.templates["arcs"], inputs.names)
-        self.labels = Labels()
+        self.labels = ArcLabels()
         self.root_label = "root"
         self.pseudo_projective = False
         # Weights for `calibration.apply`, for "greedy" and for "beam".

@@ -1,15 +1,12 @@
-"""Finds the sentences of a batch: preset boundaries first, then the layout, then predictions."""
+"""Finds the sentences of a batch so that they leave room for what is required of its trees."""
 
 import numpy
 
 from .._namespaces.batch import Batch
-from .._namespaces.positions import mark_starts
 from .._search.constraints import lacks_root
-from .layout.blank_lines import judge_breaks
-from .layout.cues import Cues
-from .layout.line_breaks import Layout, read_layout
+from .._segmenter.boundaries import find_boundaries
+from .._segmenter.splitter import Splitter
 from .requirements import Requirements
-from .splitter import Splitter
 
 
 def find_starts(
@@ -21,20 +18,9 @@ def find_starts(
         return is_start
     if requirements is not None:
         is_open &= ~requirements.joined()
-    layout, cues = read_layout(batch), Cues(batch)
-    cues.add_hidden_boundaries(layout)
-    undecided = layout.apply(batch, is_start, is_open)
-    if layout.doubts:
-        starts = judge_breaks(batch, layout.doubts, is_start, splitter.continuation)
-        judged = Layout(starts, held=[line.first for line in layout.doubts])
-        undecided = judged.apply(batch, is_start, undecided)
-    if splitter.tasks:
-        # The splitter does not look across a boundary that is already known.
-        labels, probs = splitter.find(batch, batch.spans(is_start), undecided, n_threads)
-        mark_starts(batch.tokens, labels, is_start)
-        cues.join_false_boundaries(is_start, undecided)
+    ranked = find_boundaries(batch, splitter, is_start, is_open, n_threads)
     if requirements is not None:
-        odds = _odds(labels[:, 0, 0], probs[:, 0, 0]) if splitter.tasks else 0
+        odds = _odds(ranked.labels[:, 0, 0], ranked.probs[:, 0, 0]) if ranked else 0
         _part_roots(requirements, is_start, numpy.where(is_open, odds, -numpy.inf))
         _join_rootless(requirements, is_start, is_open)
     return is_start

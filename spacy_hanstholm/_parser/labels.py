@@ -11,7 +11,7 @@ from .._heads import ROOT_LABEL
 Label = tuple[str, str]
 
 
-class Labels:
+class ArcLabels:
     """Numbers labels in the order in which they are added. The root is -1."""
 
     def __init__(self, labels: Iterable[Label] = ()) -> None:

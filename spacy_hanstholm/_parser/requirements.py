@@ -15,7 +15,7 @@ from .._extensions.stored import CONSTRAINTS_KEY, Key, describe, get_file_constr
 from .._heads import ROOT_LABEL
 from .._namespaces.batch import Batch
 from .._search.constraints import Conflict, Required
-from .labels import Labels
+from .labels import ArcLabels
 
 _EXTENSIONS = ("required_head", "required_dep")
 
@@ -130,7 +130,7 @@ class Requirements:
 
 
 def read_requirements(
-    batch: Batch, subtrees: str | None, labels: Labels, projective: bool
+    batch: Batch, subtrees: str | None, labels: ArcLabels, projective: bool
 ) -> Requirements | None:
     on_tokens = batch.has_token_data(_EXTENSIONS) or any(map(_is_computed, _EXTENSIONS))
     if not (on_tokens or subtrees or batch.has_user_data(CONSTRAINTS_KEY)):
@@ -185,7 +185,7 @@ def _require_words(*tokens: Token) -> None:
             )
 
 
-def _label(token: Token, name: Any, labels: Labels) -> int:
+def _label(token: Token, name: Any, labels: ArcLabels) -> int:
     _require_words(token)
     number = labels.number(name) if isinstance(name, str) else None
     if number is None:

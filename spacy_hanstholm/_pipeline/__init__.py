@@ -1,1 +1,1 @@
-"""What spaCy sees: factories, components, the English pipeline, the tokenizer and scorers."""
+"""What spaCy sees: factories, components, shipped weights, the tokenizer and scorers."""

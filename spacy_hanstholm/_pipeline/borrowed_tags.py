@@ -17,7 +17,7 @@ from spacy.util import registry
 from spacy.vocab import Vocab
 
 from .._extensions.table_keys import TABLE_KEYS
-from . import storage
+from .base import storage
 from .defaults import TAGGER_DEFAULTS
 from .tagger import Tagger
 

@@ -14,11 +14,11 @@ from spacy.training import Example, validate_examples, validate_get_examples
 from spacy.vocab import Vocab
 from thinc.api import Model, Optimizer
 
-from .. import pretrained
 from .._errors import HanstholmError
-from . import credit, storage
-from .piping import Piping
-from .process_warning import warn_if_processes_start
+from .base import storage
+from .base.piping import Piping
+from .base.process_warning import warn_if_processes_start
+from .weights import credit, manifest
 
 
 class Trained(Protocol):
@@ -107,8 +107,8 @@ class Component(Generic[T], Piping, TrainablePipe):
             raise HanstholmError(
                 f"The component '{self.name}' is not trained. Train it with `hanstholm train "
                 "TREEBANK --output DIR` or `spacy train`, or call `nlp.initialize` and "
-                "`nlp.update` with examples. The shipped weights serve only an English pipeline, "
-                "with the default templates, namespaces, system and model."
+                "`nlp.update` with examples. Shipped weights serve only a pipeline of their "
+                "language, with the default templates, namespaces, system and model."
             )
         return self._trained
 
@@ -121,19 +121,20 @@ class Component(Generic[T], Piping, TrainablePipe):
         return {}
 
     def with_weights(self) -> "Component":
-        """Load what `weights` names, or else the English weights if they fit. Doing it now spares
+        """Load what `weights` names, or else the language's own if they fit. Doing it now spares
         saving, pickling, forking and memory zones a special case each."""
         name, own = self.cfg["weights"], self._own_settings()
         if name is None:
-            file = pretrained.files(pretrained.DEFAULT).get(self.kind)
-            return self._load_file(file) if file and self.vocab.lang == "en" and not own else self
+            usual = None if own else manifest.for_language(self.vocab.lang)
+            file = usual.files.get(self.kind) if usual else None
+            return self._load_file(file) if file else self
         if own:
             raise HanstholmError(
                 f"'{self.name}' has `weights` = {name!r} and its own `{own[0]}`. Weights bring "
                 "their own templates and model, so leave out one of the two."
             )
         try:
-            file = pretrained.files(str(name)).get(self.kind)
+            file = manifest.find(str(name)).files.get(self.kind)
         except HanstholmError as error:
             if not _is_built_from_config():
                 raise

@@ -20,10 +20,10 @@ from .._models.architectures import weights_of
 from .._models.weights import HiddenSettings
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
-from .._parser.layout.line_breaks import mark_layout
+from .._segmenter.layout.line_breaks import mark_layout
+from .base.network_component import NetworkComponent
+from .base.settings import read_templates
 from .defaults import NER_DEFAULTS
-from .network_component import NetworkComponent
-from .settings import read_templates
 
 
 class EntityRecognizer(NetworkComponent[EntityLabeller]):

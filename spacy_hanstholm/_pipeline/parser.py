@@ -42,13 +42,14 @@ from .._parser.sentences import Sentences, find_sentences
 from .._parser.training import Trainer
 from .._parser.transition_parser import TransitionParser
 from .._systems.registry import SYSTEMS
-from . import borrowed_tags, noun_chunks, storage
+from . import borrowed_tags, noun_chunks
+from .base import storage
+from .base.network_component import NetworkComponent
+from .base.piping import require_doc
+from .base.settings import read_templates
 from .borrowed_tags import tagged
 from .defaults import PARSER_DEFAULTS
-from .network_component import NetworkComponent
 from .order_warning import OrderWarning
-from .piping import require_doc
-from .settings import read_templates
 from .tagger import Tagger
 
 MAX_BEAM_WIDTH = 256

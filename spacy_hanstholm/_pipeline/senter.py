@@ -21,12 +21,12 @@ from .._namespaces.gold import GoldBatch
 from .._namespaces.inputs import Inputs
 from .._namespaces.lexicon import FromLexicon
 from .._namespaces.sources import Supertags
-from .._parser.boundaries import find_starts
-from .._parser.splitter import Splitter
+from .._segmenter.boundaries import find_boundaries
+from .._segmenter.splitter import Splitter
 from .._threads import run_all
+from .base.network_component import NetworkComponent
+from .base.settings import read_templates
 from .defaults import SENTER_DEFAULTS
-from .network_component import NetworkComponent
-from .settings import read_templates
 
 # What SENT_START holds for a token that starts no sentence, and for one that does.
 _VALUES = numpy.array([-1, 1]).astype(numpy.uint64)
@@ -77,7 +77,9 @@ class Senter(NetworkComponent[_Learned]):
         presets = batch.column(SENT_START)
         if self.cfg["overwrite"]:
             presets[:] = 0
-        is_start = find_starts(batch, learned.splitter, None, self.cfg["n_threads"])
+        is_start, is_open = batch.presets()
+        if is_open is not None:
+            find_boundaries(batch, learned.splitter, is_start, is_open, self.cfg["n_threads"])
         values = numpy.where(presets, presets, _VALUES.take(is_start))
         return [values[first:end] for first, end in pairwise(batch.bounds)]
 

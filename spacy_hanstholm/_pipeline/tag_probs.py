@@ -23,9 +23,9 @@ from .._extensions.corrections import ATTRIBUTES
 from .._extensions.stored import encode_names, feature_keys
 from .._extensions.tables import pack_tables
 from .._labeller.classifier import Ranking
+from .base.piping import Piping
+from .base.settings import check_ranking
 from .component import Component
-from .piping import Piping
-from .settings import check_ranking
 
 _EXTENSIONS = {attribute: name for name, attribute in ATTRIBUTES.items()}
 

@@ -17,12 +17,12 @@ from .._models.architectures import weights_of
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
-from .._parser.layout.line_breaks import mark_layout
+from .._segmenter.layout.line_breaks import mark_layout
 from .._tagger.sequence_tagger import SequenceTagger
 from .._tagger.training import Trainer
+from .base.network_component import NetworkComponent
+from .base.settings import check_ranking, read_templates
 from .defaults import TAGGER_DEFAULTS
-from .network_component import NetworkComponent
-from .settings import check_ranking, read_templates
 
 
 class Tagger(NetworkComponent[SequenceTagger]):

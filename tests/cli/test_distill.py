@@ -13,7 +13,7 @@ from spacy.tokens import Doc
 from spacy_hanstholm._formats import Reader
 from spacy_hanstholm._jobs import distill
 from spacy_hanstholm._jobs.distill import labelling
-from spacy_hanstholm._jobs.needed_components import unneeded_components
+from spacy_hanstholm._jobs.running.components import unneeded_components
 
 from .conftest import rows
 

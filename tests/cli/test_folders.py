@@ -9,8 +9,6 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_hanstholm._jobs import workers
-
 from .conftest import rows
 
 # For --code. It notes each worker whose process loads a model, and holds up the first at "4.txt".
@@ -206,6 +204,6 @@ def test_a_scheduler_that_has_stopped_is_an_error(run, model, expected, monkeypa
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as local:
         address = local.scheduler_address
-    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("spacy_hanstholm._jobs.parallel.cluster._CONNECT_SECONDS", 0.3)
     result = run("parse", "in", "-m", model, "-o", "out", "--scheduler", address, code=1)
     assert f"Cannot reach a Dask scheduler at {address}" in result.err

@@ -8,8 +8,9 @@ import pytest
 import spacy
 from spacy.tokens import DocBin
 
-from spacy_hanstholm import pretrained, to_conllu
-from spacy_hanstholm._jobs import pipeline
+from spacy_hanstholm import to_conllu
+from spacy_hanstholm._jobs.running import pipeline
+from spacy_hanstholm._jobs.running.settings import Settings
 from spacy_hanstholm._pipeline.tokenizer import GuardedTokenizer
 
 from .conftest import rows
@@ -112,7 +113,7 @@ def test_new_words_are_forgotten_and_the_trees_stay_the_same(run, model, monkeyp
     monkeypatch.setattr(pipeline, "WORDS_PER_ZONE", 40)
     assert run("parse", "in", "-m", model).out == expected
     assert run("parse", "in.spacy", "-m", model).out == expected
-    loaded = pipeline.Settings(str(model)).load()
+    loaded = Settings(str(model)).load()
     n_strings = len(loaded.nlp.vocab.strings)
     assert max(len(doc.vocab.strings) for doc, _ in loaded.parse_files("in")) < n_strings + 200
 
@@ -162,7 +163,7 @@ def test_the_english_weights_give_lemmas(run):
     assert [row[2] for row in rows(out)] == ["the", "mouse", "be", "run", "."]
 
 
-@pytest.mark.parametrize("name", pretrained.NAMES)
+@pytest.mark.parametrize("name", ["en", "en_spacy"])
 def test_each_set_of_weights_has_its_own_labels(run, name):
     out = run("parse", "--text", "She wrote two letters.", "-m", name).out
     assert rows(out)[3][2] == "letter"
@@ -229,4 +230,4 @@ def test_only_conllu_from_raw_text_has_a_treebanks_contractions(run):
 
 
 def test_the_shipped_pipeline_has_the_faster_tokenizer():
-    assert type(pipeline.Settings().load().nlp.tokenizer) is GuardedTokenizer
+    assert type(Settings().load().nlp.tokenizer) is GuardedTokenizer

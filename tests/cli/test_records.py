@@ -14,8 +14,10 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_hanstholm._jobs import pipeline, workers
+from spacy_hanstholm._jobs.parallel import workers
 from spacy_hanstholm._jobs.parse import folders, shard_results
+from spacy_hanstholm._jobs.running import pipeline
+from spacy_hanstholm._jobs.running.input_options import InputOptions
 
 from .conftest import COMMAND, rows
 
@@ -63,7 +65,7 @@ def test_a_long_paragraph_is_one_line_and_is_not_batched_with_more(run, model, m
     run("parse", "--text", "\n\n".join(texts), "-m", model, "-o", "a.jsonl")
     assert [line["text"] for line in read("a.jsonl")] == texts
     passages = iter(texts)
-    next(pipeline.Pipeline(spacy.load(model)).parse_passages(passages, pipeline.Reading()))
+    next(pipeline.Pipeline(spacy.load(model)).parse_passages(passages, InputOptions()))
     assert list(passages) == ["A cat."]
 
 

@@ -1,4 +1,4 @@
-"""Work that release 0.1 left unfinished is not done again.
+"""A release's labelled folder stays valid. The shards of its unfinished `parse` are scratch.
 
 `released_folders.zip` has what it made of TEXT, with the pipeline of `saved/v1/text.zip`: a
 labelled folder, and for each format an output folder of a run that stopped in its fourth shard.
@@ -15,7 +15,7 @@ from spacy.tokens import DocBin
 import spacy_hanstholm
 from spacy_hanstholm._jobs import distill
 from spacy_hanstholm._jobs.parse import shard_results
-from spacy_hanstholm._jobs.pipeline import Pipeline
+from spacy_hanstholm._jobs.running.pipeline import Pipeline
 
 from .conftest import rows
 
@@ -38,10 +38,10 @@ def parsed_shards(run, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["conllu", "tsv", "spacy"])
-def test_a_half_parsed_file_is_finished(run, parsed_shards, monkeypatch, name):
+def test_a_half_parsed_file_is_parsed_again(run, parsed_shards, monkeypatch, name):
     monkeypatch.setattr(shard_results, "CHARACTERS_PER_SHARD", 300)
     run("parse", "in", "-m", "pipeline", "-o", name, "-f", name)
-    assert len(parsed_shards) == 5 - 3
+    assert len(parsed_shards) == 5 and not list(Path(name).glob(".*.pieces"))
     result = Path(name, f"text.{name}")
     if name == "spacy":
         docs = DocBin().from_disk(result).get_docs(spacy.blank("xx").vocab)

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from spacy_hanstholm._jobs import workers
+from spacy_hanstholm._jobs.parallel import workers
 from spacy_hanstholm._jobs.parse import folders, shard_results
-from spacy_hanstholm._jobs.pipeline import Pipeline
+from spacy_hanstholm._jobs.running.pipeline import Pipeline
 
 from ..formats.samples import INPUTS
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._features import templates
 from spacy_hanstholm._features.templates import parse_templates
-from spacy_hanstholm._pipeline.settings import read_templates
+from spacy_hanstholm._pipeline.base.settings import read_templates
 from spacy_hanstholm._shipped import shipped
 
 

@@ -12,8 +12,8 @@ from spacy.tokens import DocBin
 from spacy_hanstholm import HanstholmError, distill, evaluate, train
 from spacy_hanstholm._corpus import corpus
 from spacy_hanstholm._formats import Reader
-from spacy_hanstholm._jobs import pipeline
 from spacy_hanstholm._jobs import train as train_job
+from spacy_hanstholm._jobs.running import pipeline
 from spacy_hanstholm._jobs.train import loop
 
 from .conftest import TEXTS
@@ -99,7 +99,7 @@ def test_distill_silently_gives_the_student_of_the_command(run, model, capsys):
 
 
 def test_a_teacher_in_memory_serves_several_processes(run, ruler, monkeypatch):
-    monkeypatch.setattr("spacy_hanstholm._jobs.workers._can_fork", lambda: False)
+    monkeypatch.setattr("spacy_hanstholm._jobs.parallel.workers._can_fork", lambda: False)
     student = distill(ruler, TEXTS, ner=True, jobs=2, output="student")
     assert weights(student) == weights(distill(ruler, TEXTS, ner=True, labelled="student.labelled"))
 

@@ -18,7 +18,7 @@ from spacy_hanstholm._multiword.split_rules import SplitRules
 from spacy_hanstholm._multiword.token_joins import TokenJoins
 from spacy_hanstholm._multiword.tokenized import Tokenized, squeeze
 from spacy_hanstholm._multiword.word_model import WordModel
-from spacy_hanstholm._sentence.doc_array import doc_array
+from spacy_hanstholm._rows.doc_array import doc_array
 
 from ..formats.samples import written
 from ..formats.words import sentence, show

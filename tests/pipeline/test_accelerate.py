@@ -13,8 +13,8 @@ from spacy.language import Language
 from spacy.training import Example
 
 from spacy_hanstholm import HanstholmError, HanstholmWarning, Parser, Tagger, accelerate
-from spacy_hanstholm._pipeline import credit
 from spacy_hanstholm._pipeline.accelerate import spacy_rules
+from spacy_hanstholm._pipeline.weights import credit
 
 from ..helpers import blank, fit
 

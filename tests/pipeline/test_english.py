@@ -8,8 +8,9 @@ import spacy
 from spacy.tokens import Doc
 from spacy.training import Example
 
-from spacy_hanstholm import HanstholmError, pretrained
+from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._corpus.corpus import create_corpus
+from spacy_hanstholm._pipeline.weights import manifest
 
 from ..helpers import HIDDEN, LINEAR, arcs, edited, read
 
@@ -44,9 +45,9 @@ def test_a_sourced_parser_brings_its_noun_chunks(nlp):
     assert len(list(other(TEXT).noun_chunks)) == 4
 
 
-@pytest.mark.parametrize("weights", pretrained.NAMES)
+@pytest.mark.parametrize("weights", ["en", "en_spacy"])
 def test_the_weights_are_small(weights):
-    sizes = {kind: file.stat().st_size for kind, file in pretrained.files(weights).items()}
+    sizes = {kind: file.stat().st_size for kind, file in manifest.find(weights).files.items()}
     assert sizes["tagger"] + sizes["parser"] <= 20_000_000
     assert sizes["ner"] <= 10_000_000
     assert sizes["lemmatizer"] + sizes["senter"] <= 2_000_000

@@ -9,7 +9,7 @@ from spacy.training import Example
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._corpus.corpus import create_corpus
 from spacy_hanstholm._lemmatizer.table import LemmaTable
-from spacy_hanstholm._pipeline import storage
+from spacy_hanstholm._pipeline.base import storage
 from tests.helpers import edited
 
 GOLD = {

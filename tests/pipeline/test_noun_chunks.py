@@ -9,7 +9,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.training import Example
 
 from spacy_hanstholm._pipeline import noun_chunks
-from spacy_hanstholm._pipeline.noun_chunks.relations import UNIVERSAL, add_to_glossary
+from spacy_hanstholm._rows.relations import UNIVERSAL, add_to_glossary
 
 from ..helpers import blank, fit, random_tree, trained
 

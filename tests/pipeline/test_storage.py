@@ -8,7 +8,7 @@ import pytest
 import spacy
 
 from spacy_hanstholm import HanstholmError
-from spacy_hanstholm._pipeline import storage
+from spacy_hanstholm._pipeline.base import storage
 
 from ..helpers import (
     KINDS,

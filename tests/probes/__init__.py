@@ -5,6 +5,7 @@ import importlib.util
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 import spacy_hanstholm
@@ -31,10 +32,13 @@ def _load():
     binary = folder / f"compiled{sysconfig.get_config_var('EXT_SUFFIX')}"
     if not binary.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / _SOURCE.name).write_bytes(_SOURCE.read_bytes())
-        (folder / "setup.py").write_text(_SETUP.format(package=str(_PACKAGE)))
-        command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-        subprocess.run(command, cwd=folder, check=True)
+        # Apart, since each of pytest's processes may get here.
+        with tempfile.TemporaryDirectory(dir=folder) as work:
+            Path(work, _SOURCE.name).write_bytes(_SOURCE.read_bytes())
+            Path(work, "setup.py").write_text(_SETUP.format(package=str(_PACKAGE)))
+            command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+            subprocess.run(command, cwd=work, check=True)
+            Path(work, binary.name).replace(binary)
     spec = importlib.util.spec_from_file_location("compiled", binary)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)

@@ -11,7 +11,7 @@ import spacy
 from spacy.tokens import DocBin
 
 from spacy_hanstholm import to_conllu
-from spacy_hanstholm._pipeline.storage import FORMAT_VERSION
+from spacy_hanstholm._pipeline.base.storage import FORMAT_VERSION
 
 from ..helpers import describe
 

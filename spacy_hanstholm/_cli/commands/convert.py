@@ -13,7 +13,8 @@ from ..._formats import Reader, Sentence, make_reference, parsed_sentences
 from ..._formats.docs.from_doc import annotated_columns
 from ..._jobs.loading import import_code, load_pipeline
 from ..._jobs.parse.job import DOC_FORMATS, write_docs, write_sentences
-from ..._jobs.pipeline import Pipeline, assigning, taggers
+from ..._jobs.running.components import assigning, taggers
+from ..._jobs.running.pipeline import Pipeline
 from .. import options
 
 FORMATS = ("conllu", "hanstholm", "spacy", "jsonl", "tree", "html")
@@ -39,7 +40,7 @@ def convert(
             "--model",
             "-m",
             metavar="DIR",
-            help="Write this model's tags and their distributions. `en` is the English weights.",
+            help="Write this model's tags and their distributions. It can be a shipped name.",
         ),
     ] = None,
     input_format: options.InputFormat = None,

@@ -11,8 +11,9 @@ from ..._errors import HanstholmError
 from ..._formats import Sentence, open_output, printable
 from ..._jobs.evaluate.gold import read_gold
 from ..._jobs.evaluate.scores import attachment_scores
-from ..._jobs.pipeline import Pipeline, Settings
 from ..._jobs.progress import Stage
+from ..._jobs.running.pipeline import Pipeline
+from ..._jobs.running.settings import Settings
 from ..._jobs.tables import percent, table
 from ..._parser.explain import Explanation
 from ..._parser.feature_names import Feature
@@ -25,7 +26,7 @@ def explain(
     file: Annotated[
         str | None, Argument(metavar="FILE", help="Sentences to explain, in any format.")
     ] = None,
-    text: options.Text = None,
+    text: options.RawText = None,
     model: options.Model = None,
     sentence: Annotated[
         int | None, Option(min=1, metavar="N", help="Explain only the Nth sentence.")

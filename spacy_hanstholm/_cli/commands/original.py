@@ -8,7 +8,7 @@ from typer import Option
 from ..._formats import open_output, write_tsv
 from ..._jobs.evaluate.gold import read_gold
 from ..._jobs.evaluate.scores import compare
-from ..._jobs.pipeline import Pipeline
+from ..._jobs.running.pipeline import Pipeline
 from ..._jobs.tables import percent
 from ..._jobs.train.config import override, read_config, set_files
 from ..._jobs.train.loop import train_pipeline

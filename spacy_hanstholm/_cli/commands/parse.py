@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 from ..._formats import Reader, list_inputs
+from ..._jobs.parallel.workers import Workers
 from ..._jobs.parse.folders import parse_folder
 from ..._jobs.parse.job import DOC_FORMATS, Job
 from ..._jobs.parse.shard_results import parse_in_shards
-from ..._jobs.pipeline import Reading, Settings
-from ..._jobs.workers import Workers
+from ..._jobs.running.input_options import InputOptions
+from ..._jobs.running.settings import Settings
 from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
 from .. import console, options
@@ -24,7 +25,7 @@ def parse(
         str | None,
         Argument(metavar="FILE", help="A file or a folder. [default: -, standard input]"),
     ] = None,
-    text: options.Text = None,
+    text: options.RawText = None,
     model: options.Model = None,
     output: options.Output = None,
     output_format: Annotated[
@@ -104,7 +105,7 @@ def parse(
         not pretokenized,
         ner=ner,
     )
-    reading = Reading(
+    reading = InputOptions(
         input_format,
         encoding,
         sentence_per_line,

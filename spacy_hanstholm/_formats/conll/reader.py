@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ..._errors import HanstholmError
-from ..._sentence.columns import CONLLU, FORM, HEAD, ID, MISC, STANDARD, UPOS, ColumnLayout
-from ..._sentence.sentence import Sentence, marks_paragraph
+from ..._rows.columns import CONLLU, FORM, HEAD, ID, MISC, STANDARD, UPOS, ColumnLayout
+from ..._rows.sentence import Sentence, marks_paragraph
 from ..files.lines import NumberedLine
 from ..files.messages import line_error, shorten
 from .cells import Words, has_space_after
 from .spelling import UNIVERSAL_TAGS
-from .table import HEAD_VALUE, Table
+from .table import HEAD_VALUE, ConllTable
 
 _RANGE = re.compile(r"([0-9]{1,9})[-\u2013]([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"([0-9]{1,9})\.[0-9]+")
@@ -29,20 +29,20 @@ _LONGEST_BROKEN_TEXT = 10_000
 
 
 def read_conll(
-    lines: Iterable[NumberedLine], source: str, table: Table | None = None
+    lines: Iterable[NumberedLine], source: str, table: ConllTable | None = None
 ) -> Iterator[Sentence]:
     """Read a table, which by default is CoNLL-U. Whether the heads form a tree is not checked.
 
     A sentence begins where the IDs begin again, so blank lines can be missing or doubled. In a
     table without IDs, it ends at a blank line.
     """
-    return _Reading(iter(lines), source, table or Table()).sentences()
+    return _FileState(iter(lines), source, table or ConllTable()).sentences()
 
 
-class _Reading:
+class _FileState:
     """The state of reading one file."""
 
-    def __init__(self, lines: Iterator[NumberedLine], source: str, table: Table) -> None:
+    def __init__(self, lines: Iterator[NumberedLine], source: str, table: ConllTable) -> None:
         self.lines, self.source, self.table = lines, source, table
         self.is_plain = table.is_plain
         self.block: _Block | None = None

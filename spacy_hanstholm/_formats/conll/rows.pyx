@@ -15,7 +15,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Text:
+cdef class Utf8Buffer:
     """A string that grows, in UTF-8. ASCII, which most cells are, is copied as it is."""
 
     cdef char* data
@@ -89,7 +89,7 @@ def format_rows(
     `columns` are FORM to MISC without HEAD, and an empty one is all `_`. `foreign` has what
     follows MISC on each line, if anything does.
     """
-    cdef Text text = Text()
+    cdef Utf8Buffer text = Utf8Buffer()
     cdef Py_ssize_t word, place
     cdef list column
     for word in range(len(heads)):
@@ -117,7 +117,7 @@ def format_rows(
 @cython.boundscheck(True)
 def join_words(list forms not None, list spaces not None):
     """The forms, each with a space after it where `spaces` says so."""
-    cdef Text text = Text()
+    cdef Utf8Buffer text = Utf8Buffer()
     cdef Py_ssize_t word
     for word in range(len(forms)):
         text.put(forms[word])

@@ -8,7 +8,8 @@ from itertools import chain
 from spacy.parts_of_speech import IDS
 
 from ..._heads import ROOT_HEAD
-from ..._sentence.sentence import Sentence
+from ..._rows.relations import CLEAR_NLP, UNIVERSAL
+from ..._rows.sentence import Sentence
 
 UNIVERSAL_TAGS = frozenset(IDS) - {""}
 
@@ -19,22 +20,14 @@ _PENN_TAGS = frozenset({
     "TO", "UH", "VB", "VBD", "VBG", "VBN", "VBP", "VBZ", "WDT", "WP", "WP$", "WRB", "XX", "-LRB-",
     "-RRB-", "_SP",
 })
-# Also the labels of UD version 1 and of spaCy's English pipelines, which are in lower case too.
-_LABELS = frozenset({
-    "acl", "acomp", "advcl", "advmod", "agent", "amod", "appos", "attr", "aux", "auxpass", "case",
-    "cc", "ccomp", "clf", "compound", "conj", "cop", "csubj", "csubjpass", "dative", "dep", "det",
-    "discourse", "dislocated", "dobj", "expl", "fixed", "flat", "foreign", "goeswith", "intj",
-    "iobj", "list", "mark", "meta", "mwe", "name", "neg", "nmod", "npadvmod", "nsubj", "nsubjpass",
-    "nummod", "obj", "obl", "oprd", "orphan", "parataxis", "pcomp", "pobj", "poss", "preconj",
-    "predet", "prep", "prt", "punct", "quantmod", "relcl", "remnant", "reparandum", "root",
-    "vocative", "xcomp",
-})
 # Other schemes have these in capitals, so they do not show which scheme a file follows.
 _SHARED_LABELS = frozenset({
     "amod", "attr", "aux", "cc", "conj", "dep", "det", "iobj", "name", "neg", "nmod", "obj", "oprd",
     "pobj", "prt", "punct", "root",
 })
 # fmt: on
+# All of these are written in lower case.
+_LABELS = UNIVERSAL | CLEAR_NLP
 _SAMPLE_WORDS = 100
 _LEAST_SHARE = 0.9
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..._sentence.columns import (
+from ..._rows.columns import (
     CONLLU,
     DEPREL,
     FORM,
@@ -32,7 +32,7 @@ _SPACE_TOKEN = re.compile(r"([0-9]+)\t\s*\t(SPACE(?:\t[^\t]*){6})")
 
 
 @dataclass
-class Table:
+class ConllTable:
     """How a file writes its rows. Some of that is learned from the rows as they come."""
 
     delimiter: str = "\t"

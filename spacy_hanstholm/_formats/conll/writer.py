@@ -10,9 +10,9 @@ from typing import TextIO
 
 from ..._errors import HanstholmWarning
 from ..._multiword.contractions import expand
-from ..._sentence.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
-from ..._sentence.entities import OUTSIDE
-from ..._sentence.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
+from ..._rows.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
+from ..._rows.entities import OUTSIDE
+from ..._rows.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
 from ..entities.misc import with_tags
 from .rows import clean_column, format_rows, join_words
 

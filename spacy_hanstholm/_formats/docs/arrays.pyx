@@ -5,7 +5,7 @@ from cpython.unicode cimport Py_UNICODE_ISSPACE
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
-from ..._sentence.doc_array cimport (
+from ..._rows.doc_array cimport (
     BEGIN,
     DEP,
     ENT_IOB,

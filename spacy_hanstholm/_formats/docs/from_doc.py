@@ -13,8 +13,8 @@ from ..._errors import HanstholmError
 from ..._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
 from ..._heads import ROOT_HEAD
 from ..._multiword.contractions import find_contractions, set_contractions
-from ..._sentence.doc_array import doc_array
-from ..._sentence.sentence import Sentence, without_head_prob
+from ..._rows.doc_array import doc_array
+from ..._rows.sentence import Sentence, without_head_prob
 from ..conll.writer import sort_features
 from ..entities.misc import with_tags
 from ..files.messages import shorten

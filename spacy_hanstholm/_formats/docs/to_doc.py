@@ -37,7 +37,7 @@ from ..._extensions.stored import (
     set_file_namespaces,
 )
 from ..._heads import ROOT_HEAD
-from ..._sentence.sentence import Sentence
+from ..._rows.sentence import Sentence
 from ..hanstholm import morphology_features, plain_features
 from ..records.record import RECORD_KEY
 from .arrays import add_arcs, fill_ids

@@ -2,7 +2,7 @@
 
 from ..._errors import HanstholmError
 from ..._heads import find_fault
-from ..._sentence.sentence import Sentence
+from ..._rows.sentence import Sentence
 from ..files.messages import SKIP_HINT, line_error, shorten
 
 WAY_OUT = f"Correct the head. {SKIP_HINT}"

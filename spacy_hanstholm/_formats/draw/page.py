@@ -10,8 +10,8 @@ from typing import TextIO
 from rich.cells import cell_len
 
 from ..._heads import ROOT_HEAD
-from ..._sentence.entities import entity_spans
-from ..._sentence.sentence import Sentence
+from ..._rows.entities import entity_spans
+from ..._rows.sentence import Sentence
 from ..docs.trees import check_tree
 from ..files.messages import printable, shorten
 

@@ -6,8 +6,8 @@ from typing import TextIO
 from rich.cells import cell_len
 
 from ..._heads import ROOT_HEAD
-from ..._sentence.entities import OUTSIDE
-from ..._sentence.sentence import Sentence
+from ..._rows.entities import OUTSIDE
+from ..._rows.sentence import Sentence
 from ..docs.trees import check_tree
 from ..files.messages import printable
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ..._sentence.entities import OUTSIDE
-from ..._sentence.sentence import Sentence, marks_paragraph
+from ..._rows.entities import OUTSIDE
+from ..._rows.sentence import Sentence, marks_paragraph
 from ..conll.table import DELIMITERS, TITLE_LINES, read_csv
 from ..files.lines import NumberedLine
 from ..files.messages import line_error

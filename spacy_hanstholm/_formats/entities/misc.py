@@ -6,15 +6,15 @@ A word without it is outside any entity, unless no word of the file has it.
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..._sentence.columns import MISC
-from ..._sentence.entities import OUTSIDE
-from ..conll.table import Table
+from ..._rows.columns import MISC
+from ..._rows.entities import OUTSIDE
+from ..conll.table import ConllTable
 from ..files.lines import NumberedLine
 
 _KEY = "NE="
 
 
-def has_entities(lines: Iterable[NumberedLine], table: Table) -> bool:
+def has_entities(lines: Iterable[NumberedLine], table: ConllTable) -> bool:
     """Whether any word has a tag. It reads no further than to the first."""
     table = replace(table)  # A table learns from the rows that it is shown.
     for _, line in lines:

@@ -3,8 +3,8 @@
 import re
 
 from ..._errors import HanstholmError
-from ..._sentence.entities import OUTSIDE
-from ..._sentence.sentence import Sentence
+from ..._rows.entities import OUTSIDE
+from ..._rows.sentence import Sentence
 from ..files.messages import SKIP_HINT, line_error, shorten
 
 TAG = re.compile(r"([BILUES])[-_](\S.*)", re.IGNORECASE)

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libcpp.string cimport string, to_string
 from libcpp.vector cimport vector
 
-from ..._sentence.doc_array cimport (
+from ..._rows.doc_array cimport (
     BEGIN,
     DEP,
     ENT_IOB,

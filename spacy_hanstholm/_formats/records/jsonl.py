@@ -8,7 +8,7 @@ from typing import TextIO
 from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
-from ..._sentence.doc_array import doc_array
+from ..._rows.doc_array import doc_array
 from ..docs.to_doc import user_data
 from ..files.lines import MAX_LINE_LENGTH, UNREADABLE, NumberedLine, numbered_lines
 from ..files.messages import SKIP_HINT, line_error

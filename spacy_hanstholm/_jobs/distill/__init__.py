@@ -16,8 +16,10 @@ from spacy.vocab import Vocab
 from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..._formats import Reader, list_inputs
 from ..loading import failing_as, is_pipeline, load_pipeline, loaded_or_named
-from ..pipeline import Reading, Settings
+from ..parallel.workers import Workers
 from ..progress import Progress, log, reporting
+from ..running.input_options import InputOptions
+from ..running.settings import Settings
 from ..saving import check_destination, model_files, save_pipeline
 from ..shards import text_of
 from ..sources import (
@@ -33,9 +35,8 @@ from ..train import check_numbers, set_student
 from ..train.config import add_recognizer, override, read_config, set_files
 from ..train.label_schemes import check_gold
 from ..train.loop import train_pipeline
-from ..workers import Workers
 from . import report
-from .labelling import LabelledFolder, Text
+from .labelling import LabelledFolder, TextToLabel
 from .teacher import (
     TokenizerCopy,
     copy_tokenizer,
@@ -89,7 +90,7 @@ def distill(
         raise OptionError("A cluster loads the teacher itself. Give its name or its folder.")
     settings = Settings(name, Path(code) if code else None, is_teacher=True, ner=ner)
     workers = Workers(settings, jobs, scheduler)
-    reading = Reading(
+    reading = InputOptions(
         input_format,
         encoding,
         sentence_per_line,
@@ -115,7 +116,7 @@ def distill(
             files = _list_text(path, target, folder.path, name)
             lesson = _label(
                 loaded,
-                Text(files, reading, ner),
+                TextToLabel(files, reading, ner),
                 path,
                 folder,
                 workers,
@@ -167,7 +168,7 @@ class _Lesson:
 
 def _label(
     loaded: Language | None,
-    text: Text,
+    text: TextToLabel,
     source: str,
     folder: LabelledFolder,
     workers: Workers,
@@ -203,7 +204,7 @@ def _label(
         return _Lesson(str(teacher.nlp.lang), tokenizer, labels.entities, cost)
 
 
-def _count_words(text: Text, folder: Path) -> dict[str, int]:
+def _count_words(text: TextToLabel, folder: Path) -> dict[str, int]:
     """Read it all. The result has each shard's number of words, by its name."""
     words = {}
     for name, shard in text.shards(folder):

@@ -20,10 +20,11 @@ from ..._formats import Passage, Record, Sentence, doc_to_sentences, open_output
 from ..._formats.files.lines import unify_line_ends
 from ..._formats.files.output import remove_leftovers
 from ..._formats.text import LONGEST_PARAGRAPH, read_text
-from ..pipeline import Pipeline, Reading
+from ..parallel.workers import Workers
 from ..progress import Stage, log
+from ..running.input_options import InputOptions
+from ..running.pipeline import Pipeline
 from ..shards import Shard, ShardTask, chance, cut_shards, text_of, unfinished
-from ..workers import Workers
 
 CHARACTERS_PER_SHARD = 50_000
 HELD_OUT_WORDS = 20_000
@@ -34,11 +35,11 @@ _MANIFEST, _HELD_OUT, _UNUSED = ".teacher.json", ".held-out", ".unused"
 
 
 @dataclass(frozen=True)
-class Text:
+class TextToLabel:
     """The files to label."""
 
     files: list[str]
-    reading: Reading
+    reading: InputOptions
     ner: bool
 
     def shards(self, folder: Path) -> Iterator[tuple[str, Shard]]:
@@ -54,7 +55,7 @@ class Text:
 @dataclass(frozen=True)
 class LabelTask(ShardTask):
     target: Path
-    reading: Reading
+    reading: InputOptions
     held_out_share: float
 
     def run(self, pipeline: Pipeline) -> None:
@@ -72,7 +73,7 @@ class LabelTask(ShardTask):
         _write(kept, self.target)  # Last, since it marks the shard as done.
 
 
-def _in_parts(passages: Iterable[Passage], reading: Reading) -> Iterator[Passage]:
+def _in_parts(passages: Iterable[Passage], reading: InputOptions) -> Iterator[Passage]:
     """A long record is read as a file's text is, since spaCy's models need 10 kB a character."""
     for passage in passages:
         if isinstance(passage, Record) and len(passage) > LONGEST_PARAGRAPH:
@@ -142,7 +143,7 @@ class LabelledFolder:
             out.write(json.dumps({"teacher": teacher, "fingerprint": fingerprint}, indent=2) + "\n")
 
     def fill(
-        self, text: Text, words: dict[str, int], workers: Workers, pipeline: Pipeline | None
+        self, text: TextToLabel, words: dict[str, int], workers: Workers, pipeline: Pipeline | None
     ) -> None:
         """Label the shards that are missing. `words` has the length of each shard, by name."""
         self._keep_only(set(words))

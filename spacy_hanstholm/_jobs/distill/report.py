@@ -11,7 +11,8 @@ from spacy.language import Language
 from ..._formats import Reader, Sentence
 from ..evaluate.entities import entity_scores, without_entities
 from ..evaluate.scores import attachment_scores
-from ..pipeline import Pipeline, assigning
+from ..running.components import assigning
+from ..running.pipeline import Pipeline
 from ..tables import percent, table
 from ..train.packing import bytes_in
 

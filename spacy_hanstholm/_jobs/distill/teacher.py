@@ -13,15 +13,15 @@ from spacy.language import Language
 from spacy.tokenizer import Tokenizer  # type: ignore[import-not-found]
 from spacy.util import registry
 
-from ... import pretrained
 from ..._errors import HanstholmWarning
 from ..._pipeline.tokenizer import GuardedTokenizer
+from ..._pipeline.weights import manifest
 from ..loading import failing_as
-from ..pipeline import assigning
-from ..train.label_schemes import Labels
+from ..running.components import assigning
+from ..train.label_schemes import TeacherLabels
 
 
-def labels_of(nlp: Language, ner: bool) -> Labels:
+def labels_of(nlp: Language, ner: bool) -> TeacherLabels:
     """Those that the pipeline's components know. `||` joins two labels of a lifted arc."""
     relations, entities = (
         [
@@ -32,15 +32,16 @@ def labels_of(nlp: Language, ner: bool) -> Labels:
         for what in ("token.dep", "doc.ents")
     )
     parts = {part for label in relations for part in label.split("||")}
-    return Labels(parts, sorted(set(entities)) if ner else ())
+    return TeacherLabels(parts, sorted(set(entities)) if ner else ())
 
 
 def fingerprint(nlp: Language, name: str) -> str:
     """A digest of the files that a pipeline was loaded from, wherever they lie."""
     if nlp.path is None:
         digest = hashlib.sha256(name.encode())
-        files = sorted(Path(pretrained.__file__).parent.rglob("*.bin"))
-        files = [file for file in files if file.stem in pretrained.KINDS]
+        folder = manifest.installed().get(name, manifest.default()).folder
+        beside = [m.files for m in manifest.installed().values() if m.folder == folder]
+        files = sorted(f[kind] for f in beside for kind in manifest.SYNTAX_KINDS if kind in f)
     else:
         digest = hashlib.sha256()
         parts = ["config.cfg", "tokenizer", "vocab", *nlp.component_names]

@@ -14,8 +14,10 @@ from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..._formats import Reader, Sentence
 from ..._formats.files.messages import shorten
 from ..loading import loaded_or_named
-from ..pipeline import Pipeline, Settings, assigning
 from ..progress import Progress, reporting
+from ..running.components import assigning
+from ..running.pipeline import Pipeline
+from ..running.settings import Settings
 from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
 from .entities import entity_scores, without_entities
 from .gold import read_gold

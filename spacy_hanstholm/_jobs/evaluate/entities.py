@@ -9,7 +9,7 @@ import numpy
 from ..._formats import Sentence
 from ..._pipeline.scoring.alignment import Span
 from ..._pipeline.scoring.attachment import count_by_label, count_common
-from ..._sentence.entities import entity_spans
+from ..._rows.entities import entity_spans
 from .scores import count_and_measure, label_scores, running_texts, words_of
 
 

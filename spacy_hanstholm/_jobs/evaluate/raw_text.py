@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from ..._formats import Sentence
 from ..._multiword.contractions import expand
 from ..._multiword.tokenized import running_text
-from ..pipeline import Pipeline
+from ..running.pipeline import Pipeline
 
 
 def text_of(sentences: Iterable[Sentence]) -> str:

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..._errors import HanstholmError
-from ..._formats import Passage, Record, list_inputs, open_output
+from ..._formats import list_inputs, open_output
 from ..._formats.files.output import remove_leftovers
-from ..pipeline import Pipeline
+from ..parallel.workers import Workers
 from ..progress import Stage, log
+from ..running.pipeline import Pipeline
 from ..shards import unfinished
-from ..workers import Workers
 from . import shard_results
 from .job import SUFFIXES, Job
 from .shard_results import ParseTask, join, read_result, shard_tasks
@@ -129,7 +129,7 @@ class _Run:
                 if file.errors:
                     return
                 folder.mkdir(parents=True, exist_ok=True)
-                results.append(folder / f"{prefix}-{len(results)}{_mark(task.shard.packed[0])}")
+                results.append(folder / f"{prefix}-{len(results)}")
                 yield replace(task, target=results[-1])
 
         try:
@@ -151,8 +151,7 @@ class _Run:
         if file.results is not None and not file.errors:
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                job = file.task.job
-                join((read_result(path, job.format) for path in file.results), job, str(target))
+                join(map(read_result, file.results), file.task.job, str(target))
                 shutil.rmtree(file.task.shards, ignore_errors=True)
             except (HanstholmError, OSError) as error:
                 file.errors.append(str(error))
@@ -163,12 +162,6 @@ class _Run:
                 log.warning("%s is kept, and is from an earlier run.", target)
         self._advance(file, file.size)
         del self._open[file.task.source]
-
-
-def _mark(passage: Passage | bytes) -> str:
-    """Release 0.1 read records and columns of entities as prose, so its shards of them are void."""
-    is_iob = isinstance(passage, list) and passage[0].entities and not passage[0].from_conll
-    return "-new" if is_iob or isinstance(passage, Record) else ""
 
 
 def _plan(source: Path, target: Path, job: Job) -> list[FileTask]:

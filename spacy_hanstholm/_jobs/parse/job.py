@@ -6,6 +6,7 @@ from itertools import chain
 
 from spacy.tokens import Doc
 
+from ... import __version__
 from ..._formats import (
     WRITERS,
     Input,
@@ -18,7 +19,9 @@ from ..._formats import (
 )
 from ..._heads import ROOT_HEAD
 from ..._parser.alternatives import Tree
-from ..pipeline import Pipeline, Reading, Settings
+from ..running.input_options import InputOptions
+from ..running.pipeline import Pipeline
+from ..running.settings import Settings
 
 SUFFIXES = {
     "conllu": ".conllu",
@@ -37,18 +40,14 @@ DOC_FORMATS = "spacy", "jsonl"
 class Job:
     settings: Settings
     format: str
-    reading: Reading
+    reading: InputOptions
     nbest: int | None = None
     color: bool = field(default=False, repr=False)
 
     def describe(self) -> str:
-        """All that decides a result, for the names of finished shards.
-
-        An earlier release's shards are found by this text. So a new field here, in Settings or in
-        Reading has `repr=False`, and is added below only when it is set.
-        """
-        text = ascii(replace(self, settings=replace(self.settings, threads=None)))
-        return text + self.newer_options()
+        """All that decides a result, for the names of finished shards. Those are scratch, so
+        another release does them again."""
+        return ascii((__version__, replace(self, settings=replace(self.settings, threads=None))))
 
     def newer_options(self) -> str:
         """Those that a release's results were all made without."""

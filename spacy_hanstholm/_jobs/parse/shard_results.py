@@ -2,7 +2,6 @@
 
 import io
 import pickle
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -25,17 +24,13 @@ from ..._formats import (
     write_numbered,
 )
 from ..._formats.conll.writer import Unnumbered
-from ..._sentence.columns import CONLLU
-from ..pipeline import Pipeline
+from ..._rows.columns import CONLLU
+from ..parallel.workers import Workers
+from ..running.pipeline import Pipeline
 from ..shards import ShardTask, cut_shards
-from ..workers import Workers
 from .job import Job, write_sentences
 
 CHARACTERS_PER_SHARD = 100_000
-# Release 0.1 saved CoNLL-U whose sentences counted from here, and these classes by other names.
-_OLD_FIRST_ID = 7_000_000_000_000_000
-_OLD_SENTENCE = "spacy_hanstholm._formats.sentence", "Sentence"
-_OLD_LAYOUT = "spacy_hanstholm._formats.columns", "Layout"
 
 Result = bytes | str | list[Unnumbered] | list[Sentence]
 """A DocBin, JSON Lines, or CoNLL-U without its numbers. Other formats are written when joined."""
@@ -114,25 +109,13 @@ def join(results: Iterable[Any], job: Job, output: str | None) -> None:
         write_sentences(chain.from_iterable(results), job.format, output, job.color)
 
 
-def read_result(path: Path, output_format: str) -> Result:
+def read_result(path: Path) -> Result:
     try:
         with open(path, "rb") as stream:
-            result = _ResultReader(stream).load()
+            return _ResultReader(stream).load()
     except (pickle.UnpicklingError, EOFError, AttributeError) as error:
         path.unlink()
         raise HanstholmError(f"{path} was damaged ({error}), and has been removed.") from None
-    if not isinstance(result, tuple):
-        return result
-    n_sentences, data = result  # As release 0.1 saved it.
-    if output_format == "spacy":
-        return data
-    texts = filter(None, re.split("(?<=\n\n)", data.decode(), maxsplit=max(n_sentences - 1, 0)))
-    return [text.partition(str(number))[::2] for number, text in enumerate(texts, _OLD_FIRST_ID)]
-
-
-class _OldSentence(Sentence):
-    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        super().__init__(**state[1])  # Newer fields get their defaults.
 
 
 class _ResultReader(pickle.Unpickler):
@@ -140,7 +123,6 @@ class _ResultReader(pickle.Unpickler):
 
     def find_class(self, module: str, name: str) -> Any:
         allowed = {(kind.__module__, kind.__name__): kind for kind in (Sentence, ColumnLayout)}
-        allowed |= {_OLD_SENTENCE: _OldSentence, _OLD_LAYOUT: ColumnLayout}
         if (module, name) not in allowed:
             raise pickle.UnpicklingError(f"it names {module}.{name}")
         return allowed[module, name]

@@ -21,8 +21,9 @@ from ..evaluate.entities import entity_scores
 from ..evaluate.raw_text import parse_raw
 from ..evaluate.scores import has_trees, raw_scores
 from ..loading import check_language, import_code
-from ..pipeline import Pipeline, assigning, taggers
 from ..progress import Progress, log, reporting
+from ..running.components import assigning, taggers
+from ..running.pipeline import Pipeline
 from ..saving import check_destination, save_pipeline
 from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
 from ..tables import percent

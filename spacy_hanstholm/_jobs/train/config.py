@@ -16,8 +16,8 @@ from ..._errors import HanstholmError, HanstholmWarning
 from ..._features.templates import namespaces_of, parse_templates
 from ..._formats import Sentence
 from ..._formats.files.lines import decode_lines, read_chunks
+from ..._pipeline.base.settings import read_templates
 from ..._pipeline.defaults import PARSER_DEFAULTS
-from ..._pipeline.settings import read_templates
 from ..evaluate.scores import has_trees
 from ..loading import failing_as
 

@@ -14,18 +14,18 @@ _SAMPLE = 6_000  # Sentences.
 _RARE = 0.05
 
 
-class Labels(NamedTuple):
+class TeacherLabels(NamedTuple):
     """What a teacher uses. A layer that the student does not learn has none."""
 
     relations: Collection[str]
     entities: Collection[str]
 
 
-def sample_labels(path: str, ner: bool) -> Labels:
+def sample_labels(path: str, ner: bool) -> TeacherLabels:
     """The labels in the first words of files that a teacher has labelled."""
     sentences = Reader(on_invalid="skip", entities=ner).sentences(path)
     relations, entities, _ = _count_labels(islice(sentences, _SAMPLE))
-    return Labels(relations, entities if ner else ())
+    return TeacherLabels(relations, entities if ner else ())
 
 
 def _count_labels(sentences: Iterable[Sentence]) -> tuple[Counter[str], Counter[str], int]:
@@ -40,7 +40,7 @@ def _count_labels(sentences: Iterable[Sentence]) -> tuple[Counter[str], Counter[
     return relations, entities, n_words
 
 
-def check_gold(gold: str, known: Labels, encoding: str | None, skip_invalid: bool) -> int:
+def check_gold(gold: str, known: TeacherLabels, encoding: str | None, skip_invalid: bool) -> int:
     """Refuse a treebank that is faulty or whose labels are not those `known`; count its words."""
     on_invalid: Literal["skip", "raise"] = "skip" if skip_invalid else "raise"
     reader = Reader(None, encoding, on_invalid, entities=bool(known.entities))

@@ -22,8 +22,8 @@ from ..._pipeline.ner import EntityRecognizer
 from ..._pipeline.parser import Parser
 from ..._pipeline.tokenizer import speed_up_tokenizer
 from ..loading import failing_as
-from ..pipeline import taggers
 from ..progress import Stage, log
+from ..running.components import taggers
 from ..tables import percent
 from .config import (
     RECOGNIZER,

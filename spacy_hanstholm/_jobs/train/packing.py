@@ -11,8 +11,8 @@ from spacy.util import load_model_from_config
 from ..._errors import HanstholmWarning
 from ..._models.hidden import HiddenWeights
 from ..._models.weights import Weights
+from ..._pipeline.base.network_component import NetworkComponent
 from ..._pipeline.component import Component
-from ..._pipeline.network_component import NetworkComponent
 
 # A row's key and scale.
 _ROW_BYTES = 12

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from spacy.language import Language
 
-from ... import pretrained
 from ..._checks import check_bool
 from ..._errors import HanstholmError, HanstholmWarning
 from ..noun_chunks import ACCELERATED
 from ..tokenizer import speed_up_tokenizer
+from ..weights.manifest import SYNTAX_KINDS
 from .components import find_components, is_ours
-from .swap import Swap
+from .replacement import Replacement
 from .weights import check_entities, check_scheme, default_weights, named_weights
 
 
@@ -25,7 +25,7 @@ def accelerate(
     """Replace the tagger, the parser and the lemmatizer of `nlp` in place, and return it.
 
     weights: A shipped name, or the folder of a pipeline from `hanstholm distill`. By default, the
-        shipped English weights that have the pipeline's labels.
+        shipped weights that have the pipeline's language and labels.
     keep_tensor: Keep the encoder that fills `doc.tensor`, even if nothing listens to it any more.
     ner: Replace the entity recognizer too.
 
@@ -53,24 +53,24 @@ def accelerate(
             stacklevel=2,
         )
         return nlp
-    wanted = {*pretrained.KINDS, *old} - kept
-    kinds = [kind for kind in pretrained.files(chosen) if kind in wanted]
+    wanted = {*SYNTAX_KINDS, *old} - kept
+    kinds = [kind for kind in chosen.files if kind in wanted]
     if not kinds and "ner" not in wanted:
         raise HanstholmError(
             f"The weights '{weights}' have no tagger, parser or lemmatizer. To use their entity "
             "recognizer in the place of the pipeline's, pass `ner=True`."
         )
-    swap = Swap(nlp, old, chosen)
+    replacement = Replacement(nlp, old, chosen)
     try:
-        swap.prepare(kinds)
+        replacement.prepare(kinds)
         if weights is None:
-            check_scheme(nlp, old, swap.new)
+            check_scheme(nlp, old, replacement.new)
         if "ner" in wanted:
-            check_entities(nlp, old, swap.new, chosen)
+            check_entities(nlp, old, replacement.new, chosen.name)
     except BaseException:
-        swap.undo()
+        replacement.undo()
         raise
-    swap.commit(keep_tensor)
+    replacement.commit(keep_tensor)
     speed_up_tokenizer(nlp)
     return nlp
 
@@ -80,5 +80,5 @@ def _kept_jobs(nlp: Language, old: dict[str, str]) -> set[str]:
     What an earlier call left beside them stays too."""
     ours = {job for job, name in old.items() if is_ours(nlp, name)}
     if ours - {"ner"} and ACCELERATED in nlp.meta:
-        return ours | {*pretrained.KINDS, "morphologizer"}
+        return ours | {*SYNTAX_KINDS, "morphologizer"}
     return ours

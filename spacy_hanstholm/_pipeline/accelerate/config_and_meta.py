@@ -1,15 +1,12 @@
 """Keeps the config and the meta of an accelerated pipeline true."""
 
 import json
-from pathlib import Path
-from typing import Any
 
-import srsly
 from spacy.language import Language
 
-from ... import pretrained
-from .. import credit
 from ..noun_chunks import ACCELERATED
+from ..weights import credit
+from ..weights.manifest import Manifest
 
 # The starts of the keys of `meta["performance"]` that were measured on each kind of component.
 _SCORES = {
@@ -51,19 +48,15 @@ def forget_old_components(nlp: Language, kinds: list[str], had_spacys: bool) -> 
         meta[ACCELERATED] = True
 
 
-def credit_weights(nlp: Language, weights: str) -> None:
+def credit_weights(nlp: Language, weights: Manifest) -> None:
     """Add the licence and the sources of the weights to those of the pipeline."""
     meta = nlp.meta
-    brought: dict[str, Any]
-    if weights in pretrained.NAMES:
-        brought = {"license": credit.LICENSE, "sources": credit.SOURCES}
-    else:
-        file = Path(weights) / "meta.json"
-        brought = srsly.read_json(file) if file.is_file() else {}
-    licenses = [part for m in (meta, brought) for part in (m.get("license") or "").split(" AND ")]
+    licenses = [
+        part for m in (meta, weights.meta) for part in (m.get("license") or "").split(" AND ")
+    ]
     meta["license"] = " AND ".join(dict.fromkeys(filter(None, licenses)))
     sources = credit.sources_of(meta)
-    if added := [source for source in credit.sources_of(brought) if source not in sources]:
+    if added := [source for source in credit.brought_sources(weights) if source not in sources]:
         meta["sources"] = [*sources, *added]
     if meta["author"] == _THEIR_AUTHOR:
         meta.update(name=meta["name"] + _SUFFIX, author=_BOTH_AUTHORS, email="", url="")

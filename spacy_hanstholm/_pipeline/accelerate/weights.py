@@ -6,9 +6,10 @@ from typing import Any
 from spacy.language import Language
 from spacy.util import load_config
 
-from ... import pretrained
 from ..._errors import HanstholmError
-from ..noun_chunks.relations import are_universal
+from ..._rows.relations import are_universal
+from ..weights import manifest
+from ..weights.manifest import Manifest
 from .components import labels_of
 from .config_and_meta import original_name
 
@@ -18,38 +19,35 @@ _SEARCH_SETTINGS = ("beam_width", "confidence", "top_k", "min_prob", "temperatur
 _MIN_SHARED_LABELS = 0.75
 
 
-def default_weights(nlp: Language, old: dict[str, str]) -> str:
-    if nlp.lang != "en":
+def default_weights(nlp: Language, old: dict[str, str]) -> Manifest:
+    labels = tuple(labels_of(nlp, old["parser"])) if "parser" in old else ()
+    found = manifest.for_language(nlp.lang, "ud" if labels and are_universal(labels) else "spacy")
+    if found is None:
         raise HanstholmError(
             f"No weights are shipped for the language '{nlp.lang}'. {_how_to_distil(nlp, old)}"
         )
-    labels = tuple(labels_of(nlp, old["parser"])) if "parser" in old else ()
-    return "en" if labels and are_universal(labels) else "en_spacy"
+    return found
 
 
-def named_weights(nlp: Language, old: dict[str, str], weights: str | Path) -> str:
-    """A shipped name, or a folder's path that does not depend on the working directory."""
-    if weights in pretrained.NAMES:
-        name, lang = str(weights), "en"
-    else:
-        if not pretrained.files(str(weights)):
-            raise HanstholmError(
-                f"The pipeline in {weights} has no components of spacy-hanstholm. `hanstholm "
-                f"distill {weights} TEXT --output student` makes weights from it."
-            )
-        name = str(Path(weights).resolve())
-        lang = load_config(Path(name) / "config.cfg")["nlp"]["lang"]
-    if lang != nlp.lang and "xx" not in (lang, nlp.lang):
-        problem = f"The weights '{weights}' are for the language '{lang}', not '{nlp.lang}'."
+def named_weights(nlp: Language, old: dict[str, str], weights: str | Path) -> Manifest:
+    # A Path is a folder, even if it has the name of a shipped set.
+    found = manifest.find(weights if isinstance(weights, str) else str(weights.absolute()))
+    if not found.files:
+        raise HanstholmError(
+            f"The pipeline in {weights} has no components of spacy-hanstholm. `hanstholm "
+            f"distill {weights} TEXT --output student` makes weights from it."
+        )
+    if found.lang != nlp.lang and "xx" not in (found.lang, nlp.lang):
+        problem = f"The weights '{weights}' are for the language '{found.lang}', not '{nlp.lang}'."
         raise HanstholmError(f"{problem} {_how_to_distil(nlp, old)}")
-    return name
+    return found
 
 
-def search_settings(weights: str, kind: str) -> dict[str, Any]:
-    if weights in pretrained.NAMES:
+def search_settings(weights: Manifest, kind: str) -> dict[str, Any]:
+    if weights.name in manifest.installed():
         return {}
-    folder = pretrained.files(weights)[kind].parent
-    block = load_config(folder.parent / "config.cfg", interpolate=True)["components"][folder.name]
+    config = load_config(weights.folder / "config.cfg", interpolate=True)
+    block = config["components"][weights.files[kind].parent.name]
     return {name: block[name] for name in _SEARCH_SETTINGS if name in block}
 
 

@@ -17,8 +17,15 @@ from spacy.tokens import Doc, Span
 from spacy.util import get_lang_class
 from spacy.vocab import Vocab
 
-from .noun_phrases import COLUMNS, Role, Tree
-from .relations import CLEAR_NLP, UNIVERSAL, add_to_glossary, are_universal, label_set, relation
+from ..._rows.relations import (
+    UNIVERSAL,
+    add_to_glossary,
+    are_universal,
+    label_set,
+    relation,
+)
+from ..._shipped import language_data
+from .noun_phrases import COLUMNS, DocTree, Role
 
 Chunks = Iterable[tuple[int, int, int]]
 
@@ -28,16 +35,6 @@ _SHORT = 30
 _LABELLED = 1 << 16
 _SCHEMES = int(Role.UD_ONLY | Role.SPACY_ONLY)
 
-# The languages whose iterators in spaCy expect another scheme than UD, each with the labels that
-# the two schemes have in common.
-_SHARED_LABELS = {
-    "en": label_set(
-        "acl advcl advmod amod appos aux auxpass case cc ccomp compound conj csubj csubjpass dep "
-        "det dobj expl mark neg nmod nsubj nsubjpass nummod parataxis punct root xcomp"
-    ),
-    "de": label_set("cc dep punct root"),
-}
-_SPACYS_LABELS = {"en": CLEAR_NLP, "de": label_set("sb oa nk mo")}
 _RELATIONS = {
     Role.HEAD: "acl advcl appos ccomp conj csubj csubjpass dep dislocated dobj iobj list nmod "
     "nsubj nsubjpass obj obl orphan parataxis remnant root vocative xcomp",
@@ -93,7 +90,7 @@ def install(vocab: Vocab, docs: Iterable[Doc] = (), parser: Labelled | None = No
     if _learn(labels):
         if parser:
             _parsers.add(parser)
-        if spacys is None or lang in _SHARED_LABELS:
+        if spacys is None or _has_other_scheme(lang):
             _replace(vocab, spacys, noun_chunks)
         if vocab.get_noun_chunks is noun_chunks:
             for doc in docs:
@@ -110,21 +107,21 @@ def noun_chunks(doclike: Doc | Span) -> Chunks:
     doc = doclike.doc
     lang, strings = doc.vocab.lang, doc.vocab.strings
     roles = _roles.setdefault(lang, {0: 0})
-    if lang in _SHARED_LABELS and len(doc) > _SHORT and _starts_as_spacys(doc, roles):
+    if _has_other_scheme(lang) and len(doc) > _SHORT and _starts_as_spacys(doc, roles):
         return _spacys(lang)(doclike)  # type: ignore[misc]
-    tree = Tree(doc.to_array(COLUMNS), roles, partial(_role, lang, strings))  # type: ignore[arg-type]
+    tree = DocTree(doc.to_array(COLUMNS), roles, partial(_role, lang, strings))  # type: ignore[arg-type]
     if len(doc) and not tree.all_roles & _LABELLED:
         raise ValueError(Errors.E029)
-    if lang in _SHARED_LABELS and not tree.is_universal():
+    if _has_other_scheme(lang) and not tree.is_universal():
         return _spacys(lang)(doclike)  # type: ignore[misc]
-    chunks = tree.noun_phrases(lang not in _SHARED_LABELS, strings.add("NP"))
+    chunks = tree.noun_phrases(not _has_other_scheme(lang), strings.add("NP"))
     if isinstance(doclike, Span):
         return [chunk for chunk in chunks if doclike.start <= chunk[0] < chunk[1] <= doclike.end]
     return chunks
 
 
 def _starts_as_spacys(doc: Doc, roles: dict[int, int]) -> bool:
-    """A long Doc tells within a few tokens, which spares spaCy's trees the cost of a `Tree`."""
+    """A long Doc tells within a few tokens, which spares spaCy's trees the cost of a `DocTree`."""
     for token in doc:
         if scheme := roles.get(token.dep, 0) & _SCHEMES:
             return scheme == Role.SPACY_ONLY
@@ -141,12 +138,22 @@ def _role(lang: str, strings: StringStore, label_id: int) -> int:
     if label in ("nmod:poss", "nmod:desc"):
         role |= Role.BEFORE
     if name in UNIVERSAL:
-        if label not in _SHARED_LABELS.get(lang, ()):
+        if label not in _labels(lang, "shared_labels"):
             role |= Role.UD_ONLY
-    elif name in _SPACYS_LABELS.get(lang, ()):
+    elif name in _labels(lang, "own_labels"):
         role |= Role.SPACY_ONLY
     _roles[lang][label_id] = role
     return role
+
+
+@cache
+def _labels(lang: str, key: str) -> frozenset[str]:
+    return label_set(language_data(lang, "spacy").get(key, ""))
+
+
+def _has_other_scheme(lang: str) -> bool:
+    """Whether spaCy's iterator for the language expects other labels than UD's."""
+    return bool(_labels(lang, "own_labels"))
 
 
 @cache

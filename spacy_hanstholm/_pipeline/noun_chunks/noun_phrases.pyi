@@ -18,7 +18,7 @@ class Role:
     UD_ONLY: int
     SPACY_ONLY: int
 
-class Tree:
+class DocTree:
     all_roles: int
     def __init__(
         self, columns: numpy.ndarray, roles: dict[int, int], role_of: Callable[[int], int]

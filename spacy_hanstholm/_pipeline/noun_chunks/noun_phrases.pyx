@@ -58,7 +58,7 @@ cdef struct Phrase:
     int end
 
 
-cdef class Tree:
+cdef class DocTree:
     """`columns` is `doc.to_array(COLUMNS)`. `roles` has the bits of `Role` by a label's id, and
     `role_of` gives those that it lacks."""
 

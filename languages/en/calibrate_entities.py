@@ -1,0 +1,34 @@
+"""Calibrates `ent_prob` of the English entity recognizer anew, and changes nothing else in it.
+
+    python languages/en/calibrate_entities.py DEV
+
+DEV is the development part of English-EWT, as en_core_web_trf labels it. Training has already
+calibrated the recognizer, but on under 400 entities, from documents that it partly learned from.
+"""
+
+import argparse
+from pathlib import Path
+
+import spacy
+
+from spacy_hanstholm._entities.confidence import calibrate
+
+FILE = Path(__file__).parents[2] / "spacy_hanstholm" / "pretrained" / "en" / "ner.bin"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("dev", type=Path)
+    parser.add_argument("--file", type=Path, default=FILE, help="the weights to rewrite")
+    args = parser.parse_args()
+    nlp = spacy.blank("en")
+    ner = nlp.add_pipe("hanstholm_ner").from_bytes(args.file.read_bytes())
+    corpus = spacy.registry.readers.get("spacy_hanstholm.Corpus.v1")(args.dev, tags=False)
+    calibrate(ner._trained, list(corpus(nlp)), None)
+    args.file.write_bytes(ner.to_bytes())
+
+
+if __name__ == "__main__":
+    main()

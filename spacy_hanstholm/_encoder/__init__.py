@@ -1,0 +1,1 @@
+"""Text in, an encoder's vectors out."""

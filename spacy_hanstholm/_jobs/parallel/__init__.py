@@ -1,0 +1,1 @@
+"""Shares tasks out to processes, or to a cluster."""

@@ -1,0 +1,113 @@
+"""A pool of processes that ends, and never hangs, when one of them dies or is stopped.
+
+Python's own pools have one pipe for all results. If a process dies while it writes there, the
+parent waits for the rest for ever, since the others keep the pipe open. Here each has its own.
+"""
+
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
+from multiprocessing.util import Finalize
+from queue import SimpleQueue
+from types import ModuleType
+from typing import Any, Literal
+
+Start = Literal["fork", "spawn", "detached"]
+"""A forked process inherits the function. A spawned one first imports the main module, and so has
+what that registers. A detached one does not, and may be started by a daemon, as Dask's workers are.
+"""
+
+
+class ProcessPool:
+    """Calls `function` on each value that it is given. Its processes end with it."""
+
+    def __init__(self, function: Callable[[Any], Any], n_processes: int, start: Start) -> None:
+        context: Any = multiprocessing.get_context("fork" if start == "fork" else "spawn")
+        processes: list[Any] = []
+        self._idle: SimpleQueue[Any] = SimpleQueue()
+        # They start at the first task, and so after the last fork.
+        self._threads = ThreadPoolExecutor(n_processes)
+        # With a priority, it runs before `multiprocessing` waits for its children at exit.
+        self._stop = Finalize(self, _stop, (processes,), exitpriority=0)
+        try:
+            for _ in range(n_processes):
+                ours, theirs = context.Pipe()
+                with theirs, _detached() if start == "detached" else nullcontext():
+                    process = context.Process(target=_serve, args=(function, theirs))
+                    process.start()
+                processes.append(process)
+                self._idle.put(ours)
+        except BaseException:
+            self.close()
+            raise
+
+    def submit(self, value: Any) -> Future[Any]:
+        return self._threads.submit(self.call, value)
+
+    def call(self, value: Any) -> Any:
+        """If the process dies, this raises ChildProcessError."""
+        pipe = self._idle.get()
+        try:
+            pipe.send(value)
+            result, error = pipe.recv()
+        except (EOFError, OSError):
+            raise ChildProcessError from None
+        finally:
+            self._idle.put(pipe)
+        if error is not None:
+            raise error
+        return result
+
+    def close(self) -> None:
+        """Stop all work at once."""
+        self._stop()
+        self._threads.shutdown(cancel_futures=True)
+        while not self._idle.empty():
+            self._idle.get().close()
+
+
+def _stop(processes: list[Any]) -> None:
+    for process in processes:
+        process.kill()
+    for process in processes:
+        process.join()
+
+
+@contextmanager
+def _detached() -> Iterator[None]:
+    """A daemon is refused children because it would orphan them, which these see to themselves."""
+    process = multiprocessing.current_process()
+    main, is_daemon = sys.modules["__main__"], process.daemon
+    sys.modules["__main__"], process.daemon = ModuleType("__main__"), False
+    try:
+        yield
+    finally:
+        sys.modules["__main__"], process.daemon = main, is_daemon
+
+
+def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
+    """A process leaves Ctrl-C to its parent, and does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.freeze()  # A collection writes to every object, and so would copy the parent's pages.
+    with suppress(EOFError, OSError):
+        while True:
+            value = pipe.recv()
+            try:
+                answer: tuple[Any, Any] = function(value), None
+            except Exception as error:
+                answer = None, error
+            pipe.send(answer)
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,1 @@
+"""What the components share: taking Docs, checking settings, and being saved."""

@@ -1,0 +1,1 @@
+"""The rows of words that readers make and writers take."""

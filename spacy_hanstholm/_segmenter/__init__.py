@@ -1,0 +1,1 @@
+"""A batch in, sentence boundaries out: the splitter, and the rules for layout."""

@@ -1,1 +1,0 @@
-"""The record of a sentence, which the formats and the model of multiword tokens share."""
