@@ -175,7 +175,7 @@ class Corpus:
                 paragraph = doc_to_sentences(item) if isinstance(item, Doc) else item
                 as_tokens = tokenized(paragraph, reference)
                 differing = [new for new, old in zip(as_tokens, paragraph) if new is not old]
-                copies = [differing, vary(as_tokens, rng) or []]
+                copies = [differing, vary(as_tokens, rng, lang=nlp.lang) or []]
             yield reference
             for sentences in filter(None, copies):
                 copy = make_reference(nlp.vocab, sentences)

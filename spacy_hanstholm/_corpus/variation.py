@@ -13,6 +13,8 @@ from string import ascii_lowercase
 
 from .._rows.sentence import Sentence
 from .._typography.forms import form_kind, plain_form
+from .._typography.marks import ALTERNATIVES, FINALS
+from .._typography.writing import Writing
 from .abbreviation import abbreviate
 from .editable_sentence import (
     EditableSentence,
@@ -29,7 +31,7 @@ _SPEECH_FACTOR, _OTHER_FACTOR = 3.7, 0.76
 
 _DOUBLE_QUOTES = frozenset([*'"“”„«»', "``", "''"])
 _QUOTE_STYLES = '""', "“”", "“”", "‘’", "''", "«»", "«»", "„“", "»«", "””"
-_ENDINGS = frozenset(".!?")
+_ENDINGS = frozenset(FINALS) - {"…"}
 _CURRENCIES = "$€€€££¥₹₩₽"
 _DASHES = "-", "--", "–", "–", "—", "—"
 _BULLETS = "•••--*–·▪●"
@@ -39,7 +41,9 @@ _ADDRESSES = "{}@example.com", "info@{}.org", "https://{}.com/about", "www.{}.ne
 _APOSTROPHE = re.compile("['’]")
 
 
-def vary(paragraph: list[Sentence], rng: Random, rate: float = RATE) -> list[Sentence] | None:
+def vary(
+    paragraph: list[Sentence], rng: Random, rate: float = RATE, lang: str | None = None
+) -> list[Sentence] | None:
     """A varied copy with the same number of sentences, or None. Over a corpus, the copies have
     about `rate` times its words. They have words, trees and entities, but no multiword tokens or
     comments."""
@@ -51,10 +55,11 @@ def vary(paragraph: list[Sentence], rng: Random, rate: float = RATE) -> list[Sen
     # A file's namespaces and constraints describe the words as they were.
     if any(s.namespaces or s.required_arcs or s.required_spans or not s for s in paragraph):
         return None
+    writing = Writing.learn(lang)
     drafts = [to_editable(sentence) for sentence in paragraph]
-    _vary_words(drafts, rng)
-    _vary_marks(drafts, rng)
-    _vary_case(drafts, rng)
+    _vary_words(drafts, writing, rng)
+    _vary_marks(drafts, writing, rng)
+    _vary_case(drafts, writing, rng)
     copies = [from_editable(words, sentence) for words, sentence in zip(drafts, paragraph)]
     return copies if any(a.forms != b.forms for a, b in zip(copies, paragraph)) else None
 
@@ -67,9 +72,10 @@ def _has_speech(sentence: Sentence) -> bool:
     )
 
 
-def _vary_words(drafts: list[EditableSentence], rng: Random) -> None:
+def _vary_words(drafts: list[EditableSentence], writing: Writing, rng: Random) -> None:
     """The changes that add or remove words."""
     stops = [words[-1] for words in drafts if words[-1].form in _ENDINGS]
+    # Abbreviations and lists are written with `.`, which is annotated like a script's own stop.
     stop = next((replace(word) for word in stops if word.head not in (None, word)), None)
     has_emoji, has_abbreviations = rng.random() < 0.2, rng.random() < 0.7
     for words in drafts:
@@ -82,7 +88,7 @@ def _vary_words(drafts: list[EditableSentence], rng: Random) -> None:
         if has_emoji and rng.random() < 0.6:
             _add_emoji(words, rng)
         elif has_abbreviations:
-            abbreviate(words, stop, rng)
+            abbreviate(words, stop, writing, rng)
     if stop and rng.random() < 0.06:
         _make_list(drafts, stop, rng)
 
@@ -161,7 +167,7 @@ def _make_list(drafts: list[EditableSentence], stop: EditableWord, rng: Random) 
             words[1].xpos = words[1].feats = ""
 
 
-def _vary_marks(drafts: list[EditableSentence], rng: Random) -> None:
+def _vary_marks(drafts: list[EditableSentence], writing: Writing, rng: Random) -> None:
     """One style of quotes, apostrophes, dashes and money for the whole paragraph."""
     quotes, apostrophe = rng.choice(_QUOTE_STYLES), rng.choice("'’")
     dash, currency = rng.choice(_DASHES), rng.choice(_CURRENCIES)
@@ -172,11 +178,13 @@ def _vary_marks(drafts: list[EditableSentence], rng: Random) -> None:
             plain = plain_form(word.form)
             if word.form in _DOUBLE_QUOTES:
                 _requote(words, i, quotes, rng)
+            elif word is words[-1] and word.form in ALTERNATIVES and rng.random() < 0.5:
+                word.respell(rng.choice(ALTERNATIVES[word.form]))
             elif plain == "$":
                 _change_currency(words, i, currency, rng)
             elif plain == "...":
                 word.respell(rng.choice(("...", "…")))
-            elif form_kind(word.form) == "dash":
+            elif form_kind(word.form, writing) == "dash":
                 _change_dash(words, i, dash, rng)
             elif word.upos != "PUNCT":
                 word.form = _APOSTROPHE.sub(apostrophe, word.form)
@@ -217,7 +225,7 @@ def _change_dash(words: EditableSentence, i: int, dash: str, rng: Random) -> Non
         before.space = word.space = dash in ("-", "–") or rng.random() < 0.4
 
 
-def _vary_case(drafts: list[EditableSentence], rng: Random) -> None:
+def _vary_case(drafts: list[EditableSentence], writing: Writing, rng: Random) -> None:
     """Lower case is a writer's habit, and holds for a paragraph. The others come and go."""
     draw = rng.random()
     if draw > 0.55:
@@ -228,10 +236,10 @@ def _vary_case(drafts: list[EditableSentence], rng: Random) -> None:
             continue
         for i, word in enumerate(words):
             if draw < 0.15:
-                word.recase(word.form.lower())
+                word.recase(writing.lower(word.form))
             elif draw < 0.35:
-                word.recase(word.form.upper())
+                word.recase(writing.upper(word.form))
             elif i and (words[i - 1].space or not words[i - 1].form[-1].isalpha()):
                 is_minor = len(word.form) <= 3 and word.upos in ("ADP", "DET", "CCONJ", "PART")
                 if not (keeps_short_words and is_minor):
-                    word.recase(word.form[0].upper() + word.form[1:])
+                    word.recase(writing.upper(word.form[0]) + word.form[1:])

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from .._typography.marks import CLOSING, FINALS, OPENING_QUOTES, SCRIPT_FINALS
+
 # In bytes of UTF-8, which follow the number of tokens better than characters do across scripts.
 LONGEST_PARAGRAPH = 24_000
 LONGEST_SENTENCE = 250_000
@@ -22,15 +24,14 @@ _POSSIBLE_ITEM = re.compile(
 )
 _RULE_OR_LABEL = re.compile(r"^(?:___|[^\n:]{1,50}:[*_]{0,3}(?:\s|$))", re.MULTILINE)
 _BLANK_START = re.compile(r"\A\s*\n")
-_CLOSING = "[\"'”’»)」』）]{0,3}"
 # Where to cut a long paragraph, from the best place to the worst.
 _SPLIT_POINTS = [
     re.compile(pattern)
     for pattern in (
         # An abbreviation is seldom a long word in lower case.
-        rf"(?:\s[a-zß-ÿа-яα-ω]{{4,30}}[.!?]{_CLOSING}\s{{1,9}}(?=[^\W\da-zß-ÿа-яα-ω])"
-        rf"|[。！？।؟]{_CLOSING}\s{{0,9}}(?=\w))",
-        rf"[.!?…]{_CLOSING}\s{{1,9}}(?=\S)",
+        rf"(?:\s[a-zß-ÿа-яα-ω]{{4,30}}[.!?]{CLOSING}\s{{1,9}}(?=[^\W\da-zß-ÿа-яα-ω])"
+        rf"|[{SCRIPT_FINALS}]{CLOSING}(?:\s{{1,9}}|(?<![{OPENING_QUOTES}]))(?=\w))",
+        rf"[{FINALS}]{CLOSING}\s{{1,9}}(?=\S)",
         r"\n(?=\S)",
         r"\s(?=\S)",
         r"[^\w\s](?=\w)",

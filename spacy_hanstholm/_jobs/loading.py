@@ -118,7 +118,7 @@ def _why_no_pipeline(model: str) -> str:
         return f"{missing} Install it with: python -m spacy download {model}"
     if re.fullmatch(r"[\w-]+", model) and (code := find_language(model)):
         sets = manifest.installed().values()
-        shipped = f"{missing} The weights that are installed are "
+        shipped = f"{missing} The weights that ship are "
         shipped += "; ".join(
             f"for {spacy.util.get_lang_class(lang).__name__}: "
             + " and ".join(found.name for found in sets if found.lang == lang)

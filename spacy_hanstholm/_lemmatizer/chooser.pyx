@@ -2,12 +2,13 @@
 
 cimport cython
 
-from spacy.parts_of_speech import IDS
+from spacy.parts_of_speech import IDS, NAMES
 from spacy.strings import get_string_id
 
 from .._extensions.corrections import stamp_of
 from .._extensions.probs import read_probs
 from .context import AFTER, BEFORE, Neighbour, features
+from .lemma_spelling import APOSTROPHES
 
 cdef object PROPN = int(IDS["PROPN"])
 cdef dict STRAIGHT = str.maketrans("’‘ʼ", "'''")
@@ -22,12 +23,18 @@ cpdef str straighten(str form):
 cdef class LemmaChooser:
     """The two functions that a `LemmaCache` calls."""
 
-    cdef object finder, fit
+    cdef object finder, fit, writing, lang, hosts
+    cdef dict trades, apostrophes
     cdef set known_tags
     cdef dict contexts
     cdef Py_ssize_t longest_context_form
 
-    def __cinit__(self, finder, fit, contexts):
+    def __cinit__(self, finder, fit, extras, lang, hosts):
+        """`hosts` takes a form and a UPOS, and gives both without clitics, or None."""
+        contexts, spelling = extras.contexts, extras.spelling
+        self.writing, self.trades, self.lang = spelling.writing, spelling.trades, lang
+        self.hosts = hosts if spelling.apostrophe else None
+        self.apostrophes = str.maketrans(dict.fromkeys(APOSTROPHES, spelling.apostrophe or "'"))
         self.finder, self.fit, self.known_tags = finder, fit, fit.known
         self.contexts = {(form, get_string_id(x)): model for (form, x), model in contexts.items()}
         self.longest_context_form = max([len(form) for form, _ in contexts], default=0)
@@ -73,12 +80,30 @@ cdef class LemmaChooser:
         return self.contexts.get((straighten(form).lower(), xpos))
 
     cdef str lemma(self, str form, upos, xpos, morph, is_certain):
-        """A form with a curly apostrophe gets the lemma of the straight one, unless it was seen
-        as it is, or is a name."""
-        cdef str straight = straighten(form)
-        if straight != form and upos != PROPN and not self.finder.knows(form):
-            form = straight
-        return self.finder.find(form, upos, xpos, morph, is_certain)
+        if form.isascii() and form.isalnum() and not self.trades and self.hosts is None:
+            return self.finder.find(form, upos, xpos, morph, is_certain)
+        form = self.writing.word(form, self.lang)
+        if self.knows(form):
+            return self.ask(form, upos, xpos, morph, is_certain)
+        if self.hosts is not None and (found := self.hosts(form, NAMES.get(upos, ""))):
+            if (own := IDS.get(found[1], upos)) != upos:
+                upos, xpos, morph = int(own), 0, 0
+            return self.ask(found[0], upos, xpos, morph, is_certain)
+        if upos == PROPN and self.hosts is None:
+            return self.ask(form, upos, xpos, morph, is_certain)
+        # A new form gets the lemma that it has with the usual apostrophe. A name keeps its own.
+        cdef str usual = form.translate(self.apostrophes)
+        cdef str lemma = self.ask(usual, upos, xpos, morph, is_certain)
+        return form if upos == PROPN and lemma == usual else lemma
+
+    cdef bint knows(self, str form) except -1:
+        return self.finder.knows(form.translate(self.trades) if self.trades else form)
+
+    cdef str ask(self, str form, upos, xpos, morph, is_certain):
+        if not self.trades:
+            return self.finder.find(form, upos, xpos, morph, is_certain)
+        lemma = self.finder.find(form.translate(self.trades), upos, xpos, morph, is_certain)
+        return lemma.translate(self.trades)
 
 
 cdef list neighbours(list tokens):

@@ -60,6 +60,7 @@ class LemmaLearner:
 
     def _word_type(self, row: bytes, strings: StringStore) -> WordType | None:
         form, lemma, upos, xpos, morph = [strings[key] for key in _ROW.unpack(row)]
+        form, lemma = self._table.extras.spelling.of_pair(form, lemma)
         if max(len(form), len(lemma)) > LONGEST_WORD or form.isspace() or lemma == "_" != form:
             return None
         folded, shape, rule, casings = analyse(form, lemma)

@@ -6,18 +6,22 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy
 from spacy.strings import get_string_id
+from spacy.vocab import Vocab
 
 from .._checks import check_int, check_strings
 from .._errors import HanstholmError
+from .._multiword.contractions import find_host
 from .cache import LemmaCache
 from .chooser import LemmaChooser
 from .context import ContextModel
 from .finder import LemmaFinder
 from .index import WordIndex
+from .lemma_spelling import LemmaSpelling
 from .rules import LONGEST_WORD, Rules
 from .tag_fit import TagFit
 
@@ -49,17 +53,20 @@ class Extras:
     lexicon: For a UPOS, more of its lemmas, in lower case and each followed by a line break.
     contexts: For a form in lower case and an XPOS, what tells the lemma from the words around it.
         The empty XPOS is for a token without any tags.
+    spelling: That of the words in the table.
     """
 
     follows_tags: bool = True
     lexicon: Mapping[str, str] = field(default_factory=dict)
     contexts: Mapping[tuple[str, str], ContextModel] = field(default_factory=dict)
+    spelling: LemmaSpelling = field(default_factory=LemmaSpelling)
 
     def to_data(self) -> dict[str, Any]:
         return {
             "follows_tags": self.follows_tags,
             "lexicon": {upos: zlib.compress(text.encode()) for upos, text in self.lexicon.items()},
             "contexts": [[*key, model.to_data()] for key, model in self.contexts.items()],
+            "spelling": self.spelling.to_data(),
         }
 
     @classmethod
@@ -69,6 +76,7 @@ class Extras:
             data.get("follows_tags") is True,
             {upos: _inflate(text, _MAX_LEXICON_BYTES).decode() for upos, text in lexicon.items()},
             {(form, xpos): ContextModel.from_data(model) for form, xpos, model in contexts},
+            LemmaSpelling(data.get("spelling")),
         )
 
 
@@ -93,12 +101,23 @@ class LemmaTable:
         if extras.follows_tags:
             mending = [not _MENDING_FEATURES.isdisjoint(morph.split("|")) for _, _, morph in tags]
             self.finder = LemmaFinder(index, True, mending, map(_drops_a_sign, rules))
-            fit = TagFit(ids, numpy.bincount(columns[3], minlength=len(ids)).tolist())
-            chooser = LemmaChooser(self.finder, fit, extras.contexts)
-            self.cache = LemmaCache(chooser.find, chooser.find_in_doc)
+            fit: TagFit | None = TagFit(
+                ids, numpy.bincount(columns[3], minlength=len(ids)).tolist()
+            )
         else:
-            self.finder = LemmaFinder(index, False, [], [])
-            self.cache = LemmaCache(self.finder.find)
+            self.finder, fit = LemmaFinder(index, False, [], []), None
+        self._fit = fit
+        self._cache: LemmaCache | None = None
+
+    def cache(self, vocab: Vocab) -> LemmaCache:
+        """What gives the lemmas. `vocab` is the component's, which has the language and clitics."""
+        if self._cache is None and self._fit is not None:
+            hosts = partial(find_host, vocab)
+            chooser = LemmaChooser(self.finder, self._fit, self.extras, vocab.lang, hosts)
+            self._cache = LemmaCache(chooser.find, chooser.find_in_doc)
+        elif self._cache is None:
+            self._cache = LemmaCache(self.finder.find)
+        return self._cache
 
     def __len__(self) -> int:
         return self.columns.shape[1]

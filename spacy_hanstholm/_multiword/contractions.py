@@ -3,9 +3,10 @@
 The parser owns a `Contractions` and installs it in its vocab, where a writer finds it from a Doc.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate, pairwise
 
 import numpy
 from spacy.tokens import Doc
@@ -17,14 +18,17 @@ from .._rows.entities import regroup_entities
 from .._rows.sentence import Sentence
 from . import observations
 from .inner_words import choose_words
+from .joined_lemmas import choose_lemma
 from .merging import merge_nodes
-from .observations import APART, JOINED, RANGE, SILENT, InnerWord
+from .observations import APART, JOINED, RANGE, SILENT, SPACED, InnerWord
 from .word_model import Change, WordModel
 
 _TABLE, _ENTRY = "hanstholm_contractions", 1
 # Beyond this, more sentences would cost memory and time and teach next to nothing.
 _MAX_SENTENCES = 100_000
 _GROWTH = 1.5
+_LONGEST_RECUT = 500
+_IN_WORD = frozenset([JOINED, SPACED])
 
 
 class Contractions:
@@ -51,8 +55,7 @@ class Contractions:
         packed = sorted(self._observations)
         model = WordModel.learn([observations.unpack(sentence) for sentence in packed])
         if self._loaded is not None:
-            for name, table in _model(self._loaded).tables.items():
-                model.tables[name].update(table)
+            model = model.added_to(_model(self._loaded))
         self._content, self._n_counted = model.to_bytes(), len(packed)
 
     @classmethod
@@ -106,6 +109,13 @@ def find_contractions(doc: Doc, array: numpy.ndarray) -> Mapping[int, Change]:
     return _model(content).changes(array, doc.vocab.strings)
 
 
+def find_host(vocab: Vocab, form: str, tag: str) -> tuple[str, str] | None:
+    """A new form without its clitics, and its tag, if the vocab's parser has learned any."""
+    content = _installed(vocab)
+    found = None if content is None else _model(content).hosted(form, tag)
+    return found and (found.host, found.tag)
+
+
 def set_contractions(sentence: Sentence, changes: dict[int, Change]) -> None:
     """Leave to `expand` only what changes the words. `do` and `n't` just need their range."""
     if any(split or boundary != RANGE for split, boundary, _ in changes.values()):
@@ -132,9 +142,9 @@ def expand(sentence: Sentence) -> Sentence:
     boundaries.append(APART)
     splits = {i: change for i, change in changes.items() if change.split}
     written = sentence.forms
-    if sentence.entities and JOINED in boundaries:
+    if sentence.entities and not _IN_WORD.isdisjoint(boundaries):
         _keep_entities_apart(sentence.entities, boundaries)
-    if JOINED in boundaries or SILENT in boundaries:
+    if SILENT in boundaries or not _IN_WORD.isdisjoint(boundaries):
         sentence, written, boundaries, splits = _join(sentence, boundaries, splits)
     return _split(sentence, written, boundaries, splits)
 
@@ -143,7 +153,7 @@ def _keep_entities_apart(tags: list[str], boundaries: list[int]) -> None:
     """A word has one tag, so the tokens of `Paris-Rome` stay apart if they are two entities."""
     start = 0
     for i, boundary in enumerate(boundaries):
-        if boundary != JOINED:
+        if boundary not in _IN_WORD:
             if start < i:
                 inner = [tag for tag in tags[start : i + 1] if len(tag) > 1]
                 if any(tag.startswith("B-") for tag in inner[1:]):
@@ -157,7 +167,7 @@ def _join(
     """The joined tokens, their text, the boundaries between them, and the splits of the rest."""
     members: list[list[int]] = []
     for i, boundary in enumerate([APART, *boundaries[:-1]]):
-        if boundary in (JOINED, SILENT):
+        if boundary in (JOINED, SPACED, SILENT):
             members[-1].append(i)
         else:
             members.append([i])
@@ -174,12 +184,22 @@ def _join(
         return [column[mains[group]] for group in range(len(members))] if column else []
 
     def joined(column: list[str], without: set[int]) -> list[str]:
-        return ["".join(column[i] for i in tokens if i not in without) for tokens in members]
+        cells = [
+            cell + " " if cell and b == SPACED else cell for cell, b in zip(column, boundaries)
+        ]
+        return ["".join(cells[i] for i in tokens if i not in without) for tokens in members]
+
+    forms, lemmas = joined(sentence.forms, silent), joined(sentence.lemmas, silent)
+    for group, tokens in enumerate(members):
+        if len(tokens) > 1 and lemmas[group] and silent.isdisjoint(tokens):
+            model = sentence.contractions[tokens[0]].model
+            form, last = model.spell(forms[group]), sentence.lemmas[tokens[-1]]
+            lemmas[group] = choose_lemma(model.tables["lemmas"], form, lemmas[group], last)
 
     result = replace(
         sentence,
-        forms=joined(sentence.forms, silent),
-        lemmas=joined(sentence.lemmas, silent),
+        forms=forms,
+        lemmas=lemmas,
         upos=of_mains(sentence.upos),
         xpos=of_mains(sentence.xpos),
         feats=of_mains(sentence.feats),
@@ -226,10 +246,18 @@ def _split(
         required_spans=[],
     )
     for i in sorted(splits, reverse=True):
-        split = splits[i].split
+        split, _, model = splits[i]
         assert split is not None
-        token = InnerWord(s.forms[i], s.lemmas[i], s.upos[i], s.xpos[i], s.feats[i], 0, s.labels[i])
-        words = choose_words(splits[i].words, split, token)
+        plain = model.spell(s.forms[i])
+        token = InnerWord(plain, s.lemmas[i], s.upos[i], s.xpos[i], s.feats[i], 0, s.labels[i])
+        words = choose_words(model.tables["words"], split, token)
+        if (
+            plain != s.forms[i]
+            and len(s.forms[i]) <= _LONGEST_RECUT
+            and "".join(split.forms) == plain
+        ):
+            forms = _as_written(s.forms[i], split.forms, model.spell)
+            words = [word._replace(form=form or word.form) for word, form in zip(words, forms)]
         # Where the tree ends, a word that would hang higher stays at its top.
         head = _parent_or_self(s.heads, i)
         outside = {
@@ -247,6 +275,13 @@ def _split(
             result.spaces_after[i:i] = [""] * (len(words) - 1)
         result.head_probs[here] = s.head_probs[here] * len(words)
     return result
+
+
+def _as_written(token: str, words: list[str], spell: Callable[[str], str]) -> list[str]:
+    """Cut a token where its plain spelling is cut. A mark stays with its letter."""
+    ends = {len(spell(token[:end])): end for end in range(len(token) + 1)}
+    cuts = [ends.get(n, n) for n in accumulate(map(len, words), initial=0)]
+    return [token[start:end] for start, end in pairwise([0, *cuts[1:]])]
 
 
 def _parent_or_self(heads: list[int | None], i: int) -> int:

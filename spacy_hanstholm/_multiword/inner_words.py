@@ -11,6 +11,7 @@ from .observations import ABOVE_TOKEN_HEAD, InnerWord, Observations
 from .split_rules import Split, split_of
 
 _STEM = 5  # What a clitic is to its verb depends on the verb, but not on its ending.
+_CLITIC = "clitic"
 _MAIN = 0  # Within a side, a head is the distance from the main word.
 
 _Row = tuple[str | None, str, str, str, int, str]
@@ -19,7 +20,7 @@ _Row = tuple[str | None, str, str, str, int, str]
 
 def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
     table = BackoffCounts()
-    for forms, tags, _, _, insides in sentences:
+    for forms, tags, _, _, insides, _ in sentences:
         for inside in insides:
             form, tag, main = forms[inside.token], tags[inside.token], inside.words[inside.main]
             split = split_of(form, inside)
@@ -37,11 +38,22 @@ def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
                     rows.append((lemma, word.upos, word.xpos, word.feats, head, word.label))
                 if rows:
                     table.add(_side_contexts(name, form, tag, main.label), json.dumps(rows))
+                if name[0] == ">":
+                    for place, row in zip(places, rows):
+                        alone = (*row[1:4], min(row[4], _MAIN), row[5])
+                        table.add([_CLITIC], json.dumps([(None, *alone)]))
+                        table.add(
+                            [f"{_CLITIC} {fold(split.forms[place])}"],
+                            json.dumps([(row[0], *alone)]),
+                        )
     return table
 
 
 def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[InnerWord]:
     """The words in a token. They lack any column that the token lacks."""
+    if split.tag and split.tag != (token.upos or token.xpos):
+        upos, xpos = (split.tag, "") if token.upos else ("", split.tag)
+        token = token._replace(upos=upos, xpos=xpos, feats="")
     tag = token.upos or token.xpos
     main = token._replace(form=split.forms[split.main])
     if outcome := table.choose(_main_contexts(split, token.form, tag), prior=None):
@@ -52,6 +64,8 @@ def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[I
     for name, places in zip(split.names, _places(split)):
         outcome = table.choose(_side_contexts(name, token.form, tag, token.label), prior=None)
         rows = decode_rows(outcome) if outcome else []
+        if not rows and name[0] == ">":  # A new series of clitics.
+            rows = [row for place in places for row in _clitic(table, split.forms[place])]
         if len(rows) != len(places):
             rows = [(None, token.upos, token.xpos, "", _MAIN, "dep")] * len(places)
         for place, row in zip(places, rows):
@@ -60,6 +74,12 @@ def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[I
                 word = word._replace(head=[split.main, *places][word.head])
             words[place] = word
     return words
+
+
+def _clitic(table: BackoffCounts, form: str) -> list[_Row]:
+    outcome = table.choose((f"{_CLITIC} {fold(form)}",), prior=None)
+    outcome = outcome or table.choose((_CLITIC,), prior=None)
+    return decode_rows(outcome) if outcome else []
 
 
 def _word(form: str, row: _Row, token: InnerWord) -> InnerWord:

@@ -4,7 +4,7 @@ It travels on the sentence's reference Doc, from the corpus to the parser.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from spacy.tokens import Doc
@@ -17,6 +17,7 @@ APART = 1  # The end of one of the treebank's tokens.
 JOINED = 2  # The inside of a word, as in "e" "-" "mail".
 RANGE = 3  # Two words of a multiword token, as in "do" "n't".
 SILENT = 4  # Like RANGE, before a token that is no word, as the hyphen in "trata" "-" "se".
+SPACED = 5  # A space inside a word, as in "10" "000".
 
 # The head of a word inside a token, where it is not the place of another word in it.
 TOKEN_HEAD = -1
@@ -43,13 +44,26 @@ class Inside(NamedTuple):
 
 
 class Observations(NamedTuple):
-    """All but `insides` have one entry for each token."""
+    """All but `insides` and `lemmas` have one entry for each token. `lemmas` has the form and the
+    lemma of each word that is made of several tokens."""
 
     forms: list[str]
     tags: list[str]
     labels: list[str]
     boundaries: list[int]
     insides: list[Inside]
+    lemmas: list[tuple[str, str]]
+
+    def respelled(self, spell: Callable[[str], str]) -> "Observations":
+        forms = list(map(spell, self.forms))
+        if forms == self.forms:
+            return self
+        insides = [
+            inside._replace(words=[word._replace(form=spell(word.form)) for word in inside.words])
+            for inside in self.insides
+        ]
+        lemmas = [(spell(form), lemma) for form, lemma in self.lemmas]
+        return self._replace(forms=forms, insides=insides, lemmas=lemmas)
 
 
 def pack(observed: Observations) -> bytes:
@@ -58,11 +72,11 @@ def pack(observed: Observations) -> bytes:
 
 
 def unpack(packed: bytes) -> Observations:
-    *columns, insides = json.loads(packed)
+    forms, tags, labels, boundaries, insides, *lemmas = json.loads(packed)
     found = [
         Inside(i, is_range, m, [InnerWord(*w) for w in words]) for i, is_range, m, words in insides
     ]
-    return Observations._make([*columns, found])
+    return Observations(forms, tags, labels, boundaries, found, lemmas[0] if lemmas else [])
 
 
 def carried_by(doc: Doc) -> Iterable[bytes]:

@@ -9,7 +9,9 @@ class Prefilter:
     def __init__(
         self,
         describe: Callable[[str], tuple[bool, bool]],
-        may_join: Callable[[list[str | None], str, bool], bool],
+        may_join: Callable[[list[str | None], str, bool | None], bool],
+        reads_past_marks: bool,
+        joins_spaces: bool,
     ) -> None: ...
     def __len__(self) -> int: ...
     def find(self, rows: ndarray, strings: Any) -> tuple[dict[int, tuple], dict[int, tuple]]: ...

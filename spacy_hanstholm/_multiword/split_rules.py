@@ -10,6 +10,7 @@ from os.path import commonprefix
 from typing import NamedTuple
 
 from .backoff_counts import NOTHING, BackoffCounts, Contexts
+from .clitics import Clitics
 from .folding import fold, shape, without_digits
 from .observations import Inside, Observations
 
@@ -35,12 +36,14 @@ class Side(NamedTuple):
 
 
 class Split(NamedTuple):
-    """`names` say what stands before and after the main word, for looking up its annotation."""
+    """`names` say what stands before and after the main word, for looking up its annotation.
+    `tag` is the main word's, if that need not be the token's."""
 
     forms: list[str]
     main: int
     is_range: bool
     names: tuple[str, str]
+    tag: str = ""
 
 
 def split_of(form: str, inside: Inside) -> Split:
@@ -61,9 +64,9 @@ class SplitRules:
         )
 
     @classmethod
-    def learn(cls, sentences: Iterable[Observations]) -> "SplitRules":
+    def learn(cls, sentences: Iterable[Observations], clitics: Clitics) -> "SplitRules":
         tokens: Counter[tuple[str, str, str, str]] = Counter()
-        for forms, tags, labels, _, insides in sentences:
+        for forms, tags, labels, _, insides, _ in sentences:
             keys = [*map(fold, forms[:-1]), _key(forms[-1], True)]
             outcomes = [NOTHING] * len(forms)
             for inside in insides:
@@ -80,7 +83,7 @@ class SplitRules:
         split_tags = {tag for _, tag, outcome in types if outcome}
         for key in {key for key, _, _ in types} - wanted:
             rules = split_rules._rules_of(key)
-            if any(
+            if clitics.may_find(key) or any(
                 split_rules.rules.choose(_contexts(r, key, t)) for r in rules for t in split_tags
             ):
                 wanted.add(key)
@@ -88,6 +91,9 @@ class SplitRules:
             if key in wanted:
                 split_rules.forms.add(_form_contexts(key, tag, label), outcome, n)
         return split_rules
+
+    def knows(self, form: str) -> bool:
+        return fold(form) in self.forms.counts
 
     def may_split(self, form: str) -> bool:
         """False if no annotation and no place in a sentence makes `split` split this form."""

@@ -6,30 +6,41 @@ from functools import lru_cache
 
 from .backoff_counts import NOTHING, BackoffCounts, Contexts
 from .folding import fold, shape, without_digits
-from .observations import APART, JOINED, RANGE, SILENT, SPACE, Observations
+from .observations import APART, JOINED, RANGE, SILENT, SPACE, SPACED, Observations
 
 ORDINARY = "ordinary"
 OUTCOMES = {APART: NOTHING, JOINED: "joined", RANGE: "range", SILENT: "silent"}
+_SPACES = SPACE, SPACED
 _BOUNDARIES = {outcome: boundary for boundary, outcome in OUTCOMES.items()}
 
 
 def learn_boundaries(sentences: Iterable[Observations]) -> BackoffCounts:
     cases: Counter[tuple[Contexts, str]] = Counter()
-    for forms, tags, _, boundaries, _ in sentences:
+    for forms, tags, _, boundaries, *_ in sentences:
         for i, boundary in enumerate(boundaries):
-            if boundary != SPACE:
-                before = forms[i - 1] if i and boundaries[i - 1] != SPACE else ""
-                after = forms[i + 2] if boundaries[i + 1] != SPACE else ""
+            if boundary not in _SPACES:
+                before = forms[i - 1] if i and boundaries[i - 1] not in _SPACES else ""
+                after = forms[i + 2] if boundaries[i + 1] not in _SPACES else ""
+                tag = tags[i + 2 if after and is_mark(forms[i + 1]) else i + 1]
                 around = before, forms[i], forms[i + 1], after
-                cases[_contexts(*around, tags[i + 1], i + 2 == len(forms)), OUTCOMES[boundary]] += 1
+                cases[_contexts(*around, tag, i + 2 == len(forms), True), OUTCOMES[boundary]] += 1
     return BackoffCounts.sparse(cases)
+
+
+def is_mark(form: str) -> bool:
+    return len(form) == 1 and not form.isalnum()
 
 
 class TokenJoins:
     """Its methods take two tokens, with those that touch them `before` and `after`, or "". The
-    `tag` is that of the right one, and `is_last` says whether that ends its sentence."""
+    `tag` is that of the right one, and `is_last` says whether that ends its sentence.
 
-    def __init__(self, table: BackoffCounts) -> None:
+    With `reads_past_marks`, the `tag` of a mark is that of the word after it. Tables that were
+    saved without it have no tags beside an inner mark.
+    """
+
+    def __init__(self, table: BackoffCounts, reads_past_marks: bool) -> None:
+        self.reads_past_marks = reads_past_marks
         self._table, self._decisive = table, table.decisive()
         self._named = {word for c in self._decisive for word in c.replace("|", " ").split(" ")}
 
@@ -39,7 +50,8 @@ class TokenJoins:
     def choose(
         self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
     ) -> int:
-        return _BOUNDARIES[self._table.choose(_contexts(before, left, right, after, tag, is_last))]
+        contexts = _contexts(before, left, right, after, tag, is_last, self.reads_past_marks)
+        return _BOUNDARIES[self._table.choose(contexts)]
 
     def is_ordinary(self, form: str) -> bool:
         """Whether ORDINARY can stand for it in `may_join`."""
@@ -49,7 +61,8 @@ class TokenJoins:
         self, before: str, left: str, right: str, after: str, tag: str, is_last: bool
     ) -> bool:
         """If not, `choose` gives APART."""
-        return not self._decisive.isdisjoint(_contexts(before, left, right, after, tag, is_last))
+        contexts = _contexts(before, left, right, after, tag, is_last, self.reads_past_marks)
+        return not self._decisive.isdisjoint(contexts)
 
 
 def check_boundary(outcome: str) -> None:
@@ -57,13 +70,15 @@ def check_boundary(outcome: str) -> None:
         raise ValueError(f"{outcome!r} is no boundary")
 
 
-def _contexts(before: str, left: str, right: str, after: str, tag: str, is_last: bool) -> Contexts:
+def _contexts(
+    before: str, left: str, right: str, after: str, tag: str, is_last: bool, keeps_tag: bool
+) -> Contexts:
     between = " end" if is_last else ""
     # Both boundaries of a hyphen see the same words, so that they agree.
     if _is_inner_mark(before, left, right):
-        left, between, tag = before, f" {left}|", ""
+        left, between, tag = before, f" {left}|", tag if keeps_tag else ""
     elif _is_inner_mark(left, right, after):
-        right, between, tag = after, f" |{right}", ""
+        right, between, tag = after, f" |{right}", tag if keeps_tag else ""
     (left, left_shape), (right, right_shape) = _views(left), _views(right)
     return (
         f"0 {left_shape} {right_shape}{between}",
@@ -75,7 +90,7 @@ def _contexts(before: str, left: str, right: str, after: str, tag: str, is_last:
 
 
 def _is_inner_mark(before: str, mark: str, after: str) -> bool:
-    return len(mark) == 1 and not mark.isalnum() and before[-1:].isalnum() and after[:1].isalnum()
+    return is_mark(mark) and before[-1:].isalnum() and after[:1].isalnum()
 
 
 @lru_cache(maxsize=1 << 14)

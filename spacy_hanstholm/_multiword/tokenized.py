@@ -11,6 +11,7 @@ from spacy.tokens import Doc
 from .._heads import ROOT_HEAD, ROOT_LABEL, find_fault
 from .._rows.entities import regroup_entities
 from .._rows.sentence import Sentence
+from .._typography.spelling import detach
 from . import observations
 from .merging import is_punctuation, merge_nodes
 from .observations import InnerWord, Inside, Observations
@@ -138,11 +139,15 @@ def _tokenize(sentence: Sentence, tokenizer: Tokenizer) -> tuple[list[str], list
     if not all(map(str.strip, sentence.forms)) or find_fault(sentence.heads):
         return None
     text = " ".join(running_text(sentence).split())
-    tokens = [token for token in tokenizer(text) if not token.is_space]
-    forms = [token.text for token in tokens]
+    forms, spaces = [], []
+    for token in tokenizer(text):
+        if not token.is_space:  # In the pieces in which the CoNLL-U writer will get it.
+            before, word, after = detach(token.text, token.vocab.lang)
+            forms += [*before, word, *after]
+            spaces += [*[False] * len(before + after), bool(token.whitespace_)]
     if not forms or squeeze("".join(forms)) != squeeze(text):  # Some tokenizers rewrite the text.
         return None
-    return forms, [*(bool(token.whitespace_) for token in tokens[:-1]), sentence.spaces[-1]]
+    return forms, [*spaces[:-1], sentence.spaces[-1]]
 
 
 def _word_spans(sentence: Sentence) -> tuple[list[_Span], list[_Span]]:
@@ -274,7 +279,9 @@ class _Projection:
         has_spacing = running_text(self.original) != " ".join(written)
         boundaries = []
         for token, place in enumerate(self.bounds[1:-1]):
-            if self.spaces[token]:
+            if self.spaces[token] and place not in starts and place not in in_range:
+                boundaries.append(observations.SPACED)
+            elif self.spaces[token]:
                 is_sure = has_spacing or "".join(self.forms[token : token + 2]).isalnum()
                 boundaries.append(observations.SPACE if is_sure else observations.APART)
             elif place not in in_range:
@@ -295,7 +302,16 @@ class _Projection:
         tags = [upos or xpos for upos, xpos in zip(tokenized.upos, tokenized.xpos)]
         arcs = zip(tokenized.heads, tokenized.labels)
         labels = [ROOT_LABEL if head == ROOT_HEAD else label for head, label in arcs]
-        return Observations(self.forms, tags, labels, [*boundaries, observations.SPACE], insides)
+        cuts = set(self.bounds)
+        lemmas = [
+            (form, lemma)
+            for form, lemma, (start, end) in zip(
+                self.original.forms, self.original.lemmas, self.spans
+            )
+            if lemma and not cuts.isdisjoint(range(start + 1, end))
+        ]
+        boundaries.append(observations.SPACE)
+        return Observations(self.forms, tags, labels, boundaries, insides, lemmas)
 
     def _inside(self, token: int, members: list[int], in_range: set[int]) -> Inside:
         s, main = self.original, self.mains[token]

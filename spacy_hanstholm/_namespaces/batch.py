@@ -12,6 +12,7 @@ from spacy.tokens import Doc
 from .._extensions.stored import PackedTable
 from .._extensions.tables import Packer, fill_tables
 from .._features.tokens import Tokens
+from .._typography.writing import Writing
 from .gathering import gather
 from .positions import find_spans, read_presets
 from .word_types import TypeCache, vocab_of
@@ -25,12 +26,14 @@ class Columns:
         n_namespaces: int,
         attributes: Sequence[int],
         parts: Mapping[str, tuple[Callable[[Lexeme], Any], slice]],
+        writing: Writing,
     ) -> None:
+        self.writing = writing
         self.n_namespaces = n_namespaces
         self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *attributes]))
-        # Column 0 of a word type says whether it is whitespace.
+        # Column 0 of a word type says whether it is whitespace, or cannot be seen.
         self.of_form = {name: 1 + i for i, name in enumerate(parts)}
-        self.types = TypeCache(list(parts.values()))
+        self.types = TypeCache(list(parts.values()), writing.unmarked_scripts)
 
     def append(self, attributes: Sequence[int]) -> int:
         """Read these attributes too, side by side, and return the column of the first."""
@@ -39,7 +42,7 @@ class Columns:
 
 
 class Batch:
-    """Some Docs end to end. Its *words* are its tokens that are not whitespace."""
+    """Some Docs end to end. Its *words* are its tokens that are not blank."""
 
     def __init__(
         self, columns: Columns, docs: Sequence[Doc], forms: numpy.ndarray | None = None
@@ -51,7 +54,9 @@ class Batch:
         self.array, self.bounds, self.vocabs, self.user_data, self.user_keys = gathered
         if forms is not None:
             numpy.copyto(self.array[:, 0], forms, where=forms != 0)
-        self.types = columns.types.look_up(self.array, self.vocabs)
+        self.types, self.is_irregular = columns.types.look_up(self.array, self.vocabs)
+        # The vectors of an encoder, by the id of each Doc.
+        self.encoded: Mapping[int, numpy.ndarray] | None = None
         self.tokens = Tokens(self.types[:, 0], columns.n_namespaces, self.bounds, self.array)
 
     @cached_property

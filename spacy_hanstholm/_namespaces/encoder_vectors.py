@@ -27,6 +27,7 @@ class EncoderVectors:
         matrix = numpy.concatenate([self.vectors[id(doc)] for doc in batch.docs])
         keys = feature_keys(map(str, range(matrix.shape[1])))
         batch.tokens.fill_dense(namespace, 0, matrix, keys)
+        batch.encoded = self.vectors
 
     @contextmanager
     def tracking(self, batch: Batch, namespace: int, networks: Sequence[Weights]) -> Iterator[None]:

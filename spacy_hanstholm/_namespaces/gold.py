@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 import numpy
-from spacy.attrs import IS_SPACE, ORTH, SENT_START
+from spacy.attrs import ORTH, SENT_START
 from spacy.tokens import Doc
 from spacy.training import Example
 
 from .._extensions.stored import doc_key
+from .detached import are_blank
 from .encoder_vectors import EncoderVectors
 
 # On a varied copy of a reference Doc: the digest of its original, whose fold it must share.
@@ -18,6 +19,7 @@ ORIGIN_KEY = doc_key("origin")
 SILVER_KEY = doc_key("silver")
 _SENTENCES_PER_PASSAGE = 20
 _HELD_OUT_SHARE = 32
+_SAMPLED_DOCS = 500
 # A number of Docs that is plenty for calibration.
 MAX_HELD_OUT = 1000
 
@@ -33,6 +35,12 @@ def align(example: Example) -> numpy.ndarray:
         if len(x2y[i]) == 1 and len(y2x[int(x2y[i][0])]) == 1:
             aligned[i] = x2y[i][0]
     return aligned
+
+
+def sample_words(examples: Sequence[Example], attribute: int = ORTH) -> list[str]:
+    """The forms, or the lemmas, in some of the references."""
+    docs = (example.reference for example in examples[:: len(examples) // _SAMPLED_DOCS + 1])
+    return [doc.vocab.strings[key] for doc in docs for key in doc.to_array(attribute).tolist()]
 
 
 def digest(doc: Doc) -> int:
@@ -83,6 +91,7 @@ class GoldBatch:
     """Some Examples end to end.
 
     reference  [reference token, attribute], and a last row of zeros
+    words      the predicted tokens that are not blank
     sources    for each predicted word, the row of the token that has exactly its text, or -1
     sentences  the (first, end) words of each sentence: by the presets, else by the reference
     passages   for each word, a hash of its passage
@@ -91,7 +100,7 @@ class GoldBatch:
 
     def __init__(self, examples: Sequence[Example], attributes: list[int]) -> None:
         self.examples = examples
-        tokens = [example.predicted.to_array([ORTH, SENT_START, IS_SPACE]) for example in examples]
+        tokens = [example.predicted.to_array([ORTH, SENT_START]) for example in examples]
         truths = [ex.reference.to_array([ORTH, SENT_START, *attributes]) for ex in examples]
         self.bounds = numpy.array([0, *accumulate(map(len, truths))])
         doc_starts = numpy.array([0, *accumulate(map(len, tokens))])
@@ -105,7 +114,7 @@ class GoldBatch:
         else:
             aligned, is_start = self._align(doc_starts, is_start)
         is_start = numpy.where(presets != 0, presets == 1, is_start)
-        words = (predicted[:, 2] == 0).nonzero()[0]
+        self.words = words = (~are_blank([ex.predicted for ex in examples])).nonzero()[0]
         # A boundary on a whitespace token holds for the next word.
         self.doc_starts = words.searchsorted(doc_starts)
         firsts = numpy.union1d(words.searchsorted(is_start.nonzero()[0]), self.doc_starts)

@@ -13,6 +13,7 @@ from .._errors import HanstholmError, HanstholmWarning
 from .._extensions.stored import file_tables
 from .._features.templates import Template, namespaces_of, parse_templates, require_namespaces
 from .._models.weights import Weights
+from .._typography.writing import Writing
 from .batch import Batch
 from .encoder_vectors import ENCODER, EncoderVectors
 from .reader import BatchReader
@@ -38,12 +39,16 @@ class Inputs:
     which computes only the namespaces that some template uses."""
 
     def __init__(
-        self, templates: Mapping[str, Sequence[Template]], namespaces: Mapping[str, Any]
+        self,
+        templates: Mapping[str, Sequence[Template]],
+        namespaces: Mapping[str, Any],
+        writing: Writing | None = None,
     ) -> None:
+        self.writing = writing or Writing.from_data(None)
         self.templates = dict(templates)
         self.namespaces = check_namespaces(namespaces)
         self.names = namespaces_of(t for listed in templates.values() for t in listed)
-        self.reader = BatchReader(self.names, self.namespaces)
+        self.reader = BatchReader(self.names, self.namespaces, self.writing)
         self.reader.slight_doubt = _SLIGHT_DOUBT
         self.seen: set[str] = set()
         self._warned: set[str] = set()
@@ -70,6 +75,11 @@ class Inputs:
         for templates in self.templates.values():
             require_namespaces(templates, [*self.namespaces, *supplied])
         self.reader.require_extensions(exempt=supplied)
+
+    def reads_own(self, role: str) -> bool:
+        """Whether these templates read an extension, a file's namespace or a Doc's tensor."""
+        own = {self.names[number] for number in self._own} - {ENCODER}
+        return not own.isdisjoint(namespaces_of(self.templates[role]))
 
     def fill(
         self,
@@ -143,6 +153,7 @@ class Inputs:
             "namespaces": list(self.namespaces.items()),
             "seen": sorted(self.seen),
             "slight_doubt": self.reader.slight_doubt,
+            "writing": self.writing.to_data(),
         }
 
     @classmethod
@@ -153,7 +164,8 @@ class Inputs:
             role: parse_templates(check_strings("templates", lines), "the saved templates")
             for role, lines in data["templates"].items()
         }
-        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])})
+        writing = Writing.from_data(data.get("writing"))
+        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing)
         inputs.seen = set(check_strings("seen", data["seen"]))
         inputs.reader.slight_doubt = check_float(
             "slight_doubt", data.get("slight_doubt", 0), 0, 0.2

@@ -12,6 +12,7 @@ from .._errors import HanstholmError
 from .._extensions.corrections import ATTRIBUTES
 from .._extensions.stored import NAMESPACES_KEY
 from .._extensions.table_keys import TABLE_KEYS
+from .._typography.writing import Writing
 from .batch import Batch, Columns
 from .distributions import read_distributions
 from .filler import Filler
@@ -20,8 +21,11 @@ from .sources import Extension, FileNamespace, FromLexicon, Lexical, Source, Sup
 Namespaces = Mapping[str, str | Sequence[str]]
 
 
-def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
+def resolve_sources(
+    name: str, namespaces: Namespaces, writing: Writing | None = None
+) -> list[Source]:
     """A namespace's sources in order: a file's namespace of that name, then the configured ones."""
+    writing = writing or Writing.from_data(None)
     sources: dict[str, Source] = {}
     pending = [f"|{name}"]
     while pending:
@@ -35,7 +39,7 @@ def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
             pending += reversed(check_strings(f"namespaces.{text[1:]}", listed))
             continue
         try:
-            sources[text] = parse_source(text)
+            sources[text] = parse_source(text, writing)
         except HanstholmError as error:
             raise HanstholmError(f"Namespace {name!r}: {error}") from None
     return list(sources.values())
@@ -44,11 +48,14 @@ def resolve_sources(name: str, namespaces: Namespaces) -> list[Source]:
 class BatchReader:
     """Computes the namespaces in `names`, which `Tokens` then holds in that order."""
 
-    def __init__(self, names: Sequence[str], namespaces: Namespaces) -> None:
+    def __init__(
+        self, names: Sequence[str], namespaces: Namespaces, writing: Writing | None = None
+    ) -> None:
+        writing = writing or Writing.from_data(None)
         self.names = list(names)
         # Probabilities of tags that are this near to certain count as certain.
         self.slight_doubt = 0.0
-        self.sources = [resolve_sources(name, namespaces) for name in names]
+        self.sources = [resolve_sources(name, namespaces, writing) for name in names]
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
         forms = [source.form if isinstance(source, FromLexicon) else source for source in every]
@@ -60,7 +67,7 @@ class BatchReader:
         if self._stored:
             # First, so that they stand side by side.
             needed = [*ATTRIBUTES.values(), *needed]
-        self.columns = Columns(len(names), needed, parts)
+        self.columns = Columns(len(names), needed, parts, writing)
         self._filler = self._plan()
 
     def _plan(self) -> Filler:

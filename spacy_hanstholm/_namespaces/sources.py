@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from numbers import Real
 from operator import attrgetter
@@ -17,9 +17,10 @@ from .._errors import HanstholmError
 from .._extensions import stored
 from .._extensions.stored import PackedTable, Row, feature_key, feature_keys
 from .._typography.forms import form_kind, plain_form
+from .._typography.writing import Writing
 from .batch import Batch
 from .positions import fill_spacing
-from .word_types import normal_lexeme, text_of
+from .word_types import plain_lexeme, text_of
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,14 @@ class Lexical(Source):
 
     compute: Callable[[Lexeme], Any]
     part: slice = field(default_factory=lambda: slice(None), hash=False)
+    scripts: tuple[str, ...] = ()
 
     def fill(self, batch: Batch, namespace: int) -> None:
         batch.tokens.fill_keys(namespace, batch.lexical(self.name))
 
     def rows(self, doc: Doc) -> list[Row]:
-        return [[(str(self.compute(normal_lexeme(token.lex)))[self.part], 1.0)] for token in doc]
+        lexemes = (plain_lexeme(token.lex, self.scripts) for token in doc)
+        return [[(str(self.compute(lexeme))[self.part], 1.0)] for lexeme in lexemes]
 
 
 @dataclass(frozen=True)
@@ -249,9 +252,6 @@ _NAMED: dict[str, Source] = {
         ),
         Lexical("ORTH", text_of),
         Lexical("TEXT", text_of),
-        Lexical("LOWER", _LOWER),
-        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.orth_)),
-        Lexical("KIND", lambda lexeme: form_kind(lexeme.orth_)),
         Lexical("LENGTH", lambda lexeme: len(lexeme.orth_)),
         *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),
@@ -265,13 +265,33 @@ _NAMED: dict[str, Source] = {
 }
 
 
-def parse_source(text: str) -> Source:
+@lru_cache(maxsize=64)
+def _named(writing: Writing) -> dict[str, Source]:
+    """Kept, since components share a function's results only if they have the very same one."""
+    lower = (lambda lexeme: writing.lower(lexeme.orth_)) if writing.lower_case else _LOWER
+    own = [
+        Lexical("LOWER", lower),
+        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.orth_, writing)),
+        Lexical("KIND", lambda lexeme: form_kind(lexeme.orth_, writing)),
+    ]
+    return {source.name: source for source in own} | _NAMED
+
+
+def parse_source(text: str, writing: Writing) -> Source:
+    source = _parse(text, writing)
+    if isinstance(source, Lexical):
+        return replace(source, scripts=writing.unmarked_scripts)
+    return source
+
+
+def _parse(text: str, writing: Writing) -> Source:
+    named: dict[str, Any] = _named(writing)
     if text.startswith("_.") and text[2:]:
         return Extension(text)
     kind, _, rest = text.partition(":")
     if kind in ("TAGS", "KNOWN"):
         if rest.startswith(("TAGS", "KNOWN")) or not isinstance(
-            form := parse_source(rest), Lexical
+            form := parse_source(rest, writing), Lexical
         ):
             raise HanstholmError(f"{text!r} needs a function of the form, such as {kind}:LOWER.")
         return FromLexicon(text, form, kind == "TAGS")
@@ -279,11 +299,11 @@ def parse_source(text: str) -> Source:
         part = slice(int(match[2])) if match[1] == "prefix" else slice(-int(match[2]), None)
         return Lexical(text, text_of, part)
     if match := re.fullmatch(r"lower_suffix:([1-9][0-9]{0,2})", text):
-        return Lexical(text, _LOWER, slice(-int(match[1]), None))
-    if text.upper().rstrip("_") in _NAMED:
-        return _NAMED[text.upper().rstrip("_")]
+        return Lexical(text, named["LOWER"].compute, slice(-int(match[1]), None))
+    if text.upper().rstrip("_") in named:
+        return named[text.upper().rstrip("_")]
     raise HanstholmError(
-        f"Unknown source {text!r}. Known sources: {', '.join(_NAMED)}, prefix:N, suffix:N, "
+        f"Unknown source {text!r}. Known sources: {', '.join(named)}, prefix:N, suffix:N, "
         "lower_suffix:N, _.NAME for a Token extension, |NAME for another namespace, and in the "
         "tagger and the entity recognizer TAGS:SOURCE and KNOWN:SOURCE."
     )

@@ -11,10 +11,11 @@ from .._extensions.keys cimport part_key
 from .._memory cimport prefetch, prefetch_all
 
 from operator import attrgetter
-from unicodedata import is_normalized, normalize
 from weakref import WeakKeyDictionary
 
 from numpy import dtype, empty
+
+from .._typography.spelling import detach, is_blank, spell, visible
 
 cdef object UINT64 = dtype("u8")
 
@@ -22,7 +23,8 @@ cdef enum:
     AHEAD = 8  # tokens, whose slots and then rows are fetched while an earlier one is looked up
 
 text_of = attrgetter("orth_")
-# Each vocab's TypeTable, under its `lookups`, since a Vocab itself takes no weak reference.
+# Each vocab's TypeTables by their spelling, under its `lookups`, since a Vocab itself takes no weak
+# reference.
 cdef object tables = WeakKeyDictionary()
 
 
@@ -32,11 +34,11 @@ cdef struct Part:
     Py_ssize_t stop
 
 
-cpdef normal_lexeme(lexeme):
-    text = lexeme.text
-    if is_normalized("NFC", text):
-        return lexeme
-    return lexeme.vocab[normalize("NFC", text)]
+cpdef plain_lexeme(lexeme, tuple scripts):
+    """That of the word in it, as `Writing.word` spells it."""
+    text = lexeme.orth_
+    word = spell(detach(text, lexeme.vocab.lang)[1], scripts)
+    return lexeme if word == text else lexeme.vocab[word]
 
 
 cpdef vocab_of(list vocabs, key):
@@ -50,32 +52,36 @@ cpdef vocab_of(list vocabs, key):
 
 @cython.final
 cdef class TypeCache:
-    """Gives a row for each word type: whether it is whitespace, and then a key for each part.
+    """Gives a row for each word type: whether it is blank, and then a key for each part.
 
     A part is a function from a Lexeme to a string, and a slice of that string. A form that is new
     to the tagger is new to the parser a moment later, so all who read one vocab share a table.
+    `scripts` are those whose optional marks are left out.
     """
 
     cdef list parts
+    cdef tuple scripts
     cdef size_t capacity
     cdef object __weakref__
 
-    def __cinit__(self, parts, size_t capacity=100_000):
+    def __cinit__(self, parts, tuple scripts not None=(), size_t capacity=100_000):
         cdef Py_ssize_t start, stop, step
-        self.parts, self.capacity = [], capacity
+        self.parts, self.scripts, self.capacity = [], scripts, capacity
         for function, part in parts:
             PySlice_Unpack(<slice?>part, &start, &stop, &step)
             self.parts.append((function, start, stop))
 
     def look_up(self, const uint64_t[:, ::1] array not None, list vocabs not None):
-        """A row for each token. The first column of the array is ORTH."""
+        """A row for each token, and whether any has marks that cling to it or cannot be seen. The
+        first column of the array is ORTH."""
+        cdef bint is_irregular = False
         cdef Py_ssize_t i
         cdef size_t k, width = 1 + len(self.parts)
         if array.shape[1] < 1:
             raise IndexError("no such column")
         result = empty((array.shape[0], width), UINT64)
         if not array.shape[0]:
-            return result
+            return result, False
         cdef TypeTable table = self.table_of(vocabs[:1].pop())
         cdef vector[int] columns = table.columns[self]
         cdef uint64_t* out = <uint64_t*>start_of(result)
@@ -87,14 +93,19 @@ cdef class TypeCache:
             row = table.row(array[i, 0], vocabs, self.capacity)
             for k in range(width):
                 out[i * width + k] = row[columns[k]]
-        return result
+            is_irregular |= row[table.width - 1] != 0
+        return result, is_irregular
 
     cdef TypeTable table_of(self, vocab):
         """A newcomer starts the table anew, and so sees the lexemes as they are now."""
-        cdef TypeTable table = tables.get(vocab.lookups)
+        cdef dict own = tables.get(vocab.lookups)
+        if own is None:
+            own = tables[vocab.lookups] = {}
+        cdef TypeTable table = own.get(self.scripts)
         if table is None or self not in table.columns:
             readers = [] if table is None else table.columns.keyrefs()
-            table = tables[vocab.lookups] = TypeTable([self, *[reader() for reader in readers]])
+            table = TypeTable([self, *[reader() for reader in readers]], self.scripts)
+            own[self.scripts] = table
         return table
 
 
@@ -104,22 +115,23 @@ cdef class TypeTable:
 
     cdef object columns  # for each reader, where the cells of its rows are in the table's
     cdef list functions
+    cdef tuple scripts
     cdef vector[Part] parts
     cdef RowIndex index
     cdef vector[uint64_t] rows
     cdef size_t width
 
-    def __cinit__(self, list readers):
+    def __cinit__(self, list readers, tuple scripts):
         cdef TypeCache reader
         cdef dict numbers = {}
-        self.columns, self.index = WeakKeyDictionary(), RowIndex()
+        self.columns, self.index, self.scripts = WeakKeyDictionary(), RowIndex(), scripts
         for reader in filter(None, readers):
             own = [numbers.setdefault(part, 1 + len(numbers)) for part in reader.parts]
             self.columns[reader] = [0, *own]
         self.functions = list(dict.fromkeys([part[0] for part in numbers]))
         for function, start, stop in numbers:
             self.parts.push_back(Part(self.functions.index(function), start, stop))
-        self.width = 1 + len(numbers)
+        self.width = 2 + len(numbers)  # The last cell says whether the type is irregular.
 
     cdef inline void expect(self, uint64_t form) noexcept:
         cdef int row = self.index.find(combine(0, form))
@@ -149,11 +161,14 @@ cdef class TypeTable:
         cdef size_t i
         cdef Part part
         cdef str text = lexeme.orth_
+        row[0] = text.isspace()
         if not text.isascii():
-            lexeme = normal_lexeme(lexeme)
+            row[0] = is_blank(text)
+            word = detach(text, lexeme.vocab.lang)[1]
+            row[self.width - 1] = visible(word) != text
+            lexeme = plain_lexeme(lexeme, self.scripts)
             text = lexeme.orth_
         cdef list texts = [text if f is text_of else str(f(lexeme)) for f in self.functions]
-        row[0] = text.isspace()
         for i in range(self.parts.size()):
             part = self.parts[i]
             row[1 + i] = part_key(texts[part.function], part.start, part.stop)

@@ -15,6 +15,7 @@ from .._extensions.stored import CONSTRAINTS_KEY, Key, describe, get_file_constr
 from .._heads import ROOT_LABEL
 from .._namespaces.batch import Batch
 from .._search.constraints import Conflict, Required
+from .._typography.spelling import is_blank
 from .labels import ArcLabels
 
 _EXTENSIONS = ("required_head", "required_dep")
@@ -178,7 +179,7 @@ def _subtrees(doc: Doc, subtrees: str | None) -> list[Span]:
 
 def _require_words(*tokens: Token) -> None:
     for token in tokens:
-        if token.is_space:
+        if is_blank(token.text):
             raise HanstholmError(
                 f"The constraints cannot be met: {describe(token)} is whitespace, which always "
                 "hangs on a neighbour as 'dep' and has no dependents."

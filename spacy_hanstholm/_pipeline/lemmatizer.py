@@ -13,7 +13,9 @@ from spacy.vocab import Vocab
 
 from .._checks import check_bool
 from .._lemmatizer.learner import LemmaLearner
-from .._lemmatizer.table import LemmaTable
+from .._lemmatizer.lemma_spelling import LemmaSpelling
+from .._lemmatizer.table import Extras, LemmaTable
+from .._namespaces.gold import sample_words
 from .component import Component
 from .defaults import LEMMATIZER_DEFAULTS
 
@@ -41,7 +43,7 @@ class Lemmatizer(Component[LemmaLearner]):
             table = self._require_trained().table(may_lag=may_lag)
         if not table:
             return [doc.to_array(LEMMA) for doc in docs]
-        lemmas, overwrite = table.cache.lemmas, self.cfg["overwrite"]
+        lemmas, overwrite = table.cache(self.vocab).lemmas, self.cfg["overwrite"]
         return [lemmas(doc, overwrite) for doc in docs]
 
     def set_annotations(self, docs: Iterable[Doc], lemmas: Iterable[numpy.ndarray]) -> None:
@@ -72,7 +74,9 @@ class Lemmatizer(Component[LemmaLearner]):
         return settings
 
     def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
-        self._trained = LemmaLearner()
+        words = sample_words(examples), sample_words(examples, LEMMA)
+        extras = Extras(spelling=LemmaSpelling.learn(self.vocab.lang, *words))
+        self._trained = LemmaLearner(LemmaTable.from_counts({}, extras))
         self._trained.learn(examples)
 
     def _learn(self, examples: Sequence[Example]) -> float:

@@ -1,8 +1,9 @@
 """The `hanstholm_tagger` component: UPOS, XPOS and each morphological feature, as one task each."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.training import Example
@@ -15,7 +16,9 @@ from .._errors import HanstholmError
 from .._labeller.classifier import Ranked, Ranking
 from .._models.architectures import weights_of
 from .._namespaces.batch import Batch
+from .._namespaces.detached import MARK_TAGS_KEY
 from .._namespaces.encoder_vectors import EncoderVectors
+from .._namespaces.plain_batch import PlainBatch, plain_batch
 from .._namespaces.sources import Supertags
 from .._segmenter.layout.line_breaks import mark_layout
 from .._tagger.sequence_tagger import SequenceTagger
@@ -23,6 +26,14 @@ from .._tagger.training import Trainer
 from .base.network_component import NetworkComponent
 from .base.settings import check_ranking, read_templates
 from .defaults import TAGGER_DEFAULTS
+
+
+class Tagged(NamedTuple):
+    """Where marks cling to words, `plain` has the batch that was tagged instead, and its tags."""
+
+    batch: Batch
+    ranked: Ranked
+    plain: tuple[PlainBatch, Ranked] | None = None
 
 
 class Tagger(NetworkComponent[SequenceTagger]):
@@ -88,29 +99,42 @@ class Tagger(NetworkComponent[SequenceTagger]):
             docs = [example.predicted for example in examples]
             self.set_annotations(docs, self._tag(docs, encoded))
 
-    def predict(self, docs: Iterable[Doc]) -> tuple[Batch, Ranked] | None:
+    def predict(self, docs: Iterable[Doc]) -> Tagged | None:
         """Tag without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
         return self._tag(docs, self._encode(docs))
 
-    def _tag(self, docs: list[Doc], encoded: EncoderVectors | None) -> tuple[Batch, Ranked] | None:
+    def _tag(self, docs: list[Doc], encoded: EncoderVectors | None) -> Tagged | None:
         if not docs:
             return None
         tagger = self._require_trained()
         batch = tagger.inputs.read(docs, self.name, encoded)
-        tagger.lexicons.fill(batch)
         is_start, is_open = batch.presets()
+        if (plain := plain_batch(batch, tagger.inputs, "tags")) is None:
+            return Tagged(batch, self._rank(batch, is_start, is_open))
+        ranked = self._rank(plain.batch, *plain.presets(is_start, is_open))
+        return Tagged(batch, Ranked(*(part[plain.mains] for part in ranked)), (plain, ranked))
+
+    def _rank(self, batch: Batch, is_start: numpy.ndarray, is_open: numpy.ndarray | None) -> Ranked:
+        tagger, n_threads = self._require_trained(), self.cfg["n_threads"]
+        tagger.lexicons.fill(batch)
         if is_open is not None:
             mark_layout(batch, is_start, is_open)
         spans = batch.spans(is_start)
-        n_threads = self.cfg["n_threads"]
-        return batch, tagger.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
+        return tagger.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
 
-    def set_annotations(self, docs: Iterable[Doc], tagged: tuple[Batch, Ranked] | None) -> None:
-        if tagged is not None:
-            tagged[0].docs = list(docs)
-            self._adopt(tagged[0].vocabs)
-            self._require_trained().write(*tagged)
+    def set_annotations(self, docs: Iterable[Doc], tagged: Tagged | None) -> None:
+        if tagged is None:
+            return
+        batch, tagger = tagged.batch, self._require_trained()
+        batch.docs = list(docs)
+        self._adopt(batch.vocabs)
+        if tagged.plain is not None:
+            plain, ranked = tagged.plain
+            tagger.write(plain.batch, ranked)
+            for number, stand_in in plain.stand_ins.items():
+                batch.docs[number].user_data[MARK_TAGS_KEY] = stand_in.mark_tags()
+        tagger.write(batch, tagged.ranked)
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         self._ranking = check_ranking(*(settings[name] for name in Ranking._fields))
@@ -129,7 +153,7 @@ class Tagger(NetworkComponent[SequenceTagger]):
         loss, batch, ranked = self._trainer.learn(examples, encoded, self._ranking)
         if tagger.classifier.weights.n_outputs > n_labels:
             self._add_strings(self.vocab)
-        self.set_annotations(batch.docs, (batch, ranked))
+        self.set_annotations(batch.docs, Tagged(batch, ranked))
         self._jackknifed = {id(doc): doc for doc in batch.docs}
         return loss
 

@@ -4,6 +4,7 @@ import numpy
 
 from .._labeller.classifier import Ranked
 from .._namespaces.batch import Batch
+from .._namespaces.plain_batch import plain_batch
 from .._namespaces.positions import mark_starts
 from .layout.blank_lines import judge_breaks
 from .layout.cues import Cues
@@ -20,8 +21,25 @@ def find_boundaries(
 ) -> Ranked | None:
     """Mark in `is_start`, by token, which of the open words start a sentence. The result is what
     the splitter said of each word, if it is trained."""
+    if (plain := plain_batch(batch, splitter.inputs, "sentences")) is None:
+        return _find(batch, splitter, is_start, is_open, n_threads)
+    starts, open_words = plain.presets(is_start, is_open)
+    assert open_words is not None
+    ranked = _find(plain.batch, splitter, starts, open_words, n_threads)
+    is_start[batch.words[is_open & starts[plain.batch.words[plain.firsts]]]] = True
+    return ranked and Ranked(*(part[plain.firsts] for part in ranked))
+
+
+def _find(
+    batch: Batch,
+    splitter: Splitter,
+    is_start: numpy.ndarray,
+    is_open: numpy.ndarray,
+    n_threads: int,
+) -> Ranked | None:
     layout, cues = read_layout(batch), Cues(batch)
     cues.add_hidden_boundaries(layout)
+    splitter.rare_endings.add_boundaries(cues, layout)
     undecided = layout.apply(batch, is_start, is_open)
     if layout.doubts:
         starts = judge_breaks(batch, layout.doubts, is_start, splitter.continuation)

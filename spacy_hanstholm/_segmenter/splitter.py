@@ -13,6 +13,8 @@ from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.positions import gap_keys, index_keys, open_gaps
 from .layout.continuation import Continuation
+from .layout.cues import Cues
+from .rare_endings import RareEndings
 
 BOUNDARY_TASK = "starts a sentence"
 
@@ -36,7 +38,9 @@ class Splitter(TokenClassifier):
         # For each gap, how often it was seen and how often it was a boundary.
         self._counts: dict[int, tuple[int, int]] = {}
         self._index_closed()
+        self.inputs = inputs
         self.continuation: Continuation | None = None
+        self.rare_endings = RareEndings()
 
     def find(
         self, batch: Batch, texts: numpy.ndarray, wanted: numpy.ndarray, n_threads: int
@@ -60,8 +64,9 @@ class Splitter(TokenClassifier):
         """`gold` is 1, 0 or -1 (unknown) for each word; `times_seen` counts its passes."""
         self.add_task()
         self._learn_continuation(batch, texts, gold, times_seen < _CONTINUATION_PASSES)
+        if (is_new := (gold >= 0) & (times_seen == 0)).any():
+            self.rare_endings.count(Cues(batch), numpy.where(is_new, gold, -1))
         if _KIND in batch.columns.of_form:
-            is_new = (gold >= 0) & (times_seen == 0)
             gaps = gap_keys(batch.types, batch.columns.of_form[_KIND])
             self._count(gaps[batch.words][is_new], gold[is_new])
             possible = self._possible(batch, gold >= 0)
@@ -73,7 +78,7 @@ class Splitter(TokenClassifier):
         self, batch: Batch, texts: numpy.ndarray, gold: numpy.ndarray, wanted: numpy.ndarray
     ) -> None:
         if wanted.any():
-            model = self.continuation or Continuation()
+            model = self.continuation or Continuation.new(self.inputs.writing)
             if model.learn(batch, texts, gold, wanted):
                 self.continuation = model
 
@@ -97,12 +102,14 @@ class Splitter(TokenClassifier):
     def to_data(self) -> dict[str, Any]:
         gaps = [[key, *counts] for key, counts in self._counts.items()]
         continuation = self.continuation and self.continuation.to_data()
-        return {**super().to_data(), "gaps": gaps, "continuation": continuation}
+        own = {"gaps": gaps, "continuation": continuation, "endings": self.rare_endings.to_data()}
+        return {**super().to_data(), **own}
 
     def from_data(self, data: dict[str, Any], first_task: str | None = BOUNDARY_TASK) -> None:
         super().from_data(data, first_task)
         rows = [[check_int("gaps", n, 0, _LARGEST) for n in row] for row in data.get("gaps", [])]
         self._counts = {key: (n_seen, n_starts) for key, n_seen, n_starts in rows}
         self._index_closed()
+        self.rare_endings.from_data(data.get("endings"))
         saved = data.get("continuation")
         self.continuation = None if saved is None else Continuation.from_data(saved)

@@ -7,43 +7,8 @@ these two functions the others share their weights. Saved models hold the names 
 import re
 import unicodedata
 
-# Abbreviations in the languages of western Europe, as they are written, without their full stop.
-# They are evidence for a model and never a rule, so a word that is also an ordinary one can stay.
-# fmt: off
-TITLES = (
-    "Adm", "Amb", "Atty", "Brig", "Capt", "Cdr", "Cmdr", "Col", "Cpl", "Det", "Dr", "Dra", "Drs",
-    "Fr", "Ft", "Gen", "Gov", "Hon", "Hr", "Ing", "Insp", "Lieut", "Lt", "Maj", "Messrs", "Mlle",
-    "Mme", "Mr", "Mrs", "Ms", "Msgr", "Mt", "Mx", "Pfc", "Pres", "Prof", "Pvt", "Rep", "Reps",
-    "Rev", "Rt", "Sen", "Sens", "Sgt", "Sra", "Srta", "Supt",
-)
-LINKS = ("bzw", "cf", "e.g", "eg", "esp", "excl", "i.e", "ie", "incl", "v", "vgl", "viz", "vs")
-ESTIMATES = ("appr", "approx", "aprox", "avg", "ca", "env", "est", "max", "min")
-NUMBERED = (
-    "Abb", "Abs", "Alg", "App", "Apt", "Art", "Bd", "Bldg", "Ch", "Chap", "Cir", "Cl", "Cor", "Def",
-    "Eq", "Eqn", "Eqs", "Ex", "Ext", "Fig", "Figs", "Fol", "Kap", "Lem", "No", "Nos", "Nr", "Op",
-    "Par", "Para", "Pg", "Pl", "Pp", "Prop", "Pt", "Pág", "Ref", "Refs", "Reg", "Rm", "Sec",
-    "Sect", "Ser", "Stat", "Ste", "Supp", "Suppl", "Tab", "Tbl", "Tel", "Thm", "Ver", "Vol", "Vols",
-    "Jan", "Feb", "Mar", "Apr", "Jun", "Jul", "Aug", "Sep", "Sept", "Oct", "Nov", "Dec",
-)
-AFTER_NAMES = (
-    "al", "Assn", "Assoc", "Ave", "Blvd", "Bros", "Cia", "Co", "Corp", "Ct", "Dept", "Dist", "Esq",
-    "Hwy", "Inc", "Inst", "Jr", "Ln", "Ltd", "Ltda", "Rd", "Sq", "Sr", "St", "Str", "Univ",
-)
-UNITS = (
-    "a.m", "p.m", "cm", "ft", "gal", "hr", "hrs", "kg", "km", "lb", "lbs", "mi", "mins", "mos",
-    "oz", "pcs", "sq", "tbsp", "tsp", "wks", "yd", "yr", "yrs",
-)
-OTHERS = ("acct", "appt", "asst", "dept", "ed", "eds", "etc", "govt", "ibid", "misc", "resp", "usw")
-# fmt: on
-
-# By what can follow: a word that goes on, a number that goes on, or anything.
-_ABBREVIATIONS = {
-    **{form.lower(): "leading" for form in TITLES + LINKS},
-    **{form.lower(): "numbered" for form in NUMBERED + ESTIMATES},
-    **{form.lower(): "trailing" for form in AFTER_NAMES + UNITS + OTHERS},
-    **dict.fromkeys(TITLES, "leading"),
-}
-BULLETS = "•◦‣⁃∙·▪▫■□●○◆◇►▸▶➢➤☐\uf0a7\uf0b7"  # The last two are Word's, from its symbol fonts.
+from .marks import BULLETS, COLONS, COMMAS, EXCLAMATIONS, SCRIPT_STOPS
+from .writing import Writing
 
 _APOSTROPHES = str.maketrans("’‘‚‛ʼ´`′‹›", "'" * 10, "\u00ad\u200b\ufeff")
 _ADDRESS = re.compile(
@@ -62,9 +27,9 @@ _PLAIN_MARKS = {
     **dict.fromkeys(["…", "……", "..", "...."], "..."),
 }
 _MARK_KINDS = {
-    **dict.fromkeys(".。।۔։።", "stop"),
-    **dict.fromkeys(",，、،", "comma"),
-    **dict.fromkeys(":;：；", "colon"),
+    **dict.fromkeys("." + SCRIPT_STOPS, "stop"),
+    **dict.fromkeys(COMMAS, "comma"),
+    **dict.fromkeys(COLONS + ";；", "colon"),
     **dict.fromkeys("\"'", "quote"),
     **dict.fromkeys("([{（¿¡", "opening"),
     **dict.fromkeys(")]}）", "closing"),
@@ -77,10 +42,10 @@ _MARK_KINDS = {
 }
 
 
-def plain_form(text: str) -> str:
+def plain_form(text: str, writing: Writing | None = None) -> str:
     """The form in lower case, as a typewriter would have it. Every currency sign is `$`, every
     emoji `:)`, and every URL or e-mail address `<address>`."""
-    lower = text.lower()
+    lower = writing.lower(text) if writing else text.lower()
     if lower.isascii() and lower.isalnum():
         return lower
     plain = lower.translate(_APOSTROPHES) or lower
@@ -108,21 +73,22 @@ def _is_pictorial(character: str) -> bool:
     )
 
 
-def form_kind(text: str) -> str:
+def form_kind(text: str, writing: Writing) -> str:
     """One of some forty classes: the kind of mark, of abbreviation, or else the case. A word that
     includes a full stop has one at the end of its kind."""
     plain = plain_form(text)
     if plain in _MARK_KINDS:
         return _MARK_KINDS[plain]
-    if not plain.strip("!?！？؟‽"):
+    if not plain.strip(EXCLAMATIONS):
         return "exclamation"
     if text.endswith(".") and text[-2].isalnum():
-        return _word_kind(text[:-1]) + "."
-    return _word_kind(text)
+        return _word_kind(text[:-1], writing) + "."
+    return _word_kind(text, writing)
 
 
-def _word_kind(text: str) -> str:
-    if listed := _ABBREVIATIONS.get(text) or _ABBREVIATIONS.get(text.lower()):
+def _word_kind(text: str, writing: Writing) -> str:
+    kinds = writing.abbreviation_kinds
+    if listed := kinds.get(text) or kinds.get(text.lower()):
         return listed
     if text[0].isdigit():
         return "number"

@@ -1,7 +1,7 @@
 """Between the arrays of a Doc and the columns of a Sentence."""
 
 cimport cython
-from cpython.unicode cimport Py_UNICODE_ISSPACE
+from cpython.unicode cimport Py_UNICODE_ISALNUM
 from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
@@ -25,10 +25,17 @@ from ..._rows.doc_array cimport (
 )
 
 from ..._heads import ROOT_LABEL
+from ..._typography.spelling import is_blank
 
 cdef enum:
     ROOT_HEAD = -1
     NO_HEAD = -2
+
+
+cdef inline bint is_no_word(str form) except -1:
+    if not form or Py_UNICODE_ISALNUM(form[0]):
+        return False
+    return form.isspace() if form.isascii() else is_blank(form)
 
 
 @cython.final
@@ -74,7 +81,7 @@ cdef class DocColumns:
         cdef str form
         for token in range(self.length):
             form = string_of(self.array[token, ORTH], self.strings)
-            self.is_left_out[token] = form and Py_UNICODE_ISSPACE(form[0]) and form.isspace()
+            self.is_left_out[token] = is_no_word(form)
         for token in range(self.length):
             above, steps = self.heads[token], 0
             while above >= 0 and self.is_left_out[above]:
@@ -133,7 +140,7 @@ cdef class DocColumns:
             spaces.append(
                 self.array[token, SPACY] != 0
                 or token + 1 == self.length
-                or self.is_left_out[token + 1] != 0
+                or (self.is_left_out[token + 1] != 0 and self.has_space(token + 1))
             )
         return (
             self.column(tokens, ORTH),
@@ -147,6 +154,15 @@ cdef class DocColumns:
             self.entities(tokens) if self.has_entities else [],
             self.spaces_after(tokens),
         )
+
+    cdef bint has_space(self, int token) except -1:
+        """Whether the blank tokens that begin here are more than invisible, or end the Doc."""
+        while token < self.length and self.is_left_out[token]:
+            form = string_of(self.array[token, ORTH], self.strings)
+            if self.array[token, SPACY] or any([character.isspace() for character in form]):
+                return True
+            token += 1
+        return token == self.length
 
     cdef list entities(self, vector[int]& tokens):
         """In IOB2. An entity that whitespace or the sentence before began, begins again."""

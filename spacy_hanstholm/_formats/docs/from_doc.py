@@ -10,7 +10,7 @@ from spacy.attrs import LEMMA, MORPH, POS, TAG
 from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
-from ..._extensions.stored import ROOT_LABEL_KEY, Row, get_file_constraints, get_file_namespaces
+from ..._extensions.stored import Row, get_file_constraints, get_file_namespaces, get_root_label
 from ..._heads import ROOT_HEAD
 from ..._multiword.contractions import find_contractions, set_contractions
 from ..._rows.doc_array import doc_array
@@ -21,6 +21,7 @@ from ..files.messages import shorten
 from ..hanstholm import as_feats, best_feature
 from ..records.record import RECORD_KEY
 from .arrays import DocColumns
+from .detached_marks import with_marks_detached
 from .to_doc import CONTINUES_KEY, user_data
 
 _COLUMNS = {"lemmas": LEMMA, "upos": POS, "xpos": TAG, "feats": MORPH}
@@ -36,7 +37,7 @@ def doc_to_sentences(
     confidence: bool = False,
     contractions: bool = False,
 ) -> list[Sentence]:
-    """The sentences of a Doc, without its whitespace tokens. The first starts a paragraph.
+    """The sentences of a Doc, without its blank tokens. The first starts a paragraph.
 
     Roots get `root_label`, else the label that the Doc has from a file or a parser, else "root".
     `namespaces` has a row for each token of the Doc, such as a tagger's distributions, and
@@ -44,6 +45,9 @@ def doc_to_sentences(
     `head_probs`. `contractions` notes what CoNLL-U needs to write the
     treebank's words in place of the tokenizer's tokens.
     """
+    probs = _head_probs(doc) if confidence else []
+    if contractions and not namespaces and (detached := with_marks_detached(doc)):
+        doc, probs = detached.doc, probs and [probs[i] for i in detached.owners]
     array = doc_array(doc)
     columns = DocColumns(array, doc.vocab.strings)
     if (token := columns.leave_out_whitespace()) is not None:
@@ -70,7 +74,6 @@ def doc_to_sentences(
     if arcs or spans:
         _add_constraints(sentences, groups, sorted(arcs), sorted(spans))
     if confidence:
-        probs = _head_probs(doc)
         for sentence, members in zip(sentences, groups):
             sentence.head_probs = [probs[i] for i in members]
     if contractions and (changes := find_contractions(doc, array)):
@@ -150,7 +153,7 @@ def annotated_columns(doc: Doc) -> list[str]:
 
 
 def _root_label(doc: Doc, root_label: str | None) -> str:
-    return root_label or user_data(doc).get(ROOT_LABEL_KEY) or "root"
+    return root_label or get_root_label(doc) or "root"
 
 
 def _head_probs(doc: Doc) -> list[float]:

@@ -130,10 +130,11 @@ def fit_to_layers(config: Config, sentences: Sequence[Sentence]) -> None:
         drop_lemmatizer(config)
     if has_trees(sentences):
         return
-    if components(config, PARSER) and not components(config, RECOGNIZER):
+    has_tagger = components(config, "hanstholm_tagger") and can_train_tagger(sentences)
+    if components(config, PARSER) and not (has_tagger or components(config, RECOGNIZER)):
         raise HanstholmError(
             f"{sentences[0].source or 'The training data'} has no heads to learn from. "
-            "Give a treebank that has its trees, or a file with entities."
+            "Give a treebank that has its trees or its tags, or a file with entities."
         )
     _drop(config, components(config, PARSER))
 

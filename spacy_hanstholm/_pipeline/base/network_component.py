@@ -18,8 +18,10 @@ from ..._models.architectures import build_hidden, describe, weights_of, wrap
 from ..._models.scaling import Scaling
 from ..._models.weights import Weights
 from ..._namespaces.encoder_vectors import ENCODER, EncoderVectors
+from ..._namespaces.gold import sample_words
 from ..._namespaces.inputs import Inputs, check_namespaces
 from ..._threads import MAX_THREADS
+from ..._typography.writing import Writing
 from ..component import Component, T
 
 _STRUCTURE = ("templates", "namespaces", "system")
@@ -63,7 +65,7 @@ class NetworkComponent(Component[T]):
                 for role in templates.keys() - {"rerank"}:
                     addresses = "H D" if role in arcs else _ENCODER_ADDRESSES[role]
                     templates[role] += parse_templates(f"{a}:{ENCODER}" for a in addresses.split())
-        return Inputs(templates, namespaces)
+        return Inputs(templates, namespaces, Writing.learn(self.vocab.lang, sample_words(examples)))
 
     def _encode(self, docs: Sequence[Doc]) -> EncoderVectors | None:
         if not self.model.layers or not any(map(len, docs)):

@@ -5,25 +5,16 @@ from bisect import bisect_right
 
 import numpy
 from spacy.attrs import ORTH
-from spacy.vocab import Vocab
 
 from ..._namespaces.batch import Batch
-from .continuation import FINAL_MARKS, REACH, Continuation, Window
+from ..._typography.marks import COMMAS, FINAL_TOKENS
+from .continuation import REACH, Continuation, Window
 from .lines import Line
 
 # How far to look for the start and the end of the sentence, in tokens.
 _LONGEST = 60
 # The words of a heading, a greeting or a line of chat: usually, and at most.
 _SHORT, _LONG = 4, 9
-# What each sign adds to the logarithm of the odds of a boundary. The sizes were chosen on English
-# sentences that were broken at random, against headings and lines of chat.
-_BASE = 1.2
-_NEW_PAGE = -5.0
-_CAPITAL_FOLLOWS = 6.0
-_NO_FINAL_MARK_AFTER = 3.0
-_COMMA_BEFORE = -2.0
-_NO_STOP_WORD_BEFORE = 2.5
-_EACH_FURTHER_WORD_BEFORE = -0.7
 
 
 def judge_breaks(
@@ -37,9 +28,9 @@ def judge_breaks(
     odds = []
     for previous, line in zip([None, *doubts], doubts):
         before, after = _sentence_around(batch, previous, line, is_start)
-        odds.append(_odds_of_layout(batch.vocabs[0], line, before, after))
+        odds.append(_odds_of_layout(batch, line, before, after))
         # The comma after a greeting stands where a final mark would.
-        if 1 < len(before) <= _SHORT and before[-1] == ",":
+        if 1 < len(before) <= _SHORT and before[-1] in COMMAS:
             before.pop()
         windows.append((before[-REACH:], after[:REACH]))
     totals = model.odds(batch, windows) + odds
@@ -63,7 +54,7 @@ def _sentence_around(
     starts = is_start[first:end].tolist()
     before: list[str] = []
     for i in reversed(range(line.first - first)):
-        if (form := batch[forms[i]]) in FINAL_MARKS and before:
+        if (form := batch[forms[i]]) in FINAL_TOKENS and before:
             break
         if not form.isspace():
             before.append(form)
@@ -71,7 +62,7 @@ def _sentence_around(
             break
     after: list[str] = []
     for i in range(line.first - first, end - first):
-        if after and (starts[i] or after[-1] in FINAL_MARKS):
+        if after and (starts[i] or after[-1] in FINAL_TOKENS):
             break
         if not (form := batch[forms[i]]).isspace():
             after.append(form)
@@ -79,17 +70,20 @@ def _sentence_around(
     return before[::-1] or ["."], after
 
 
-def _odds_of_layout(vocab: Vocab, line: Line, before: list[str], after: list[str]) -> float:
-    """Whoever writes capitals and final marks elsewhere would have written them here too."""
+def _odds_of_layout(batch: Batch, line: Line, before: list[str], after: list[str]) -> float:
+    """Whoever writes capitals and final marks elsewhere would have written them here too. Each
+    sign adds its weight to the logarithm of the odds of a boundary."""
     if before[-1].endswith("-") and len(before[-1]) > 2 and after[0][0].islower():
         return -math.inf
+    vocab, weights = batch.vocabs[0], batch.columns.writing.break_weights
     is_short = len(before) <= _SHORT
     signs = [
-        (_NEW_PAGE, "\f" in line.gap),
-        (_CAPITAL_FOLLOWS, after[0][0].isupper()),
-        (_NO_FINAL_MARK_AFTER, after[-1] not in FINAL_MARKS),
-        (_COMMA_BEFORE, before[-1] == ","),
-        (_NO_STOP_WORD_BEFORE, is_short and not any(vocab[word].is_stop for word in before)),
+        ("new_page", "\f" in line.gap),
+        ("capital_follows", after[0][0].isupper()),
+        ("no_final_mark_after", after[-1] not in FINAL_TOKENS),
+        ("comma_before", before[-1] in COMMAS),
+        ("no_stop_word_before", is_short and not any(vocab[word].is_stop for word in before)),
     ]
     n_further = min(max(len(before), _SHORT - 1), _LONG) - (_SHORT - 1)
-    return _BASE + sum(w for w, holds in signs if holds) + _EACH_FURTHER_WORD_BEFORE * n_further
+    shown = sum(weights[sign] for sign, holds in signs if holds)
+    return weights["base"] + shown + weights["each_further_word_before"] * n_further

@@ -19,6 +19,8 @@ from ..._labeller.classifier import Ranking, TokenClassifier
 from ..._models.architectures import build_hidden, weights_of
 from ..._namespaces.batch import Batch
 from ..._namespaces.inputs import Inputs
+from ..._typography.marks import FINAL_TOKENS
+from ..._typography.writing import Writing
 
 _TASK = "starts a sentence after a break"
 _BOTH = Ranking(top_k=2, min_prob=0)
@@ -34,7 +36,6 @@ _TEMPLATES = [
     "S0:plain ++ N0:plain",
     "N0:plain ++ N1:plain",
 ]
-FINAL_MARKS = frozenset([".", "!", "?", "...", "…"])
 _GAPS_PER_BOUNDARY = 2
 
 # The words before a gap, and those after it.
@@ -42,12 +43,16 @@ Window = tuple[list[str], list[str]]
 
 
 class Continuation:
-    def __init__(self, inputs: Inputs | None = None) -> None:
-        self.inputs = inputs or Inputs({"breaks": parse_templates(_TEMPLATES, "")}, _NAMESPACES)
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
         model = build_hidden(width=32, learn_rate=0.18, max_rows=8_000)
         templates = self.inputs.templates["breaks"]
         self.classifier = TokenClassifier(weights_of(model), templates, self.inputs.names)
         self._random = random.Random(0)
+
+    @classmethod
+    def new(cls, writing: Writing) -> "Continuation":
+        return cls(Inputs({"breaks": parse_templates(_TEMPLATES, "")}, _NAMESPACES, writing))
 
     def odds(self, batch: Batch, windows: Sequence[Window]) -> numpy.ndarray:
         """For each window, the logarithm of the odds that a sentence starts in its middle."""
@@ -69,7 +74,7 @@ class Continuation:
         for previous, first, end in zip([0, *bounds], bounds, bounds[1:]):
             if not wanted[first]:
                 continue
-            last = first - (forms[first - 1] in FINAL_MARKS)
+            last = first - (forms[first - 1] in FINAL_TOKENS)
             inner = range(first + 1, end)
             gaps = self._random.sample(inner, min(_GAPS_PER_BOUNDARY, len(inner)))
             sides = [(first, gap, gap) for gap in gaps if gold[gap] == 0]

@@ -7,6 +7,7 @@ often leaves them in one token with the last word: `spring.12`. A token that a r
 
 import re
 from bisect import bisect_right
+from functools import lru_cache, partial
 
 import numpy
 from spacy.attrs import IDX, ORTH
@@ -16,12 +17,14 @@ from ..._extensions.stored import feature_key
 from ..._namespaces.batch import Batch
 from ..._namespaces.word_types import TypeCache
 from ..._typography.forms import form_kind
+from ..._typography.marks import CLOSERS, EXCLAMATIONS, FINALS, SCRIPT_STOPS
+from ..._typography.writing import Writing
 from .endings import ENDING, MARKUP, NOTE_SIGNS
 from .line_breaks import Layout
 from .lines import text_between
 
 _MARK_CUE = re.compile(
-    rf"[{MARKUP}\]§¶{NOTE_SIGNS}]$|^~~|(?:^|\D)[.!?][\"”’)(]?\d[\d,–-]*$|^[\"”’)]\d"
+    rf"[{MARKUP}\]§¶{NOTE_SIGNS}]$|^~~|(?:^|\D)[.{SCRIPT_STOPS}{EXCLAMATIONS}][\"”’)(]?\d[\d,–-]*$|^[\"”’)]\d"
 )
 _YEAR_AND_NOTE = re.compile(r"(?<![\d.,$€£])(?:1[5-9]|20)\d\d\.(?!0|99)\d{1,2}$")
 _NEXT_WORD = re.compile(rf"(?P<markup>[{MARKUP}]*)[\"“‘'(\[]*(?P<word>(?![{NOTE_SIGNS}])\w+)")
@@ -34,7 +37,7 @@ _TOKENS_OF_LABEL = 5
 _LONGEST_SENTENCE = 200
 
 
-def _cue_of(lexeme: Lexeme) -> str:
+def _cue_of(writing: Writing, lexeme: Lexeme) -> str:
     text = lexeme.orth_
     if text.isascii() and text.isalpha():
         return "none"
@@ -42,7 +45,9 @@ def _cue_of(lexeme: Lexeme) -> str:
         return "label"
     if text in ('"', "”", "’", "'", "»"):
         return "quote"
-    if text.endswith(".") and form_kind(text) in ("initials.", "trailing."):
+    if text not in (".", "...", "…") and not text.strip(FINALS + CLOSERS):
+        return "ending"
+    if text.endswith(".") and form_kind(text, writing) in ("initials.", "trailing."):
         return "abbreviation"
     return "mark" if _MARK_CUE.search(text) or _YEAR_AND_NOTE.fullmatch(text) else "none"
 
@@ -52,17 +57,24 @@ def _is_name(text: str) -> bool:
     return len(words) <= 2 or not any(word[0].islower() for word in words)
 
 
-_CUES = TypeCache([(_cue_of, slice(None))])
+@lru_cache(maxsize=64)
+def _cue_types(writing: Writing) -> TypeCache:
+    return TypeCache([(partial(_cue_of, writing), slice(None))], writing.unmarked_scripts)
+
+
 _NONE, _LABEL, _QUOTE = map(feature_key, ("none", "label", "quote"))
-_MARK, _ABBREVIATION = map(feature_key, ("mark", "abbreviation"))
+_MARK, _ABBREVIATION, _ENDING = map(feature_key, ("mark", "abbreviation", "ending"))
 
 
 class Cues:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
-        keys = _CUES.look_up(batch.array, batch.vocabs)[:, 1]
+        self._writing = batch.columns.writing
+        keys = _cue_types(self._writing).look_up(batch.array, batch.vocabs)[0][:, 1]
         tokens = (keys != _NONE).nonzero()[0]
         self._cues = list(zip(tokens.tolist(), keys[tokens].tolist())) if len(tokens) else []
+        # The final marks other than a full stop, and the marks that can close after one.
+        self.endings = [token for token, key in self._cues if key in (_ENDING, _QUOTE)]
 
     def add_hidden_boundaries(self, layout: Layout) -> None:
         """Before the splitter: start a sentence after a footnote mark or emphasis that follows a
@@ -114,7 +126,7 @@ class Cues:
         if not tail and not after["markup"]:
             return False  # Nothing is hidden from the splitter.
         last = _LAST_WORD.search(ending.string, 0, ending.start())
-        kind = form_kind(last[0]) if last and ending["mark"] == "." else ""
+        kind = form_kind(last[0], self._writing) if last and ending["mark"] == "." else ""
         if kind == "leading" or (ending["numbers"] and word[0].isdigit()):
             return False
         # `Fig.3` and `*et al.*` may go on, but a sign for a note follows few abbreviations.

@@ -2,11 +2,12 @@
 
 import re
 
+from ..._typography.marks import CLOSING, FINALS
+
 # For classes of characters.
 MARKUP = "*_`~"
 NOTE_SIGNS = "†‡⁰¹²³⁴-⁹ᵃᵇᶜᵈᵉᶠ"
 
-_CLOSING = "[\"'”’»)]{0,3}"
 _NUMBERS = r"\d{1,3}(?:(?:[,–-]|,[ ])\d{1,3}){0,8}"
 # After a space, only what cannot begin the next sentence is a note.
 _NOTE = rf"""[{MARKUP}§¶] | [,˒⁻–-]? \ ? [{NOTE_SIGNS}] | \({_NUMBERS}\)
@@ -14,7 +15,7 @@ _NOTE = rf"""[{MARKUP}§¶] | [,˒⁻–-]? \ ? [{NOTE_SIGNS}] | \({_NUMBERS}\)
            | \ \[ (?: \^?{_NUMBERS} | [a-z] | [a-z]+\ (?:\d+|needed) ) \]"""
 # After a digit, more digits are decimals.
 ENDING = re.compile(
-    rf"""(?P<mark>[.!?…]) {_CLOSING}
-         (?P<tail> (?:(?:{_NOTE}){_CLOSING}){{1,8}} | (?P<numbers>(?<!\d\.){_NUMBERS}) )? $""",
+    rf"""(?P<mark>[{FINALS}]) {CLOSING}
+         (?P<tail> (?:(?:{_NOTE}){CLOSING}){{1,8}} | (?P<numbers>(?<!\d\.){_NUMBERS}) )? $""",
     re.VERBOSE,
 )

@@ -12,6 +12,7 @@ from spacy.attrs import IDX
 from ..._namespaces.batch import Batch
 from ..._namespaces.word_types import vocab_of
 from ..._typography.forms import form_kind
+from ..._typography.marks import COLONS, FINAL_TOKENS, SCRIPT_FINALS
 from .endings import ENDING
 from .line_markers import LOWER_LABEL, Marker, Role, find_markers
 from .lines import Line, find_lines, text_between
@@ -22,8 +23,9 @@ _TOKENS_OF_ENDING = 8
 _TOKENS_OF_HEADING = 24
 _CODE_INDENT = 4
 _OPEN_END = re.compile(r"(?:[^\W_]|[,;%&)\]\"”’'–—-])$")
-_INNER_STOP = re.compile(r"[.!?]\s")
+_INNER_STOP = re.compile(rf"[.!?]\s|[{SCRIPT_FINALS}]\s?\w")
 _ABBREVIATIONS = "leading.", "numbered.", "trailing.", "initials."
+_STOPS = FINAL_TOKENS - {"...", "…"}
 _WHOLE_LINES = Role.HEADING, Role.RULE
 
 
@@ -121,7 +123,7 @@ class _Page:
         if "\f" in line.gap and self._first_word(line)[0].islower():
             # Then a full stop is that of an abbreviation, if it can be.
             last = self._last_text(before, 2).split()[-1]
-            if last.endswith(":") or form_kind(last) in _ABBREVIATIONS:
+            if last.endswith(":") or form_kind(last, self.batch.columns.writing) in _ABBREVIATIONS:
                 return True
         return bool(_OPEN_END.search(self._last_word(before))) and not self._has_ending(before)
 
@@ -143,7 +145,7 @@ class _Page:
         no proof."""
         if marker.role in (Role.BULLET, Role.HEADING):
             return True
-        follows_colon = self._last_word(before).endswith((":", "："))
+        follows_colon = self._last_word(before).endswith(tuple(COLONS))
         if marker.role is Role.QUOTE:
             initial = line.head[marker.length]
             if not before.head.startswith(">") and (follows_colon or initial.isupper()):
@@ -161,7 +163,7 @@ class _Page:
         if marker.has_sibling or follows_colon or (item is before and line.indent > before.indent):
             return True
         is_sign = any(place == 0 for _, place in marker.readings)
-        return is_sign and self._last_word(before) in (".", "!", "?")
+        return is_sign and self._last_word(before) in _STOPS
 
     def _ends_item(self, before: Line, line: Line) -> bool:
         if self._role(before) is Role.LABEL and self.markers[before].length >= before.length:

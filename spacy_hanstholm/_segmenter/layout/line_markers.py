@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from ..._typography.forms import BULLETS
+from ..._typography.marks import BULLETS, EXCLAMATIONS, SCRIPT_STOPS
 from .lines import Line
 
 
@@ -50,7 +50,7 @@ _LABEL = re.compile(
 )
 _QUOTE = re.compile(r"(?:>\s*)+")
 _HEADING = re.compile(r"#{1,6}\s+(?:(?:\w+\s)?(?:[\d.]*\d|[A-Z]|[IVX]+)[.):]\s+)?(?=\S)")
-_BOLD = re.compile(r"(\*\*|__)[^*_.!?]+\1")
+_BOLD = re.compile(rf"(\*\*|__)[^*_.{SCRIPT_STOPS}{EXCLAMATIONS}]+\1")
 _RULE = re.compile(r"([-=_*])(?:\s?\1){2,}|(?:```|~~~)\w*")
 _ROMAN = {
     "x" * tens + ones: 10 * tens + n
