@@ -17,6 +17,7 @@ from .._jobs.parse.job import SUFFIXES
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._pipeline.weights import manifest
 from .._threads import MAX_THREADS
+from .._typography.marks import CLOSING, FINALS
 from . import console
 
 _OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html", ".ndjson": "jsonl"}
@@ -138,6 +139,6 @@ def choose_source(file: str | None, text: str | None) -> str:
 
 def _looks_like_a_sentence(name: str) -> bool:
     """It ends as a sentence does, or has several words and neither a folder nor an extension."""
-    if re.search(r"\w[.!?。！？][\"'”)]?$", name):
+    if re.search(rf"\w[{FINALS}]{CLOSING}$", name):
         return True
     return " " in name and not re.search(r"[/\\]|\.\w+$", name)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy
-from spacy.attrs import IS_SPACE, ORTH
+from spacy.attrs import ORTH
 from spacy.strings import get_string_id
 from spacy.training import Example
 
@@ -23,8 +23,6 @@ class GoldEntities(GoldBatch):
     def __init__(self, examples: Sequence[Example]) -> None:
         super().__init__(examples, [])
         self.columns = numpy.concatenate(list(map(_aligned_columns, examples)))
-        is_space = numpy.concatenate([example.predicted.to_array(IS_SPACE) for example in examples])
-        self.words = (is_space == 0).nonzero()[0]
 
     def labels(self, first_label: Callable[[str], int]) -> numpy.ndarray:
         """Each word's label, or -1 if it teaches nothing: it has no annotation, is blocked, or is

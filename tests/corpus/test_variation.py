@@ -39,7 +39,7 @@ def sentence(row):
 @pytest.fixture(scope="module")
 def copies():
     rng, paragraph = random.Random(0), [sentence(row) for row in ROWS]
-    found = [varied for _ in range(600) if (varied := vary(paragraph, rng, rate=2))]
+    found = [varied for _ in range(600) if (varied := vary(paragraph, rng, rate=2, lang="en"))]
     assert paragraph == [sentence(row) for row in ROWS]
     return found
 
@@ -104,7 +104,7 @@ def test_copies_keep_the_entities_of_the_words_that_they_keep():
     paragraph[0].entities = ["O", "", "O", "O", "B-PERSON", "I-PERSON", "O", "O"]
     paragraph[1].entities = [*"OOOOOO", "B-MONEY", "O", "B-GPE", "O"]
     found, outside = set(), set()
-    for varied in filter(None, (vary(paragraph, rng, rate=2) for _ in range(600))):
+    for varied in filter(None, (vary(paragraph, rng, rate=2, lang="en") for _ in range(600))):
         doc = make_reference(Vocab(), varied)
         found |= {(entity.text.lower(), entity.label_) for entity in doc.ents}
         outside |= {token.text.lower() for token in doc if token.ent_iob_ == "O"}

@@ -14,7 +14,7 @@ from spacy_hanstholm._formats.text import (
     split_for_tokenizer,
     without_kept_lines,
 )
-from spacy_hanstholm._typography.forms import BULLETS
+from spacy_hanstholm._typography.marks import BULLETS
 
 from .samples import INPUTS, written
 

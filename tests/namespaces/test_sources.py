@@ -15,6 +15,7 @@ from spacy_hanstholm._extensions.stored import (
 from spacy_hanstholm._features.tokens import ABSENT
 from spacy_hanstholm._namespaces.reader import BatchReader
 from spacy_hanstholm._namespaces.sources import parse_source
+from spacy_hanstholm._typography.writing import Writing
 
 from ..probes import probe
 
@@ -73,7 +74,7 @@ def keyed(row):
 def test_an_attribute_gives_the_features_that_a_file_would(doc, source, names):
     row = dict.fromkeys(names, 1.0)
     assert cells([doc], source)[0] == keyed(row)
-    assert dict(parse_source(source).rows(doc)[0]) == row
+    assert dict(parse_source(source, Writing.learn("en")).rows(doc)[0]) == row
 
 
 @pytest.mark.parametrize(
@@ -99,7 +100,7 @@ def test_an_attribute_gives_the_features_that_a_file_would(doc, source, names):
 def test_an_extension_may_hold_any_of_these(doc, value, row):
     doc[0]._.mine = value
     assert cells([doc], "_.mine") == [keyed(row), NOTHING]
-    assert dict(parse_source("_.mine").rows(doc)[0]) == row
+    assert dict(parse_source("_.mine", Writing.learn("en")).rows(doc)[0]) == row
 
 
 def test_vectors_and_tensors_give_one_feature_per_dimension(doc):

@@ -47,7 +47,7 @@ def test_a_row_has_the_keys_of_its_parts_also_when_the_cache_overflows(words):
     functions = map(attrgetter, ["text", "lower_", "shape_", "is_title"])
     parts = [(function, cut) for function in functions for cut in cuts]
     doc = Doc(VOCAB, words * 2)
-    rows = TypeCache(parts, capacity=4).look_up(doc.to_array([ORTH, IDX]), [VOCAB])
+    rows = TypeCache(parts, capacity=4).look_up(doc.to_array([ORTH, IDX]), [VOCAB])[0]
     for token, row in zip(doc, rows.tolist(), strict=True):
         lexeme = VOCAB[unicodedata.normalize("NFC", token.text)]
         keys = [expected_key(str(function(lexeme))[cut]) for function, cut in parts]
@@ -55,7 +55,7 @@ def test_a_row_has_the_keys_of_its_parts_also_when_the_cache_overflows(words):
 
 
 def rows_of(cache, doc):
-    return cache.look_up(doc.to_array([ORTH, IDX]), [doc.vocab]).tolist()
+    return cache.look_up(doc.to_array([ORTH, IDX]), [doc.vocab])[0].tolist()
 
 
 def test_the_readers_of_one_vocab_describe_a_form_once():

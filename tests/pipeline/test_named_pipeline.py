@@ -136,6 +136,7 @@ def test_its_parser_serves_as_a_source(nlp, tmp_path):
 def test_spacy_finds_it_and_its_meta_is_true(nlp):
     assert spacy.util.is_package(NAME) and NAME in spacy.util.get_installed_models()
     written = spacy.util.get_model_meta(nlp.path)
+    del written["hanstholm"]  # It names the package's files, which a saved copy does not have.
     assert written == {key: nlp.meta[key] for key in written}
     assert spacy.info(NAME)["version"] == spacy_hanstholm.__version__
 

@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spacy_hanstholm._typography.forms import form_kind, plain_form
+from spacy_hanstholm._typography.writing import Writing
 
 PLAIN = {
     '"': ["«", "»", "“", "”", "„", "``", "''"],
@@ -45,10 +46,10 @@ def test_the_ways_to_typeset_a_form_have_one_plain_form(plain):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_kinds(kind):
-    assert {form_kind(form) for form in KINDS[kind]} == {kind}
+    assert {form_kind(form, Writing.from_data(None)) for form in KINDS[kind]} == {kind}
 
 
 @given(st.text(min_size=1) | st.text("a.B1@:/'$ \u00ad", min_size=1))
 def test_any_form_has_a_plain_form_and_a_kind(form):
     assert plain_form(form)
-    assert form_kind(form)
+    assert form_kind(form, Writing.learn("xx"))

@@ -165,7 +165,9 @@ def _spacing(sentence: Sentence) -> list[str]:
     misc = ["" if space else _NO_SPACE for space in sentence.spaces]
     for word, spaces in enumerate(sentence.spaces_after):
         if spaces:
-            misc[word] = f"SpacesAfter={_escaped(spaces)}"
+            # What cannot be seen is no space.
+            unspaced = "" if any(map(str.isspace, spaces)) else f"{_NO_SPACE}|"
+            misc[word] = f"{unspaced}SpacesAfter={_escaped(spaces)}"
     return misc
 
 

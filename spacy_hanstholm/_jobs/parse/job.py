@@ -19,6 +19,7 @@ from ..._formats import (
 )
 from ..._heads import ROOT_HEAD
 from ..._parser.alternatives import Tree
+from ..._typography.spelling import is_blank
 from ..running.input_options import InputOptions
 from ..running.pipeline import Pipeline
 from ..running.settings import Settings
@@ -101,7 +102,7 @@ def _alternative(sentence: Sentence, tree: Tree, rank: int, root_label: str) -> 
     arcs = [
         (token.i, head, label)
         for token, head, label in zip(tree.sentence, tree.heads, tree.deps)
-        if is_whole or not token.is_space
+        if is_whole or not is_blank(token.text)
     ]
     position = {word: k for k, (word, _, _) in enumerate(arcs)}
     return replace(
