@@ -1,6 +1,5 @@
 """spaCy's own binary format, `.spacy`."""
 
-import json
 import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -21,9 +20,10 @@ from .._extensions.stored import (
     table_row,
 )
 from .._heads import ROOT_HEAD, find_fault
+from .docs.to_doc import user_data
 from .docs.trees import WAY_OUT
 from .files.messages import shorten
-from .records.record import RECORD_KEY, to_json
+from .records.record import DECODER, RECORD_KEY, to_json
 
 _STRINGS = [TAG, POS, MORPH, LEMMA, DEP, ENT_TYPE, ENT_KB_ID, ENT_ID]
 
@@ -107,9 +107,10 @@ def _check_user_data(doc: Doc) -> None:
             raise ValueError("a probability is not a number")
     for table in tables.values():
         names += {name for token in doc for name, _ in table_row(table, token)}
-    record_id, fields = doc.user_data.get(RECORD_KEY, ("", "{}"))
-    if not isinstance(record_id, str) or to_json({**json.loads(fields)}) != fields:
-        raise ValueError("the fields of its record are no JSON object")
+    if RECORD_KEY in doc.user_data:
+        record_id, fields = user_data(doc)[RECORD_KEY]
+        names.append(record_id)
+        user_data(doc)[RECORD_KEY] = record_id, to_json({**DECODER.decode(fields)})
     if not all(isinstance(name, str) for name in names):
         raise ValueError("a name in its user data is not a string")
     if not all(isinstance(i, int) and 0 <= i < len(doc) for pair in arcs + spans for i in pair):

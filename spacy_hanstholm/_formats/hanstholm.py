@@ -27,6 +27,7 @@ _MISSPELT_NUMBER = re.compile(r"[\u2212\u2013][0-9.]+(?:[eE].?[0-9]+)?|[0-9.]+(?
 _CONSTRAINT = re.compile(r"#(?:(arc|span)(?![^ \t])|[ \t]+(arc|span)(?=[ \t]+-?[0-9]+-[0-9]))")
 _PAIR = re.compile(r"(-?[0-9]{1,9})-([0-9]{1,9})")
 _BLANK = re.compile(r"[ \x00-\x1f\x7f-\x9f]")
+_CONTROL_CODE = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 
 
 class _BadLine(Exception):
@@ -260,8 +261,9 @@ def _comments(sentence: Sentence) -> list[str]:
 
 
 def _safe(comments: list[str]) -> list[str]:
-    """Without those of a CoNLL file that would mean something else here."""
-    return [line for line in comments if not (_CONSTRAINT.match(line) or DECLARATION.match(line))]
+    """Without those of a CoNLL file that would mean something else here, or control codes."""
+    kept = (line for line in comments if not (_CONSTRAINT.match(line) or DECLARATION.match(line)))
+    return [_CONTROL_CODE.sub("\u2426", line) for line in kept]
 
 
 def identifiers_of(sentence: Sentence, number: int) -> list[str]:

@@ -1,9 +1,10 @@
 """Read a file, a folder or standard input, in whichever format it is."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, tee
+from itertools import chain
 from pathlib import Path
 from typing import Literal
 
@@ -13,64 +14,42 @@ from spacy.vocab import Vocab
 
 from .._errors import HanstholmError, HanstholmWarning
 from .._rows.sentence import Sentence, group_paragraphs
+from .conll.finding import find_table
 from .conll.reader import read_conll
 from .conll.spelling import respell
-from .conll.table import ConllTable
-from .detect import detect_format, find_table, take_sample
-from .docbin import is_docbin, read_docbin
+from .conll.table import DELIMITERS, ConllTable, read_csv
+from .detect import MARKUP, detect_format, formats_of_name
+from .docbin import read_docbin
 from .docs.from_doc import doc_to_sentences
-from .docs.to_doc import (
-    copy_as_input,
-    make_input,
-    make_reference,
-)
+from .docs.to_doc import copy_as_input, make_input, make_reference
 from .docs.tokenizing import tokenize
 from .docs.trees import check_tree
 from .entities.iob import IobColumns, find_iob_columns, read_iob
 from .entities.misc import has_entities, read_tags
 from .entities.schemes import to_iob2
 from .files.folders import list_inputs, warn_of_left_out
-from .files.lines import (
-    NumberedLine,
-    can_reread,
-    decode_text,
-    numbered_lines,
-    read_chunks,
-    source_name,
-    spool,
-    unify_line_ends,
-)
-from .files.messages import SKIP_HINT
+from .files.input_file import InputFile
+from .files.lines import numbered_lines, read_chunks, source_name, tidy, unify_line_ends
+from .files.messages import SKIP_HINT, line_warning
 from .hanstholm import read_hanstholm
-from .records.csv import find_header, read_table
+from .records.csv import read_table
+from .records.header import find_header
 from .records.jsonl import read_jsonl
 from .records.record import LONGEST_RECORD
 from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, read_text
 
-INPUT_FORMATS = ("conll", "conllu", "csv", "hanstholm", "iob", "jsonl", "spacy", "text", "tsv")
-_ALIASES = {"conllu": "conll", "tsv": "csv"}
-_RECORDS = {"jsonl", "csv"}
-_WITHOUT_ANNOTATION = {"text", *_RECORDS}
+INPUT_FORMATS = ("conll", "conllu", "csv", "hanstholm", "iob", "json", "jsonl", "parquet", "spacy")
+INPUT_FORMATS += ("text", "tsv")
+_ALIASES = {"conllu": "conll", "tsv": "csv", "json": "jsonl"}
+_RECORDS = {"jsonl", "csv", "parquet"}
+_TREEBANKS = {"conll", "hanstholm", "iob", "spacy"}
+# A comment, a code fence, a spreadsheet's empty row or its note of the separator.
+_NO_TITLE = re.compile(r'[\s,;"]*(?:#|```|sep=|-DOCSTART-|$)')
 
 Input = tuple[Doc, list[Sentence]]
 """A Doc to parse, and the sentences of a treebank that it was made from."""
 Passage = str | list[Sentence] | Doc
 """What one Doc is made from: text or a Record, sentences of a treebank, or a Doc of `.spacy`."""
-
-
-@dataclass
-class _File:
-    """An open file. `text` and its `sample` are for the text formats, and `data` for `.spacy`."""
-
-    path: str
-    format: str
-    sample: list[NumberedLine] = field(default_factory=list)
-    text: Iterable[str] = ()
-    data: Iterable[bytes] = ()
-
-    @property
-    def source(self) -> str:
-        return source_name(self.path)
 
 
 @dataclass
@@ -81,7 +60,7 @@ class Reader:
     """
 
     format: str | None = None
-    """One of `INPUT_FORMATS`. By default, each file's content decides."""
+    """One of `INPUT_FORMATS`. By default, each file's name and content decide."""
     encoding: str | None = None
     """For files that are not UTF-8 and have no byte-order mark."""
     on_invalid: Literal["raise", "skip", "keep"] = "raise"
@@ -115,20 +94,32 @@ class Reader:
 
     def paragraphs(self, path: str | Path) -> Iterator[list[Sentence]]:
         """The sentences of a treebank, in the groups that `references` makes Docs of."""
-        for file in self._treebank_files(path):
-            if file.format == "spacy":
-                yield from filter(None, map(doc_to_sentences, self._docs(file, Vocab())))
-            else:
-                yield from group_paragraphs(self._sentences(file))
+        for item in self.annotated(path, Vocab()):
+            if paragraph := doc_to_sentences(item) if isinstance(item, Doc) else item:
+                yield paragraph
 
     def references(self, path: str | Path, vocab: Vocab) -> Iterator[Doc]:
         """A treebank as annotated Docs: paragraphs where it marks them, else sentences."""
-        for file in self._treebank_files(path):
-            if file.format == "spacy":
-                yield from self._docs(file, vocab)
-            else:
-                for group in group_paragraphs(self._sentences(file)):
-                    yield make_reference(vocab, group)
+        for item in self.annotated(path, vocab):
+            yield item if isinstance(item, Doc) else make_reference(vocab, item)
+
+    def annotated(self, path: str | Path, vocab: Vocab) -> Iterator[list[Sentence] | Doc]:
+        """Paragraphs or Docs, as each file has them. A folder's README and licence are left out."""
+        names, prose = list_inputs(path, self.output), []
+        for name in names:
+            file, kind = self._open(name, needs_annotation=True)
+            if kind in _TREEBANKS:
+                self.formats_seen.add(kind)
+                yield from self._treebank(file, kind, vocab)
+            elif file.start.strip():
+                prose.append(file.source)
+        if len(prose) == len(names):
+            next(tidy([file.start], file.source, file.encoding))  # It may be no text at all.
+            raise HanstholmError(
+                f"{source_name(str(path))} looks like raw text, which has no trees. Give a "
+                "treebank, such as CoNLL-U or .spacy, or entities as tags or as offsets."
+            )
+        warn_of_left_out("looks like raw text and not a treebank", prose)
 
     def inputs(
         self,
@@ -165,21 +156,27 @@ class Reader:
         With `whole_paragraphs`, a paragraph of raw text can be as long as a record.
         """
         for name in list_inputs(path, self.output):
-            file = self._open(name)
-            self.formats_seen.add(file.format)
-            if file.format == "text":
-                yield from _text_passages(
-                    file.text, sentence_per_line, pretokenized, whole_paragraphs
+            file, kind = self._open(name)
+            self.formats_seen.add(kind)
+            if kind in MARKUP:
+                raise HanstholmError(
+                    f"{file.source} is {kind}. Extract its text first, or parse the markup too "
+                    "with --input-format text."
                 )
-            elif file.format == "jsonl":
-                yield from read_jsonl(file.text, file.source, self.text_key, self._skip)
-            elif file.format == "csv":
-                if header := find_header(file.sample, self.text_key, is_named=True):
-                    yield from read_table(file.text, file.source, header, self.text_key, self._skip)
-            elif file.format == "spacy":
-                yield from self._docs(file, vocab)
-            else:
-                yield from group_paragraphs(self._sentences(file))
+            if self.text_key and kind not in _RECORDS and file.head:
+                message = f"{file.source} has no field {self.text_key!r}, and is read as {kind}."
+                warnings.warn(message, HanstholmWarning, stacklevel=2)
+            if kind == "text":
+                yield from _text_passages(
+                    file.text(), sentence_per_line, pretokenized, whole_paragraphs
+                )
+            elif kind == "jsonl":
+                yield from read_jsonl(file, self.text_key, self._skip)
+            elif kind != "csv":
+                yield from self._treebank(file, kind, vocab)
+            elif header := find_header(file, self.text_key, is_named=True):
+                self._warn_of_titles(file, header.line[0], header.delimiter)
+                yield from read_table(file, header, self.text_key, self._skip)
 
     def warn_of_skipped(self, path: str | Path) -> None:
         """Count what has been skipped, if anything."""
@@ -192,60 +189,48 @@ class Reader:
                 stacklevel=2,
             )
 
-    def _open(self, path: str) -> _File:
-        source = source_name(path)
-        rest = read_chunks(path)
-        head = next(rest, b"")
-        chunks = chain([head], rest)
-        if self.format == "spacy" or (self.format is None and is_docbin(head)):
-            return _File(path, "spacy", data=chunks)
-        start, again = tee(chunks)
-        sample = take_sample(decode_text(start, source, self.encoding, lenient=self.skip_broken))
-        name = self.format or detect_format(sample, path, self.text_key)
-        name = _ALIASES.get(name, name)
-        lenient = self.skip_broken and name in _RECORDS
-        text = decode_text(again, source, self.encoding, keep_ends=name == "csv", lenient=lenient)
-        return _File(path, name, sample, text)
+    def _open(self, path: str, needs_annotation: bool = False) -> tuple[InputFile, str]:
+        file = InputFile(path, read_chunks(path), self.encoding)
+        kind = self.format or detect_format(file, self.text_key, needs_annotation)
+        return file, _ALIASES.get(kind, kind)
 
-    def _treebank_files(self, path: str | Path) -> Iterator[_File]:
-        """The files that can have trees. A treebank's folder also has a README and a licence."""
-        names = list_inputs(path, self.output)
-        prose = []
-        for name in names:
-            try:
-                file = self._open(name)
-            except HanstholmError:
-                # The encoding of what is left out does not matter.
-                if len(names) == 1 or self.encoding is not None:
-                    raise
-                file = Reader(self.format, "latin-1")._open(name)
-                if file.format not in _WITHOUT_ANNOTATION:
-                    raise
-            if file.format not in _WITHOUT_ANNOTATION:
-                self.formats_seen.add(file.format)
-                yield file
-            elif any(line.strip() for _, line in file.sample):
-                prose.append(file.source)
-        if len(prose) == len(names):
-            raise HanstholmError(
-                f"{source_name(str(path))} looks like raw text, which has no trees. "
-                "Give a treebank in CoNLL-U, CoNLL-X, Hanstholm or .spacy format, or words "
-                "and entity tags in columns."
-            )
-        warn_of_left_out("looks like raw text and not a treebank", prose)
+    def _warn_of_titles(self, file: InputFile, first_line: int, delimiter: str) -> None:
+        """Only where a file is known to be a table is a row of one cell surely a title."""
+        titles = [line for line in file.sample[: first_line - 1] if not _NO_TITLE.match(line[1])]
+        rows = (read_csv(line, delimiter) or line.split(delimiter) for _, line in titles)
+        is_known = self.format or formats_of_name(file.path)
+        if titles and not (
+            is_known and delimiter in DELIMITERS and all(sum(map(bool, row)) == 1 for row in rows)
+        ):
+            way_out = "If the file is raw text, use --input-format text."
+            guess = f"a table begins at line {first_line}, and what is above it is passed over."
+            line_warning(file.source, *titles[0], f"{guess} {way_out}")
 
-    def _sentences(self, file: _File) -> Iterator[Sentence]:
+    def _treebank(self, file: InputFile, kind: str, vocab: Vocab) -> Iterator[list[Sentence] | Doc]:
+        if kind == "spacy":
+            return read_docbin(b"".join(file.chunks), file.source, vocab, self._keep_invalid)
+        return group_paragraphs(self._sentences(file, kind))
+
+    def _sentences(self, file: InputFile, kind: str) -> Iterator[Sentence]:
         has_misc_tags = False
-        if file.format == "conll":
+        if kind == "conll":
             table = find_table(file.sample) or ConllTable()
-            has_misc_tags = self.entities and self._has_entities(file, table)
-        lines = numbered_lines(file.text, file.source)
-        if file.format == "conll":
-            sentences = respell(read_conll(lines, file.source, table))
-        elif file.format == "iob":
-            sentences = read_iob(lines, file.source, find_iob_columns(file.sample) or IobColumns())
+            self._warn_of_titles(file, table.start or 1, table.delimiter)
+            has_misc_tags = self.entities and (
+                has_entities(file.sample, table)
+                or has_entities(numbered_lines(tidy(file.look_far(), ""), file.source), table)
+            )
+            sentences = respell(
+                read_conll(numbered_lines(file.text(), file.source), file.source, table)
+            )
+        elif kind == "iob":
+            columns = find_iob_columns(file.sample) or IobColumns()
+            self._warn_of_titles(file, columns.header or columns.first_row or 1, columns.delimiter)
+            sentences = read_iob(numbered_lines(file.text(), file.source), file.source, columns)
         else:
-            sentences = respell(read_hanstholm(lines, file.source))
+            sentences = respell(
+                read_hanstholm(numbered_lines(file.text(), file.source), file.source)
+            )
         skipped_start = False
         for sentence in sentences:
             sentence.starts_paragraph |= skipped_start
@@ -255,16 +240,6 @@ class Reader:
             skipped_start = sentence.starts_paragraph and not is_usable
             if is_usable:
                 yield sentence
-
-    def _has_entities(self, file: _File, table: ConllTable) -> bool:
-        """Look ahead for `NE=`, and leave the file's text to be read from its start."""
-        if has_entities(file.sample, table):
-            return True
-        if can_reread(file.path):
-            text = decode_text(read_chunks(file.path), file.source, self.encoding)
-        else:
-            text, file.text = spool(file.text)
-        return has_entities(numbered_lines(text, file.source), table)
 
     def _check(self, sentence: Sentence) -> bool:
         """Put its entities in IOB2, and return whether it is to be used."""
@@ -282,9 +257,6 @@ class Reader:
         except HanstholmError as error:
             return self._keep_invalid(error)
         return True
-
-    def _docs(self, file: _File, vocab: Vocab) -> Iterator[Doc]:
-        return read_docbin(b"".join(file.data), file.source, vocab, self._keep_invalid)
 
     def _keep_invalid(self, error: HanstholmError) -> bool:
         if self.on_invalid != "keep":

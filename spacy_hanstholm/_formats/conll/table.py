@@ -27,7 +27,7 @@ HEAD_VALUE = re.compile(r"_?|(-?[0-9]{1,9})(?:[.,]0+)?")
 _ID_VALUE = re.compile(r"[0-9]{1,9}(?:[-.,_][0-9]+)?")
 # Wide gaps are tried first, so that a form can have a space in a table aligned with spaces.
 _GAPS = re.compile(r"[ \t]{2,}|\t"), re.compile(r"[ \t]+")
-_NEEDS_QUOTES = re.compile('[",; ]')
+NEEDS_QUOTES = re.compile('[",; ]')
 _SPACE_TOKEN = re.compile(r"([0-9]+)\t\s*\t(SPACE(?:\t[^\t]*){6})")
 
 
@@ -41,6 +41,8 @@ class ConllTable:
     """The number of the line of the header, or else of the first row."""
     first_row: int = 0
     """The number of the line of the first row. Titles come before it."""
+    is_evident: bool = False
+    """Whether the rows are more like a treebank's than other data could be by chance."""
     is_quoted: bool | None = None
     """Whether quotes are CSV's rather than words, once a line has shown it."""
 
@@ -157,7 +159,7 @@ class ConllTable:
             self.is_quoted = True
             return unquoted
         if self.is_quoted is None and not any(cells[i] in text for i in changed):
-            return unquoted if all(_NEEDS_QUOTES.search(unquoted[i]) for i in changed) else cells
+            return unquoted if all(NEEDS_QUOTES.search(unquoted[i]) for i in changed) else cells
         return cells
 
 

@@ -8,14 +8,15 @@ from contextlib import closing
 from pathlib import Path
 
 from ..._errors import HanstholmError, HanstholmWarning
-from ..detect import format_of_name
-from ..docbin import is_docbin
+from ..detect import binary_format, formats_of_name
 from .lines import STDIN, is_binary, read_chunks
 from .messages import printable
 
 _SYSTEM_FILES = "thumbs.db", "ehthumbs.db", "desktop.ini"
 # What should have been read, and so gets an error if it cannot be.
-_DATA_SUFFIXES = ".txt", ".json", ".spacy", ".xz", ".bz2", ".zst"
+_DATA_SUFFIXES = ".txt", ".xz", ".bz2", ".zst"
+# What macOS adds to an archive, and Spark and Dask to a folder of Parquet files.
+_HIDDEN = "__MACOSX", "_SUCCESS", "_metadata", "_common_metadata"
 _FILES_NAMED = 5
 
 
@@ -52,7 +53,7 @@ def list_files(path: str | Path) -> list[str]:
 
 
 def _is_shown(name: str) -> bool:
-    return not name.startswith(".") and name != "__MACOSX"
+    return not name.startswith(".") and name not in _HIDDEN
 
 
 def list_inputs(path: str | Path, output: str | None = None) -> list[str]:
@@ -84,7 +85,7 @@ def _is_stray(file: str) -> bool:
     name = os.path.basename(file).lower()
     if name in _SYSTEM_FILES or name.startswith("~$"):  # The lock of a file that Office has open.
         return True
-    if format_of_name(name) or name.removesuffix(".gz").endswith(_DATA_SUFFIXES):
+    if formats_of_name(name) or name.removesuffix(".gz").endswith(_DATA_SUFFIXES):
         return False
     if not os.path.isfile(file):  # A pipe can be read only once.
         return False
@@ -93,7 +94,7 @@ def _is_stray(file: str) -> bool:
             head = next(chunks, b"")
     except HanstholmError:  # It is reported when its turn comes.
         return False
-    return is_binary(head) and not is_docbin(head)
+    return is_binary(head) and not binary_format(head)
 
 
 def warn_of_left_out(what: str, files: Sequence[str]) -> None:

@@ -1,8 +1,9 @@
 """Errors that point at a line of a file, and text that is safe to show."""
 
 import re
+import warnings
 
-from ..._errors import HanstholmError
+from ..._errors import HanstholmError, HanstholmWarning
 
 SKIP_HINT = "To leave out all such, use --skip-invalid (skip_invalid = true in a config)."
 
@@ -24,5 +25,10 @@ def shorten(text: str, limit: int = 40) -> str:
 
 def line_error(source: str, number: int, line: str, problem: str) -> HanstholmError:
     """An error that gives the place, then `problem` (the cause and the way out), then the line."""
+    line = line[: 2 * _QUOTED_CHARACTERS].rstrip("\r\n").replace("\udc80", "\ufffd")
     quoted = shorten(line.replace("\t", "  "), _QUOTED_CHARACTERS)
     return HanstholmError(f"{printable(source)}, line {number}: {problem}\n    {quoted}")
+
+
+def line_warning(source: str, number: int, line: str, guess: str) -> None:
+    warnings.warn(str(line_error(source, number, line, guess)), HanstholmWarning, stacklevel=2)

@@ -1,8 +1,10 @@
-"""One record of a corpus, and which of its fields is the text."""
+"""One record of a corpus, which of its fields is the text, and the JSON of the others."""
 
 import json
+import math
 import re
 from collections.abc import Collection
+from json.encoder import encode_basestring
 from typing import Any
 
 from ..._extensions.stored import doc_key
@@ -12,15 +14,15 @@ LONGEST_RECORD = 5_000_000
 """In characters of its text."""
 RECORD_KEY = doc_key("record")
 """On the Doc of a record: its `id` and its `fields`."""
-NOT_TEXT = "the record has a NUL or bytes that cannot be decoded. Check the --encoding."
+ROW_KEY = doc_key("row")
+"""On the Doc of a record: its `row`, if it has one."""
+SURROGATE = re.compile("[\ud800-\udfff]")
 
 # All that `Doc.from_json` would take for its own.
 _RESERVED = {"text", "tokens", "sents", "ents", "cats", "spans", "record"}
 _RESERVED |= {"_", "underscore_token", "underscore_span"}
-_SURROGATE = re.compile("[\ud800-\udfff]")
 # Some readers take the first three for the end of a line, and UTF-8 cannot hold the others.
 _UNSAFE = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
-_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 class Record(str):
@@ -29,10 +31,22 @@ class Record(str):
     id: str
     fields: str
     """The other fields as a JSON object, ready to stand beside those of `Doc.to_json`."""
+    row: tuple[str, int, int] | None = None
+    """Where the other fields have stayed in a Parquet file: its path, the row, and its size."""
 
 
 class BrokenRecord(Exception):
     """What is wrong with a record. Whoever catches it knows the line."""
+
+
+class Number(str):
+    """A number of JSON as it was written, which a float would round."""
+
+
+DECODER = json.JSONDecoder(
+    parse_float=Number, parse_int=Number, parse_constant=lambda _: None, strict=False
+)
+"""NaN and Infinity, which JSON does not have, become null."""
 
 
 def find_field(names: Collection[str], wanted: str) -> str | None:
@@ -55,19 +69,17 @@ def text_field(names: Collection[str], text_key: str | None) -> str:
 
 
 def make_record(fields: dict[str, Any], key: str) -> Record:
-    text = fields.pop(key)
-    if text is None or text != text:  # A data frame has NaN for null.
-        text = ""
-    if not isinstance(text, str):
+    text = "" if (text := fields.pop(key)) is None else text
+    if type(text) is not str:
         raise BrokenRecord(f"the field '{shorten(key)}' is not a string. Put its text in quotes.")
     if len(text) > LONGEST_RECORD:
         raise BrokenRecord(f"the text is longer than {LONGEST_RECORD:,} characters. Break it up.")
     # Half an emoji, where a text was cut short, is no character. Its stand-in keeps the offsets.
-    record = Record(text if text.isascii() else _SURROGATE.sub("\ufffd", text))
+    record = Record(text if text.isascii() else SURROGATE.sub("\ufffd", text))
     id_key = find_field(fields, "id")
     value = None if id_key is None else fields[id_key]
     record.id = "" if value is None else value if isinstance(value, str) else to_json(value)
-    record.id = _SURROGATE.sub("\ufffd", record.id)
+    record.id = SURROGATE.sub("\ufffd", str(record.id))
     if clashing := {name: fields.pop(name) for name in list(fields) if name in _RESERVED}:
         fields["record"] = clashing
     record.fields = to_json(fields)
@@ -75,6 +87,17 @@ def make_record(fields: dict[str, Any], key: str) -> Record:
 
 
 def to_json(value: Any) -> str:
-    """JSON that is one line to any reader."""
+    """Valid JSON that is one line to any reader."""
     text = _encode(value)
     return text if text.isascii() else _UNSAFE.sub(lambda m: f"\\u{ord(m[0]):04x}", text)
+
+
+def _encode(value: Any) -> str:
+    if isinstance(value, str):
+        return value if isinstance(value, Number) else encode_basestring(value)
+    if isinstance(value, dict):
+        pairs = (f"{encode_basestring(name)}:{_encode(item)}" for name, item in value.items())
+        return f"{{{','.join(pairs)}}}"
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_encode, value))}]"
+    return "null" if isinstance(value, float) and not math.isfinite(value) else json.dumps(value)
