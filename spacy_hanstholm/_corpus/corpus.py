@@ -29,6 +29,7 @@ from .._formats.docbin import is_docbin
 from .._formats.files.lines import read_chunks
 from .._multiword.tokenized import Tokenized
 from .._namespaces.gold import ORIGIN_KEY, digest
+from .inversion import with_inversions
 from .stream import Stream, stream_for
 from .variation import vary
 
@@ -166,7 +167,8 @@ class Corpus:
 
     def _references(self, nlp: Language) -> Iterator[Doc]:
         tokenized, rng, is_empty = Tokenized(nlp.tokenizer), random.Random(0), True
-        for item in self._paragraphs_or_docs(nlp):
+        items = self._paragraphs_or_docs(nlp)
+        for item in with_inversions(items) if self.raw_text and not self.tags else items:
             is_empty = False
             reference = item if isinstance(item, Doc) else make_reference(nlp.vocab, item)
             copies = []

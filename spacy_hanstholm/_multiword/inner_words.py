@@ -41,11 +41,9 @@ def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
                 if name[0] == ">":
                     for place, row in zip(places, rows):
                         alone = (*row[1:4], min(row[4], _MAIN), row[5])
-                        table.add([_CLITIC], json.dumps([(None, *alone)]))
-                        table.add(
-                            [f"{_CLITIC} {fold(split.forms[place])}"],
-                            json.dumps([(row[0], *alone)]),
-                        )
+                        own, any_other = _clitic_contexts(split.forms[place], tag)
+                        table.add([own], json.dumps([(row[0], *alone)]))
+                        table.add([any_other], json.dumps([(None, *alone)]))
     return table
 
 
@@ -62,10 +60,12 @@ def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[I
         main = main._replace(lemma=main.form)
     words = [main] * len(split.forms)
     for name, places in zip(split.names, _places(split)):
-        outcome = table.choose(_side_contexts(name, token.form, tag, token.label), prior=None)
+        contexts = _side_contexts(name, token.form, tag, token.label)
+        # After another class of word, what looks like the same clitic can be an article.
+        outcome = table.choose(contexts[1:] if split.tag else contexts, prior=None)
         rows = decode_rows(outcome) if outcome else []
         if not rows and name[0] == ">":  # A new series of clitics.
-            rows = [row for place in places for row in _clitic(table, split.forms[place])]
+            rows = [row for place in places for row in _clitic(table, split.forms[place], tag)]
         if len(rows) != len(places):
             rows = [(None, token.upos, token.xpos, "", _MAIN, "dep")] * len(places)
         for place, row in zip(places, rows):
@@ -76,10 +76,13 @@ def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[I
     return words
 
 
-def _clitic(table: BackoffCounts, form: str) -> list[_Row]:
-    outcome = table.choose((f"{_CLITIC} {fold(form)}",), prior=None)
-    outcome = outcome or table.choose((_CLITIC,), prior=None)
-    return decode_rows(outcome) if outcome else []
+def _clitic(table: BackoffCounts, form: str, tag: str) -> list[_Row]:
+    outcomes = (table.choose((context,), prior=None) for context in _clitic_contexts(form, tag))
+    return next(map(decode_rows, filter(None, outcomes)), [])
+
+
+def _clitic_contexts(form: str, tag: str) -> Contexts:
+    return f"{_CLITIC} {tag} {fold(form)}", f"{_CLITIC} {tag}"
 
 
 def _word(form: str, row: _Row, token: InnerWord) -> InnerWord:

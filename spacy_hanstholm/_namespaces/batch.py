@@ -33,7 +33,7 @@ class Columns:
         self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *attributes]))
         # Column 0 of a word type says whether it is whitespace, or cannot be seen.
         self.of_form = {name: 1 + i for i, name in enumerate(parts)}
-        self.types = TypeCache(list(parts.values()), writing.unmarked_scripts)
+        self.types = TypeCache(list(parts.values()), writing.ignored)
 
     def append(self, attributes: Sequence[int]) -> int:
         """Read these attributes too, side by side, and return the column of the first."""

@@ -280,7 +280,7 @@ def _named(writing: Writing) -> dict[str, Source]:
 def parse_source(text: str, writing: Writing) -> Source:
     source = _parse(text, writing)
     if isinstance(source, Lexical):
-        return replace(source, scripts=writing.unmarked_scripts)
+        return replace(source, scripts=writing.ignored)
     return source
 
 

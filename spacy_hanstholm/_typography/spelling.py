@@ -20,6 +20,9 @@ _OPTIONAL = {
     "Syriac": ("[\u0710-\u072f]", "[\u0730-\u074a]"),
 }
 SCRIPTS = tuple(_OPTIONAL)
+# It can stand among the scripts, and then a curly apostrophe in a word is read as a straight one.
+APOSTROPHE = "apostrophe"
+_IN_WORD = re.compile(r"(?<=\w)’|’(?=\w)")
 # If more of a script's words than this have marks, they are part of the spelling.
 _MARKED_SHARE = 0.3
 _UNSEEN = re.compile(f"[{INVISIBLE}]+|(?<=[{FINALS}{CLOSERS}])[\u200c\u200d]+$")
@@ -43,12 +46,14 @@ def spell(text: str, scripts: tuple[str, ...]) -> str:
     if text.isascii():
         return text
     text = unicodedata.normalize("NFC", _UNSEEN.sub("", text) or text)
+    if APOSTROPHE in scripts and "’" in text:
+        text = _IN_WORD.sub("'", text)
     return (_marks_of(scripts).sub("", text) or text) if scripts else text
 
 
 @cache
 def _marks_of(scripts: tuple[str, ...]) -> re.Pattern[str]:
-    return re.compile("|".join(_OPTIONAL[script][1] for script in scripts))
+    return re.compile("|".join(_OPTIONAL[s][1] for s in scripts if s in _OPTIONAL) or "(?!)")
 
 
 def unmarked_scripts(words: Iterable[str]) -> tuple[str, ...]:

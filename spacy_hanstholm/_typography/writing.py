@@ -9,7 +9,7 @@ from typing import Any
 from .._checks import check_choice, check_float, check_strings
 from .._errors import HanstholmError
 from .._shipped import language_data
-from .spelling import SCRIPTS, detach, spell, unmarked_scripts
+from .spelling import APOSTROPHE, SCRIPTS, detach, spell, unmarked_scripts
 
 # For each list of abbreviations, what can follow one: a word, a number, or anything.
 _KINDS = {
@@ -46,11 +46,13 @@ class Writing:
         self.unmarked_scripts = tuple(
             check_choice("script", script, SCRIPTS) for script in data["unmarked_scripts"]
         )
+        self.ignored = self.unmarked_scripts + (APOSTROPHE,) * bool(data["one_apostrophe"])
+        """What `spell` is to level out for a model's features."""
 
     @staticmethod
     def learn(lang: str | None, words: Iterable[str] = ()) -> "Writing":
         """For a new model, from its language's folder and the words that it is trained on."""
-        learned = {"unmarked_scripts": unmarked_scripts(words)}
+        learned = {"unmarked_scripts": unmarked_scripts(words), "one_apostrophe": True}
         return Writing.from_data(language_data(lang or "xx", "writing") | learned)
 
     def to_data(self) -> dict[str, Any]:
@@ -66,7 +68,7 @@ class Writing:
         return spell(text, self.unmarked_scripts)
 
     def word(self, token: str, lang: str) -> str:
-        """What a model reads of a token: its spelling, without any marks that cling to it."""
+        """A token's spelling, without any marks that cling to it."""
         return spell(detach(token, lang)[1], self.unmarked_scripts)
 
     def lower(self, text: str) -> str:

@@ -11,7 +11,7 @@ from spacy.language import Language
 from ..._errors import HanstholmError
 from ..._pipeline.component import Component
 from ..loading import import_code, load_pipeline
-from .components import assigning, unneeded_components
+from .components import assigning, taggers, unneeded_components
 from .pipeline import Pipeline
 
 
@@ -57,7 +57,9 @@ class Settings:
 
     def _apply(self, nlp: Language) -> Pipeline:
         needed, what = ("doc.ents", "entity recognizer") if self.ner else ("token.dep", "parser")
-        if not assigning(nlp, needed):
+        # Data without trees gives a model that only tags.
+        only_tags = not (self.ner or self.is_teacher) and taggers(nlp)
+        if not assigning(nlp, needed) and not only_tags:
             who = f"{self._role} {self.model}" if self.model else self._role
             has = ", ".join(nlp.pipe_names) or "no components"
             hint = " For its entities alone, add --ner." if assigning(nlp, "doc.ents") else ""

@@ -59,7 +59,7 @@ def _is_name(text: str) -> bool:
 
 @lru_cache(maxsize=64)
 def _cue_types(writing: Writing) -> TypeCache:
-    return TypeCache([(partial(_cue_of, writing), slice(None))], writing.unmarked_scripts)
+    return TypeCache([(partial(_cue_of, writing), slice(None))], writing.ignored)
 
 
 _NONE, _LABEL, _QUOTE = map(feature_key, ("none", "label", "quote"))
