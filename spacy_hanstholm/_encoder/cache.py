@@ -12,6 +12,7 @@ from spacy.util import minibatch
 
 from .vectors import vectors_of
 
+_READ: list[Any] = ["ORTH", "SPACY", "SENT_START"]
 _DOCS_PER_SORT = 1000
 _TOKENS_PER_CALL = 1000
 
@@ -32,7 +33,7 @@ class CachedPipe:
 
     def __call__(self, stream: Iterable[Doc], **_: Any) -> Iterator[Doc]:
         for docs in minibatch(stream, _DOCS_PER_SORT):
-            keys = [hashlib.sha1(doc.to_array(["ORTH", "SPACY"])).digest() for doc in docs]
+            keys = [hashlib.sha1(doc.to_array(_READ)).digest() for doc in docs]
             self._encode({k: d for k, d in zip(keys, docs) if len(d) and k not in self._places})
             for key, doc in zip(keys, docs):
                 if len(doc):

@@ -81,6 +81,7 @@ SENTER_DEFAULTS = {
     "n_threads": 1,
     "scorer": {"@scorers": "spacy.senter_scorer.v1"},
 }
+ENCODER_DEFAULTS = {"model_name": "FacebookAI/xlm-roberta-base", "layer": None}
 NER_DEFAULTS = {
     "weights": None,
     "model": _hidden(

@@ -12,6 +12,7 @@ from spacy.language import Language
 from thinc.api import Model
 
 from .defaults import (
+    ENCODER_DEFAULTS,
     LEMMATIZER_DEFAULTS,
     NER_DEFAULTS,
     PARSER_DEFAULTS,
@@ -159,6 +160,13 @@ def make_ner(
     from .ner import EntityRecognizer
 
     return EntityRecognizer(nlp.vocab, **settings).with_weights()
+
+
+@Language.factory("hanstholm_encoder", assigns=["doc.tensor"], default_config=ENCODER_DEFAULTS)
+def make_encoder(nlp: Language, name: str, model_name: str, layer: int | None) -> Any:
+    from .transformer import Encoder
+
+    return Encoder(nlp.vocab, None, name, scorer=None, model_name=model_name, layer=layer)
 
 
 @Language.factory(

@@ -12,7 +12,7 @@ from spacy.tokens import Doc
 
 from spacy_hanstholm._formats import Reader
 from spacy_hanstholm._jobs import distill
-from spacy_hanstholm._jobs.distill import labelling
+from spacy_hanstholm._jobs.labelling import text as labelling
 from spacy_hanstholm._jobs.running.components import unneeded_components
 
 from .conftest import rows

@@ -348,7 +348,10 @@ def test_the_meta_and_the_folder_credit_the_shipped_weights(nlp, original, tmp_p
     meta = spacy.util.load_meta(tmp_path / "second" / "meta.json")
     assert (meta["name"], meta["license"]) == ("core_web_sm_hanstholm", "MIT AND CC BY-SA 4.0")
     assert meta["author"] != "Explosion" and "explosion" not in meta["email"]
-    assert meta["sources"] == [*original.meta["sources"], *credit.brought_sources(manifest.default())]
+    assert meta["sources"] == [
+        *original.meta["sources"],
+        *credit.brought_sources(manifest.default()),
+    ]
     notice = (tmp_path / "second" / "LICENSES_SOURCES").read_text("utf-8")
     assert notice.count("Wikipedia contributors") == notice.count("# WordNet") == 1
 

@@ -10,7 +10,13 @@ from typer import Argument, BadParameter, Context, Option
 from ..._jobs import train as job
 from .. import options
 
-_OTHER_NAMES = {"epochs": "passes", "n-iter": "passes", "language": "lang", "model": "output"}
+_OTHER_NAMES = {
+    "epochs": "passes",
+    "n-iter": "passes",
+    "language": "lang",
+    "unlabeled": "unlabelled",
+    "model": "output",
+}
 
 
 def train(
@@ -27,6 +33,18 @@ def train(
     gold: Annotated[
         str | None,
         Option(metavar="FILE", help="A treebank to mix in, when TRAIN is model-labelled text."),
+    ] = None,
+    unlabelled: Annotated[
+        str | None,
+        Option(metavar="TEXT", help="Train a teacher, let it label this, and save its student."),
+    ] = None,
+    encoder: Annotated[
+        str | None,
+        Option(metavar="NAME|DIR", help="The Hugging Face model to train the teacher on."),
+    ] = None,
+    entities: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Learn entities from this corpus. It can be repeated."),
     ] = None,
     size: Annotated[
         float | None, Option(min=0.01, max=1e6, metavar="MB", help="Pack the model to this size.")
@@ -55,6 +73,19 @@ def train(
     skip_invalid: options.SkipInvalid = False,
     encoding: options.Encoding = None,
     code: options.Code = None,
+    labelled: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where the labelled TEXT is kept. [default: OUTPUT.labelled]"),
+    ] = None,
+    gpu_id: Annotated[
+        int, Option("--gpu-id", "-g", metavar="N", help="The encoder's GPU, or -1 for none.")
+    ] = -1,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    input_format: options.InputFormat = None,
+    text_key: options.TextKey = None,
+    sentence_per_line: options.SentencePerLine = False,
+    pretokenized: options.Pretokenized = False,
 ) -> None:
     """Train a pipeline on a treebank.
 
@@ -63,9 +94,13 @@ def train(
     be given as in `spacy train`. With --gold, the widths, the dropout and the passes follow from
     the amount of data.
 
+    --unlabelled gives the most accurate fast model. It needs the extra "teacher", and goes on
+    after an interruption. The options for jobs and for reading text apply to its TEXT.
+
     \b
     Examples:
       hanstholm train train.conllu --dev dev.conllu --lang da --output model
+      hanstholm train train.conllu --lang hu --unlabelled texts/ --output fast_hu
       hanstholm train train.iob --dev dev.iob --lang en --output recognizer
       hanstholm train labelled/ --gold train.conllu --lang en --size 20 --output model
       hanstholm train train.conllu --output model --components.parser.beam_width 8
@@ -92,6 +127,17 @@ def train(
         encoding=encoding,
         code=code,
         overrides=overrides,
+        entities=entities or (),
+        encoder=encoder,
+        gpu_id=gpu_id,
+        unlabelled=unlabelled,
+        labelled=labelled,
+        jobs=jobs,
+        scheduler=scheduler,
+        input_format=input_format,
+        text_key=text_key,
+        sentence_per_line=sentence_per_line,
+        pretokenized=pretokenized,
     )
 
 

@@ -15,6 +15,9 @@ from spacy.vocab import Vocab
 
 from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..._formats import Reader, list_inputs
+from ..labelling import report
+from ..labelling.folder import LabelledFolder
+from ..labelling.text import TextToLabel, check_places, list_text
 from ..loading import failing_as, is_pipeline, load_pipeline, loaded_or_named
 from ..parallel.workers import Workers
 from ..progress import Progress, log, reporting
@@ -31,12 +34,11 @@ from ..sources import (
     refuse_shared_pipe,
     write_texts,
 )
-from ..train import check_numbers, set_student
 from ..train.config import add_recognizer, override, read_config, set_files
 from ..train.label_schemes import check_gold
 from ..train.loop import train_pipeline
-from . import report
-from .labelling import LabelledFolder, TextToLabel
+from ..train.recipe import check_numbers
+from ..train.student_settings import set_student
 from .teacher import (
     TokenizerCopy,
     copy_tokenizer,
@@ -46,9 +48,6 @@ from .teacher import (
 )
 
 ENOUGH_WORDS = 500_000
-# Where no spaces set words apart, they are counted by the text's length.
-_LONGEST_MEAN_WORD, _UNSPACED_WORD = 20, 2
-_report_log = log.getChild("report")
 
 
 def distill(
@@ -106,14 +105,14 @@ def distill(
         target = temporary / "student" if output is None else Path(output)
         check_destination(target, overwrite)
         folder = LabelledFolder(Path(labelled or f"{target.resolve()}.labelled"))
-        _check_places(target, folder.path, name, text, gold)
+        check_places(target, folder.path, name, text, gold)
         if loaded is not None and jobs > 1:  # For processes that cannot be forked.
             with failing_as("Cannot save the teacher for other processes"):
                 loaded.to_disk(temporary / "teacher")
             workers = Workers(replace(settings, model=str(temporary / "teacher")), jobs)
         gold_path = stack.enter_context(as_optional_path(gold))
         with as_path(text, write_texts) as path:
-            files = _list_text(path, target, folder.path, name)
+            files = list_text(path, target, folder.path, name)
             lesson = _label(
                 loaded,
                 TextToLabel(files, reading, ner),
@@ -143,7 +142,7 @@ def distill(
             log.info("Saved the student in %s. The labelled text stays in %s.", output, folder.path)
         if lesson.cost is not None:
             held_out = report.read_held_out(folder.held_out)
-            _report_log.info(
+            report.report_log.info(
                 report.describe(load_pipeline(str(target)), lesson.cost, held_out).rstrip()
             )
     return student
@@ -186,10 +185,8 @@ def _label(
         labels, n_gold = labels_of(teacher.nlp, text.ner), 0
         if gold is not None:
             n_gold = check_gold(gold, labels, encoding, skip_invalid)
-        words = _count_words(text, folder.path)
+        words = text.count_words(folder.path, source)
         n_words = sum(words.values())
-        if not n_words:
-            raise HanstholmError(f"There is no text in {source}. Check the path.")
         if n_words + n_gold < ENOUGH_WORDS:
             message = (
                 f"The text has only {n_words:,} words, too little for a good student. Give it at "
@@ -199,39 +196,6 @@ def _label(
         folder.claim(name, identity)
         folder.fill(text, words, workers, teacher)
         cost = None
-        if _report_log.isEnabledFor(logging.INFO):
+        if report.report_log.isEnabledFor(logging.INFO):
             cost = report.measure(teacher.nlp, report.read_held_out(folder.held_out))
         return _Lesson(str(teacher.nlp.lang), tokenizer, labels.entities, cost)
-
-
-def _count_words(text: TextToLabel, folder: Path) -> dict[str, int]:
-    """Read it all. The result has each shard's number of words, by its name."""
-    words = {}
-    for name, shard in text.shards(folder):
-        n_words = sum(len(text_of(passage).split()) for passage in shard.passages(Vocab()))
-        if n_words and shard.n_characters > _LONGEST_MEAN_WORD * n_words:
-            n_words = shard.n_characters // _UNSPACED_WORD
-        words[name] = n_words
-    return words
-
-
-def _check_places(output: Path, labelled: Path, teacher: str | None, *inputs: object) -> None:
-    if _lies_in(labelled, output) or _lies_in(output, labelled):
-        raise HanstholmError("--labelled and --output must be two folders, neither in the other.")
-    if teacher and is_pipeline(Path(teacher)) and Path(teacher).resolve() == output.resolve():
-        raise HanstholmError(f"The student would replace {teacher}. Give another --output.")
-    for path in map(str, filter(is_path, [teacher, *inputs])):
-        if os.path.exists(path) and _lies_in(Path(path), labelled):
-            raise HanstholmError(f"{path} is in {labelled}. Give another --labelled.")
-
-
-def _list_text(source: str, output: Path, labelled: Path, teacher: str | None) -> list[str]:
-    """The files of the source, without those of the student, the teacher or the labels."""
-    places = [labelled]
-    for model in filter(is_pipeline, [output, Path(teacher or output)]):
-        places += model_files(model) if _lies_in(Path(source), model) else [model]
-    return [name for name in list_inputs(source) if not _lies_in(Path(name), *places)]
-
-
-def _lies_in(path: Path, *places: Path) -> bool:
-    return any(path.resolve().is_relative_to(place.resolve()) for place in places)

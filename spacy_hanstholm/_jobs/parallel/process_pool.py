@@ -18,10 +18,16 @@ from queue import SimpleQueue
 from types import ModuleType
 from typing import Any, Literal
 
+_LAST_WORDS = 5  # Seconds for which a process that has closed its pipe may live on.
+
 Start = Literal["fork", "spawn", "detached"]
 """A forked process inherits the function. A spawned one first imports the main module, and so has
 what that registers. A detached one does not, and may be started by a daemon, as Dask's workers are.
 """
+
+
+class NotStartedError(ChildProcessError):
+    """A spawned process ended of its own accord before it could take any work."""
 
 
 class ProcessPool:
@@ -31,6 +37,7 @@ class ProcessPool:
         context: Any = multiprocessing.get_context("fork" if start == "fork" else "spawn")
         processes: list[Any] = []
         self._idle: SimpleQueue[Any] = SimpleQueue()
+        self._starting: dict[Any, Any] = {}
         # They start at the first task, and so after the last fork.
         self._threads = ThreadPoolExecutor(n_processes)
         # With a priority, it runs before `multiprocessing` waits for its children at exit.
@@ -42,6 +49,7 @@ class ProcessPool:
                     process = context.Process(target=_serve, args=(function, theirs))
                     process.start()
                 processes.append(process)
+                self._starting[ours] = process if start == "spawn" else None
                 self._idle.put(ours)
         except BaseException:
             self.close()
@@ -54,9 +62,16 @@ class ProcessPool:
         """If the process dies, this raises ChildProcessError."""
         pipe = self._idle.get()
         try:
+            if pipe in self._starting:
+                pipe.recv()
+                del self._starting[pipe]
             pipe.send(value)
             result, error = pipe.recv()
         except (EOFError, OSError):
+            if process := self._starting.get(pipe):
+                process.join(_LAST_WORDS)
+                if (process.exitcode or 0) >= 0:  # A signal gives a negative one.
+                    raise NotStartedError from None
             raise ChildProcessError from None
         finally:
             self._idle.put(pipe)
@@ -98,6 +113,7 @@ def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.freeze()  # A collection writes to every object, and so would copy the parent's pages.
     with suppress(EOFError, OSError):
+        pipe.send("ready")
         while True:
             value = pipe.recv()
             try:

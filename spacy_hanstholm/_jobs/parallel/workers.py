@@ -13,8 +13,11 @@ from ..._errors import HanstholmError, HanstholmWarning, OptionError
 from ..running.pipeline import Pipeline
 from ..running.settings import Settings
 from .cluster import run_on_cluster
-from .process_pool import ProcessPool
+from .process_pool import NotStartedError, ProcessPool
 from .tasks import Outcome, T, ahead, attempt, work
+
+# These keep threads that Python does not see, or a GPU. NumPy's own threads survive a fork.
+_THREADED = frozenset(["ctranslate2", "cupy", "jax", "onnxruntime", "tensorflow", "torch"])
 
 
 @dataclass(frozen=True)
@@ -69,13 +72,19 @@ def _run_in_processes(
 ) -> Generator[tuple[T, Outcome], None, None]:
     if pipeline is None and _can_fork():
         pipeline = settings.load()
-    if not _can_fork():  # Loading may have imported torch.
+    if not _can_fork():  # Loading may have imported one of them.
         pipeline = None
     do = partial(work, settings=settings, pipeline=pipeline)
     with closing(ProcessPool(do, n_jobs, "spawn" if pipeline is None else "fork")) as pool:
         for task, future in ahead(tasks, pool.submit, lambda: n_jobs):
             try:
                 outcome = future.result()
+            except NotStartedError:
+                raise HanstholmError(
+                    "A worker failed while it imported your script, which each new process does "
+                    'first. Put the script\'s own work under `if __name__ == "__main__":`, or use '
+                    "jobs=1."
+                ) from None
             except ChildProcessError:
                 raise HanstholmError(
                     "A process died, perhaps for lack of memory. Try again with fewer --jobs."
@@ -84,6 +93,6 @@ def _run_in_processes(
 
 
 def _can_fork() -> bool:
-    """A fork need not import spaCy again, but is not safe beside threads or a GPU library."""
-    is_alone = threading.active_count() == 1 and not {"torch", "cupy"} & sys.modules.keys()
+    """A fork need not import spaCy again, but is not safe beside threads or a GPU."""
+    is_alone = threading.active_count() == 1 and _THREADED.isdisjoint(sys.modules)
     return sys.platform == "linux" and is_alone

@@ -23,6 +23,8 @@ from ..loading import failing_as
 
 CORPUS = "spacy_hanstholm.Corpus.v1"
 PARSER, RECOGNIZER = "hanstholm_parser", "hanstholm_ner"
+ENCODER, SENTER = "hanstholm_encoder", "hanstholm_senter"
+_TEACHERS = {"default": "teacher", "ner": "teacher_ner"}
 # A namespace with more features to a token, such as an embedding, is not multiplied by itself.
 _MAX_PAIRED_FEATURES = 8
 _ENCODERS = ("transformer", "tok2vec")
@@ -48,6 +50,20 @@ def read_config(name: str) -> Config:
             raise HanstholmError(
                 f"The config {path} has no [{section}]. Start from `hanstholm config default`."
             )
+    return config
+
+
+def read_teacher_config(name: str, encoder: str) -> Config:
+    """The config, or its counterpart with an encoder, set to this model."""
+    config = read_config(_TEACHERS.get(name, name))
+    if not (names := components(config, ENCODER)):
+        raise HanstholmError(
+            f"--encoder needs a config with a {ENCODER}, and {name} has none. Leave out --config, "
+            "or start from `hanstholm config teacher`."
+        )
+    # A saved pipeline must find a folder from wherever it is loaded.
+    model_name = os.path.abspath(encoder) if os.path.isdir(encoder) else encoder
+    config["components"][names[0]]["model_name"] = model_name
     return config
 
 
@@ -112,6 +128,8 @@ def add_recognizer(config: Config) -> None:
     blocks, names = config["components"], config["nlp"]["pipeline"]
     name = RECOGNIZER if "ner" in blocks else "ner"
     blocks[name] = {"factory": RECOGNIZER}
+    if components(config, ENCODER):
+        blocks[name] = read_config(_TEACHERS["ner"])["components"]["ner"]
     readers = (
         i for i, other in enumerate(names) if blocks.get(other, {}).get("subtrees") == "ents"
     )
@@ -136,7 +154,7 @@ def fit_to_layers(config: Config, sentences: Sequence[Sentence]) -> None:
             f"{sentences[0].source or 'The training data'} has no heads to learn from. "
             "Give a treebank that has its trees or its tags, or a file with entities."
         )
-    _drop(config, components(config, PARSER))
+    drop(config, components(config, PARSER))
 
 
 def fit_to_source(config: Config) -> None:
@@ -213,17 +231,17 @@ def drop_tagger(config: Config, *, frozen_too: bool) -> None:
     names = components(config, "hanstholm_tagger")
     if frozen_too and (readers := components(config, "hanstholm_tag_probs")):
         names += [*readers, *config["training"].get("frozen_components", ())]
-    _drop(config, names)
+    drop(config, names)
     drop_lemmatizer(config)
     for corpus in own_corpora(config):
         corpus["tags"] = True
 
 
 def drop_lemmatizer(config: Config) -> None:
-    _drop(config, components(config, "hanstholm_lemmatizer"))
+    drop(config, components(config, "hanstholm_lemmatizer"))
 
 
-def _drop(config: Config, names: Sequence[str]) -> None:
+def drop(config: Config, names: Sequence[str]) -> None:
     for name in names:
         config["components"].pop(name, None)
         config.get("initialize", {}).get("components", {}).pop(name, None)

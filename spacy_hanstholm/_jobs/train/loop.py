@@ -53,13 +53,23 @@ _SCORES = {
 Examples = Callable[[Language], Iterable[Example]]
 
 
-def train_pipeline(
+def train_pipeline(config: Config, *, size: float | None = None, **options: Any) -> Language:
+    """`fit` and then `finish`."""
+    return finish(fit(config, **options), size)
+
+
+def finish(nlp: Language, size: float | None) -> Language:
+    """`size` is the most megabytes that its folder may take."""
+    with failing_as("Cannot finish the trained pipeline"):
+        return without_corpus(nlp) if size is None else pack(nlp, size)
+
+
+def fit(
     config: Config,
     *,
     keep_tags: bool = False,
     fit_templates: bool = True,
     prepare: Callable[[Language], None] | None = None,
-    size: float | None = None,
     calibrate: bool = False,
     n_words: int | None = None,
 ) -> Language:
@@ -68,7 +78,6 @@ def train_pipeline(
     keep_tags: train no tagger, even where the data has tags for one to learn.
     fit_templates: let shipped templates be fitted to the namespaces of a Hanstholm file.
     prepare: is called on the pipeline before it reads the corpus.
-    size: the most megabytes that its folder may take.
     calibrate: fit `head_prob` and `ent_prob`, even if the config leaves `confidence` off.
     n_words: the `estimate_words` of the corpus, if the caller has it.
     """
@@ -106,8 +115,7 @@ def train_pipeline(
     _restore_config(nlp, config, is_prepared=prepare is not None)
     if "dev" not in corpora:
         nlp.meta.pop("performance", None)
-    with failing_as("Cannot finish the trained pipeline"):
-        return without_corpus(nlp) if size is None else pack(nlp, size)
+    return nlp
 
 
 def _run(nlp: Language, corpus: Examples) -> None:

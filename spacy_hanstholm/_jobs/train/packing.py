@@ -1,9 +1,7 @@
 """Makes a trained pipeline small: no strings of its corpus, and only the rows that matter most."""
 
-import tempfile
 import warnings
 from bisect import bisect_right
-from pathlib import Path
 
 from spacy.language import Language
 from spacy.util import load_model_from_config
@@ -13,6 +11,7 @@ from ..._models.hidden import HiddenWeights
 from ..._models.weights import Weights
 from ..._pipeline.base.network_component import NetworkComponent
 from ..._pipeline.component import Component
+from ..sizes import folder_size
 
 # A row's key and scale.
 _ROW_BYTES = 12
@@ -27,16 +26,6 @@ def without_corpus(nlp: Language) -> Language:
     copy = load_model_from_config(nlp.config, meta=nlp.meta)
     copy.from_bytes(nlp.to_bytes(exclude=["vocab"]), exclude=["vocab"])
     return copy
-
-
-def bytes_in(folder: str | Path) -> int:
-    return sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
-
-
-def folder_size(nlp: Language) -> int:
-    with tempfile.TemporaryDirectory() as folder:
-        nlp.to_disk(folder)
-        return bytes_in(folder)
 
 
 def pack(nlp: Language, megabytes: float) -> Language:

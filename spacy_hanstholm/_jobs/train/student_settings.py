@@ -4,6 +4,7 @@ from typing import Any
 
 from thinc.api import Config
 
+from ..._corpus.corpus import estimate_words
 from ..._pipeline.defaults import NER_DEFAULTS, PARSER_DEFAULTS, TAGGER_DEFAULTS
 from .config import components
 
@@ -20,11 +21,23 @@ _TEMPLATES = {"templates": "student", "supertag_templates": "student_supertags"}
 _DROPOUTS = {"feature_dropout": 0.15, "hidden_dropout": 0.1}
 
 
+def set_student(config: Config, labelled: str, gold: str | None) -> int:
+    """Mix the gold in, fit the config to the amount of data, and return the labelled words."""
+    n_words = estimate_words(labelled)
+    fit_to_size(config, n_words + (estimate_words(gold) if gold else 0))
+    if gold is not None:
+        config["corpora"]["train"]["gold"] = gold
+    return n_words
+
+
+def passes_for(n_words: int) -> int:
+    return min(max(round(_WORDS_TO_READ / n_words), _LEAST_PASSES), _MOST_PASSES)
+
+
 def fit_to_size(config: Config, n_words: int) -> None:
     """Choose the passes, and what else the config leaves open."""
     n_words = max(n_words, 1)
-    passes = min(max(round(_WORDS_TO_READ / n_words), _LEAST_PASSES), _MOST_PASSES)
-    config["training"]["max_epochs"] = passes
+    config["training"]["max_epochs"] = passes_for(n_words)
     widths = _WIDTHS[max(least for least in _WIDTHS if least <= n_words)]
     # More data is its own protection against learning by heart.
     caution = min((_TREEBANK / n_words) ** 0.3, 1)

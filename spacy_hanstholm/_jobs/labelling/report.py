@@ -11,11 +11,13 @@ from spacy.language import Language
 from ..._formats import Reader, Sentence
 from ..evaluate.entities import entity_scores, without_entities
 from ..evaluate.scores import attachment_scores
+from ..progress import log
 from ..running.components import assigning
 from ..running.pipeline import Pipeline
+from ..sizes import bytes_in
 from ..tables import percent, table
-from ..train.packing import bytes_in
 
+report_log = log.getChild("report")
 _MOST_WORDS = 50_000
 _TIMED_SECONDS = 5
 _CHARACTERS_PER_CALL = 10_000
@@ -75,7 +77,7 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
         rows.append(["  heads and labels (LAS)", percent(scores["las"])])
     for column, name in _COLUMNS.items():
         if any(any(getattr(sentence, column)) for sentence, _ in pairs):
-            rows.append([f"  {name}", percent(_agreement(pairs, column))])
+            rows.append([f"  {name}", percent(agreement(pairs, column))])
     if assigning(student, "doc.ents"):
         f1 = entity_scores(list(chain(*paragraphs)), [learned for _, learned in pairs])["f1"]
         rows.append(["  entities (F1)", percent(f1)])
@@ -87,7 +89,7 @@ def describe(student: Language, teacher: Cost, paragraphs: list[list[Sentence]])
     return heading + table(rows) + "\n" + table(costs)
 
 
-def _agreement(pairs: list[tuple[Sentence, Sentence]], column: str) -> float:
+def agreement(pairs: list[tuple[Sentence, Sentence]], column: str) -> float:
     """A column that the student does not predict still holds the teacher's own list."""
     right = total = 0
     for taught, learned in pairs:
