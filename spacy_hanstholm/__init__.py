@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import HanstholmError, HanstholmWarning
 
 if TYPE_CHECKING:
-    from ._formats.api import to_conllu
+    from ._formats.api import to_arrow, to_conllu
     from ._jobs.distill import distill
     from ._jobs.evaluate import evaluate
     from ._jobs.train import train
@@ -40,6 +40,7 @@ __all__ = [
     "distill",
     "evaluate",
     "load",
+    "to_arrow",
     "to_conllu",
     "train",
 ]
@@ -59,6 +60,7 @@ _MODULES = {
     "distill": "._jobs.distill",
     "evaluate": "._jobs.evaluate",
     "load": "._pipeline.weights.assembly",
+    "to_arrow": "._formats.api",
     "to_conllu": "._formats.api",
     "train": "._jobs.train",
 }

@@ -7,6 +7,8 @@ from typing import Any, TextIO
 
 from tqdm import tqdm
 
+from .streams import silence
+
 _RED, _YELLOW = 31, 33
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
@@ -39,7 +41,10 @@ def _write(label: str, message: str) -> None:
     from .._formats import printable
 
     lines = message.expandtabs(4).split("\n")
-    tqdm.write(label + "\n".join(map(printable, lines)), file=sys.stderr)
+    try:
+        tqdm.write(label + "\n".join(map(printable, lines)), file=sys.stderr)
+    except OSError:  # The work goes on, though nobody listens.
+        silence(sys.stderr)
 
 
 class Messages(logging.Handler):
@@ -47,7 +52,13 @@ class Messages(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         show = {logging.ERROR: fail, logging.WARNING: warn}.get(record.levelno, say)
-        (print if record.name.endswith(".report") else show)(record.getMessage())
+        if not record.name.endswith(".report"):
+            show(record.getMessage())
+            return
+        try:
+            print(record.getMessage())
+        except BrokenPipeError:  # There may still be a model to save.
+            silence(sys.stdout)
 
 
 class Bar:

@@ -13,6 +13,7 @@ from typer import BadParameter, Option
 from .._errors import HanstholmError, HanstholmWarning
 from .._formats import INPUT_FORMATS
 from .._formats.files.messages import shorten
+from .._formats.parquet import require_pyarrow
 from .._jobs.parse.job import SUFFIXES
 from .._pipeline.parser import MAX_BEAM_WIDTH
 from .._pipeline.weights import manifest
@@ -23,7 +24,7 @@ from . import console
 _OTHER_SUFFIXES = {".conllup": "conllu", ".cupt": "conllu", ".htm": "html", ".ndjson": "jsonl"}
 _NOT_WRITTEN = re.compile(
     r"\.(json|xml|xmi|tei|csv|ya?ml|toml|xlsx?|ods|docx?|odt|rtf|pdf|tex|dot|svg|png|jpe?g"
-    r"|gif|conll09|mrg|ptb|parquet|arrow|msgpack|pkl|pickle|sqlite|zip|tar|tgz|7z|bz2|xz|zst)$"
+    r"|gif|conll09|mrg|ptb|arrow|msgpack|pkl|pickle|sqlite|zip|tar|tgz|7z|bz2|xz|zst)$"
 )
 
 Model = Annotated[
@@ -47,7 +48,7 @@ Output = Annotated[
 RawText = Annotated[str | None, Option(metavar="STRING", help="Raw text, in place of a file.")]
 InputFormat = Annotated[
     str | None,
-    Option(metavar="NAME", help=f"{', '.join(INPUT_FORMATS)}. [default: by the content]"),
+    Option(metavar="NAME", help=f"{', '.join(INPUT_FORMATS)}. [default: by name and content]"),
 ]
 Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The input's encoding, such as cp1252, if not UTF-8.")
@@ -119,9 +120,12 @@ def has_color(output: str | None) -> bool:
     return is_terminal(output) and console.has_color(sys.stdout)
 
 
-def refuse_binary_on_terminal(output_format: str, output: str | None) -> None:
-    if output_format == "spacy" and is_terminal(output):
-        raise BadParameter("spacy is a binary format. Give --output FILE.", param_hint="--format")
+def check_output(output_format: str, output: str | None) -> None:
+    if output_format in ("spacy", "parquet") and is_terminal(output):
+        problem = f"{output_format} is a binary format. Give --output FILE."
+        raise BadParameter(problem, param_hint="--format")
+    if output_format == "parquet":
+        require_pyarrow()
 
 
 def choose_source(file: str | None, text: str | None) -> str:

@@ -4,6 +4,7 @@ import random
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
@@ -25,12 +26,13 @@ from .._formats import (
     list_files,
     make_reference,
 )
-from .._formats.docbin import is_docbin
+from .._formats.detect import binary_format
 from .._formats.files.lines import read_chunks
 from .._multiword.tokenized import Tokenized
 from .._namespaces.gold import ORIGIN_KEY, digest
 from .inversion import with_inversions
 from .stream import Stream, stream_for
+from .uncut_entities import UncutEntities
 from .variation import vary
 
 _SAMPLE = 200
@@ -48,9 +50,10 @@ def create_corpus(
     passes: int = 0,
     gold: str | Path | None = None,
 ) -> Callable[[Language], Iterable[Example]]:
-    """Read CoNLL-U, CoNLL-X, Hanstholm or `.spacy`, from a file or a folder, as Examples.
+    """Read a treebank or entities in any format, from a file or a folder, as Examples.
 
-    Both sides have the gold tokens. A Doc is a paragraph where the file marks them, else a
+    Both sides have the gold tokens, or the tokenizer's for entities that are offsets.
+    A Doc is a paragraph where the file marks them, else a
     sentence. The predicted side has the file's namespaces and constraints, and never a tree.
 
     tags: give the predicted side the file's tags, morphology and lemmas, and its namespaces
@@ -116,8 +119,8 @@ class Corpus:
         reader = self._reader(entities)
         with collector_paused():
             paragraphs = list(islice(reader.paragraphs(self.path), self.limit or None))
-        # The Docs of a .spacy file hold more than Sentences can, and are quick to read again.
-        if "spacy" not in reader.formats_seen:
+        # The Docs of a .spacy file hold more than Sentences can, and offsets need the tokenizer.
+        if reader.formats_seen.isdisjoint(["spacy", "offsets"]):
             self._preloaded = deque(paragraphs)
             reader.warn_of_skipped(self.path)
         if not paragraphs:
@@ -168,9 +171,12 @@ class Corpus:
     def _references(self, nlp: Language) -> Iterator[Doc]:
         tokenized, rng, is_empty = Tokenized(nlp.tokenizer), random.Random(0), True
         items = self._paragraphs_or_docs(nlp)
+        uncut = UncutEntities(nlp.tokenizer) if _has_recognizer(nlp) else None
         for item in with_inversions(items) if self.raw_text and not self.tags else items:
             is_empty = False
             reference = item if isinstance(item, Doc) else make_reference(nlp.vocab, item)
+            if uncut and not isinstance(item, Doc):
+                uncut.count(reference, item)
             copies = []
             # A parser that reads a file's tags never meets raw text.
             if self.raw_text and not self.tags:
@@ -185,6 +191,8 @@ class Corpus:
                 yield copy
         if is_empty:
             raise self._empty()
+        if uncut:
+            uncut.warn(self.path)
 
     def _paragraphs_or_docs(self, nlp: Language) -> Iterator[list[Sentence] | Doc]:
         if self._preloaded:
@@ -193,13 +201,10 @@ class Corpus:
                 yield paragraphs.popleft()
             return
         reader = self._reader(self._wants_entities(nlp))
-        if self.raw_text and not (can_reread(self.path) and _has_docs(self.path)):
-            yield from islice(reader.paragraphs(self.path), self.limit or None)
-        else:
-            references = filter(len, reader.references(self.path, nlp.vocab))
-            for reference in islice(references, self.limit or None):
-                self._is_docbin = "spacy" in reader.formats_seen
-                yield reference
+        reader.nlp = nlp
+        for item in islice(filter(len, reader.annotated(self.path, nlp.vocab)), self.limit or None):
+            self._is_docbin = "spacy" in reader.formats_seen
+            yield item
         reader.warn_of_skipped(self.path)
 
     def _wants_entities(self, nlp: Language) -> bool:
@@ -230,15 +235,16 @@ def _has_recognizer(nlp: Language) -> bool:
     )
 
 
-def _has_docs(path: str | Path) -> bool:
-    return any(is_docbin(next(read_chunks(name), b"")) for name in list_files(path))
-
-
 def estimate_words(path: str | Path) -> int:
     """Quickly, by the lines of a treebank. A pipe, which can be read only once, counts as 0."""
-    if not can_reread(path):
-        return 0
-    if _has_docs(path):
-        return sum(map(len, Reader(on_invalid="keep").references(path, Vocab())))
-    chunks = (chunk for name in list_files(path) for chunk in read_chunks(name))
-    return sum(c.count(b"\n") - c.count(b"\n#") - c.count(b"\n\n") for c in chunks)
+    return sum(map(_estimate_file, list_files(path))) if can_reread(path) else 0
+
+
+def _estimate_file(name: str) -> int:
+    head = next(read_chunks(name), b"")
+    if binary_format(head) or head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n").startswith((b"[", b"{")):
+        with suppress(HanstholmError), warnings.catch_warnings():  # Training will tell of faults.
+            warnings.simplefilter("ignore")
+            reader = Reader(on_invalid="keep", skip_broken=True)
+            return sum(map(len, reader.references(name, Vocab())))
+    return sum(c.count(b"\n") - c.count(b"\n#") - c.count(b"\n\n") for c in read_chunks(name))

@@ -97,9 +97,9 @@ def _readings(
     if any(_CONLL_COMMENT.match(line) for _, line in sample[:TITLE_LINES]):
         yield "conll"
     # The rows of a wide table of records can look like those of a damaged treebank.
-    if header and (is_records or (is_table and header.fits and len(header.cells) > 1)):
-        if not any(map(_is_mangled_row, [header.line[1], *content[:1]])):
-            yield "csv"
+    is_records |= bool(header and is_table and header.fits and len(header.cells) > 1)
+    if header and is_records and not any(map(_is_mangled_row, [header.line[1], *content[:1]])):
+        yield "csv"
     if any(map(_is_mangled_row, content[:TITLE_LINES])):
         yield "conll"
 

@@ -2,12 +2,15 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import Literal
 
+import spacy
 from spacy.language import Language
 from spacy.tokens import Doc
 from spacy.vocab import Vocab
@@ -26,23 +29,25 @@ from .docs.tokenizing import tokenize
 from .docs.trees import check_tree
 from .entities.iob import IobColumns, find_iob_columns, read_iob
 from .entities.misc import has_entities, read_tags
+from .entities.records import read_entities, with_entities
 from .entities.schemes import to_iob2
 from .files.folders import list_inputs, warn_of_left_out
 from .files.input_file import InputFile
-from .files.lines import numbered_lines, read_chunks, source_name, tidy, unify_line_ends
+from .files.lines import numbered_lines, source_name, tidy, unify_line_ends
 from .files.messages import SKIP_HINT, line_warning
 from .hanstholm import read_hanstholm
+from .parquet import parquet_values, read_parquet
 from .records.csv import read_table
 from .records.header import find_header
+from .records.json_values import Value, json_values
 from .records.jsonl import read_jsonl
 from .records.record import LONGEST_RECORD
 from .text import LONGEST_PARAGRAPH, LONGEST_SENTENCE, read_text
 
-INPUT_FORMATS = ("conll", "conllu", "csv", "hanstholm", "iob", "json", "jsonl", "parquet", "spacy")
-INPUT_FORMATS += ("text", "tsv")
 _ALIASES = {"conllu": "conll", "tsv": "csv", "json": "jsonl"}
 _RECORDS = {"jsonl", "csv", "parquet"}
 _TREEBANKS = {"conll", "hanstholm", "iob", "spacy"}
+INPUT_FORMATS = tuple(sorted({"text", *_RECORDS, *_TREEBANKS, *_ALIASES}))
 # A comment, a code fence, a spreadsheet's empty row or its note of the separator.
 _NO_TITLE = re.compile(r'[\s,;"]*(?:#|```|sep=|-DOCSTART-|$)')
 
@@ -75,12 +80,18 @@ class Reader:
     """With "keep": whether what cannot be kept, such as a broken record, is skipped."""
     output: str | None = None
     """What is being written, and so is not read as one of a folder's files."""
+    output_format: str | None = None
+    """That of the output. It decides what is read of a Parquet file's other columns."""
+    nlp: Language | None = None
+    """Its tokenizer cuts the texts whose entities are offsets. Without it, the one for any
+    language does, and spans that do not fit get no warning: that is for a first look."""
     skipped: int = field(default=0, init=False)
     """How many sentences, records or Docs of `.spacy` have been skipped so far."""
     first_skipped: str = field(default="", init=False)
     """What was wrong with the first of them."""
     formats_seen: set[str] = field(default_factory=set, init=False)
-    """The formats of the files read so far, by their main names in `INPUT_FORMATS`."""
+    """The formats of the files read so far, by their main names in `INPUT_FORMATS`, and
+    "offsets" if any had those."""
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in INPUT_FORMATS:
@@ -106,15 +117,20 @@ class Reader:
     def annotated(self, path: str | Path, vocab: Vocab) -> Iterator[list[Sentence] | Doc]:
         """Paragraphs or Docs, as each file has them. A folder's README and licence are left out."""
         names, prose = list_inputs(path, self.output), []
+        get_nlp = cache(lambda: self.nlp or spacy.blank("xx", vocab=vocab))
         for name in names:
             file, kind = self._open(name, needs_annotation=True)
             if kind in _TREEBANKS:
                 self.formats_seen.add(kind)
                 yield from self._treebank(file, kind, vocab)
-            elif file.start.strip():
+            elif (records := self._entity_records(file, kind, len(names) > 1)) is not None:
+                self.formats_seen.add(kind)
+                yield from self._entities(records, file.source, get_nlp)
+            elif kind == "parquet" or file.start.strip():
                 prose.append(file.source)
         if len(prose) == len(names):
-            next(tidy([file.start], file.source, file.encoding))  # It may be no text at all.
+            if kind != "parquet":
+                next(tidy([file.start], file.source, file.encoding))  # It may be no text at all.
             raise HanstholmError(
                 f"{source_name(str(path))} looks like raw text, which has no trees. Give a "
                 "treebank, such as CoNLL-U or .spacy, or entities as tags or as offsets."
@@ -172,6 +188,8 @@ class Reader:
                 )
             elif kind == "jsonl":
                 yield from read_jsonl(file, self.text_key, self._skip)
+            elif kind == "parquet":
+                yield from read_parquet(file, self.text_key, self.output_format, self._skip)
             elif kind != "csv":
                 yield from self._treebank(file, kind, vocab)
             elif header := find_header(file, self.text_key, is_named=True):
@@ -190,7 +208,7 @@ class Reader:
             )
 
     def _open(self, path: str, needs_annotation: bool = False) -> tuple[InputFile, str]:
-        file = InputFile(path, read_chunks(path), self.encoding)
+        file = InputFile(path, self.encoding)
         kind = self.format or detect_format(file, self.text_key, needs_annotation)
         return file, _ALIASES.get(kind, kind)
 
@@ -205,6 +223,25 @@ class Reader:
             way_out = "If the file is raw text, use --input-format text."
             guess = f"a table begins at line {first_line}, and what is above it is passed over."
             line_warning(file.source, *titles[0], f"{guess} {way_out}")
+
+    def _entity_records(
+        self, file: InputFile, kind: str, may_be_stray: bool
+    ) -> Iterator[Value] | None:
+        if kind == "parquet":
+            return with_entities(parquet_values(file))
+        with suppress(HanstholmError) if may_be_stray else nullcontext():
+            return with_entities(json_values(file, file.blocks)) if kind == "jsonl" else None
+        return None
+
+    def _entities(
+        self, records: Iterator[Value], source: str, get_nlp: Callable[[], Language]
+    ) -> Iterator[list[Sentence] | Doc]:
+        for item in read_entities(records, source, get_nlp, self._skip, self.nlp is not None):
+            if isinstance(item, Doc):
+                self.formats_seen.add("offsets")
+                yield item
+            elif self._check(item):
+                yield [item]
 
     def _treebank(self, file: InputFile, kind: str, vocab: Vocab) -> Iterator[list[Sentence] | Doc]:
         if kind == "spacy":

@@ -35,8 +35,6 @@ def reporting(progress: bool | Progress, handler: logging.Handler | None = None)
         try:
             yield
         except OSError as error:
-            if isinstance(error, BrokenPipeError):
-                raise
             raise HanstholmError(str(error)) from error
 
 

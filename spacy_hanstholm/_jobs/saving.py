@@ -13,6 +13,7 @@ from thinc.api import Config
 from .._errors import HanstholmError, HanstholmWarning
 from .._formats.files.output import temporary_beside
 from .loading import is_pipeline
+from .signals import uninterrupted
 
 # What spaCy's components and ours keep in their folders.
 _SAVED = (
@@ -24,10 +25,13 @@ _SAVED = (
 def check_destination(path: Path, overwrite: bool) -> None:
     """Refuse, before any training, what `save_pipeline` could not or must not do."""
     path = path.resolve()
-    if is_pipeline(path):
+    leftovers = _leftovers(path)
+    if is_pipeline(path) or any((old / "config.cfg").exists() for old in _leftovers(path, "old")):
         if not overwrite:
             raise HanstholmError(f"{path} holds a model. Add --overwrite to replace it.")
-    elif path.exists() and (not path.is_dir() or any(path.iterdir())):
+    elif _leftovers(path, "old"):  # The first model in this folder was only half moved in.
+        pass
+    elif path.exists() and (not path.is_dir() or set(path.iterdir()) - set(leftovers)):
         raise HanstholmError(
             f"{path} exists and is not a model, so it will not be replaced. "
             "Give --output a new or empty folder."
@@ -37,11 +41,18 @@ def check_destination(path: Path, overwrite: bool) -> None:
         raise HanstholmError(f"Cannot make the folder {path}. Give --output another place.")
 
 
-def model_files(path: Path) -> list[Path]:
+def _leftovers(path: Path, *names: str) -> list[Path]:
+    """The hidden folders of a save that was killed."""
+    found = (path.glob(f".{name}.{'[0-9a-f]' * 8}.tmp") for name in names or ("old", "new"))
+    return [folder for some in found for folder in some]
+
+
+def model_files(path: Path, config_in: Path | None = None) -> list[Path]:
     """The files of the pipeline in a folder, if any. Its config comes first."""
     names = ["config.cfg", "meta.json", "tokenizer", "vocab"]
+    config = (config_in or path) / names[0]
     with suppress(Exception):  # A damaged config fails in many ways, and then names no component.
-        names += Config().from_disk(path / names[0], interpolate=False)["nlp"]["pipeline"]
+        names += Config().from_disk(config, interpolate=False)["nlp"]["pipeline"]
     tops = [path / name for name in names if name == Path(name).name != ".."]
     files = [top / name for top in tops if not top.is_symlink() for name in _SAVED]
     return [file for file in tops + files if file.is_file() or file.is_symlink()]
@@ -53,17 +64,29 @@ def save_pipeline(nlp: Language, path: Path) -> None:
     new = temporary_beside(path / "new" if path.exists() else path)
     try:
         nlp.to_disk(new)
-        if path.exists():
-            _replace_model(path, new)
-        else:
-            new.rename(path)
+        with uninterrupted():
+            if path.exists():
+                _replace_model(path, new)
+            else:
+                new.rename(path)
     finally:
-        shutil.rmtree(new, ignore_errors=True)
+        with uninterrupted():
+            shutil.rmtree(new, ignore_errors=True)
+
+
+def _old_files(path: Path, new: Path) -> list[Path]:
+    """After a swap that was killed, they are what remains of one model and has come of another."""
+    files = model_files(path)
+    if not is_pipeline(path):
+        for folder in set(_leftovers(path)) - {new}:
+            named = model_files(path, folder)
+            files += [file for file in named if not (folder / file.relative_to(path)).exists()]
+    return list(dict.fromkeys(files))
 
 
 def _replace_model(path: Path, new: Path) -> None:
     """The config goes first and comes last, so that a mixture of two models never opens."""
-    old, old_files = temporary_beside(path / "old"), model_files(path)
+    old, old_files = temporary_beside(path / "old"), _old_files(path, new)
     with ExitStack() as undo:
 
         def move(source: Path, target: Path) -> None:
@@ -85,10 +108,11 @@ def _replace_model(path: Path, new: Path) -> None:
         old.mkdir()
         undo.callback(old.rmdir)
         for number, file in enumerate(old_files):
-            move(file, old / str(number))
+            move(file, old / (file.name if file == path / "config.cfg" else str(number)))
         move_in(new, path)
         undo.pop_all()
-    shutil.rmtree(old, ignore_errors=True)
+    for folder in _leftovers(path):
+        shutil.rmtree(folder, ignore_errors=True)
     folders = {folder for file in old_files for folder in file.parents if path in folder.parents}
     for folder in sorted(folders, reverse=True):
         with suppress(OSError):  # It is not empty.

@@ -36,7 +36,7 @@ class Shard:
         self.packed.append(passage.to_bytes() if isinstance(passage, Doc) else passage)
         self.n_characters += len(text) + 1
         if isinstance(passage, Record):
-            self.n_characters += len(passage.fields)
+            self.n_characters += passage.extra_size
 
     def passages(self, vocab: Vocab) -> Iterator[Passage]:
         for passage in self.packed:

@@ -1,12 +1,14 @@
 """Makes a job's data a path that can be read many times, be it a pipe or Python objects."""
 
+import json
+import operator
 import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,7 @@ from .._formats.files.lines import STDIN, source_name
 from .loading import failing_as
 
 PathLike = str | os.PathLike[str]
-Treebank = PathLike | Iterable[Doc] | Iterable[Example]
+Treebank = PathLike | Iterable[Doc] | Iterable[Example] | Iterable[tuple[str, dict[str, Any]]]
 _DOCS_PER_FILE = 1000
 
 
@@ -37,14 +39,32 @@ def refuse_shared_pipe(*sources: object) -> None:
 
 
 def write_docs(docs: Iterable[Any], path: Path) -> None:
+    docs = iter(docs)
+    first = list(islice(docs, 1))
+    if first and isinstance(first[0], tuple | list | dict):
+        _write_records(chain(first, docs), path)
+        return
     path.mkdir()
-    docs = (item.reference if isinstance(item, Example) else item for item in docs)
+    docs = (item.reference if isinstance(item, Example) else item for item in chain(first, docs))
     for number in count():
         some = _only(Doc, list(islice(docs, _DOCS_PER_FILE)))
         if not some and number:
             return
         with open(path / f"{number:09}.spacy", "wb") as out, failing_as("Cannot store the Docs"):
             write_docbin(some, out)
+
+
+def _write_records(records: Iterable[Any], path: Path) -> None:
+    """spaCy's `(text, {"entities": ...})`, or dicts in any shape that a file can have."""
+    with open(path, "w", encoding="utf-8") as out:
+        for number, record in enumerate(records, 1):
+            try:
+                out.write(json.dumps(record, default=operator.index) + "\n")  # numpy's integers
+            except (TypeError, ValueError) as error:
+                raise HanstholmError(
+                    f"Item {number} of the given data is not a text with its entities ({error}). "
+                    'Give (text, {"entities": [(start, end, label)]}), or else only Docs.'
+                ) from None
 
 
 def write_texts(texts: Iterable[Any], path: Path) -> None:

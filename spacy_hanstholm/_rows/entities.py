@@ -16,6 +16,12 @@ def entity_spans(tags: Sequence[str]) -> list[tuple[int, int, str]]:
     return spans
 
 
+def at_beginnings(tags: Sequence[str], probs: Sequence[float | None]) -> dict[int, float]:
+    """The probabilities of entities, by their first words."""
+    spans = entity_spans(tags) if probs else []
+    return {span[0]: prob for span, prob in zip(spans, probs) if prob is not None}
+
+
 def regroup_entities(tags: Sequence[str], sources: Iterable[Sequence[int]]) -> list[str]:
     """The tags of new words, each of which is made from all or part of some old ones, in order.
 

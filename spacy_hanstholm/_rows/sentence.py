@@ -68,6 +68,8 @@ class Sentence:
 
     # What a parser can say besides the tree.
     head_probs: list[float] = field(default_factory=list)
+    entity_probs: list[float | None] = field(default_factory=list)
+    """One for each entity, in order."""
     rank: tuple[int, float] | None = None
     """For one of several trees of a sentence: its place among them, from 1, and its score."""
 

@@ -80,7 +80,7 @@ def test_prose_is_not_taken_for_columns(save, nlp, text):
 @pytest.mark.parametrize(
     ("tags", "line", "cause"),
     [
-        (["PER", "O", "O"], 1, "unknown scheme"),
+        (["B-PER", "PER", "O"], 2, "unknown scheme"),
         (["O", "X-PER", "O"], 2, "unknown scheme"),
         (["O", "B-PER|B-ORG", "O"], 2, "overlap"),
         (["B-ORG", "U-LOC", "L-ORG"], 3, "overlap"),

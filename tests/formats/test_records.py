@@ -143,9 +143,13 @@ def test_a_broken_record_gets_an_error_with_its_line_or_is_counted(
 
 
 @pytest.mark.parametrize("indent", [None, 2])
-def test_a_json_array_is_refused_and_is_no_prose(texts, indent):
-    with pytest.raises(HanstholmError, match="line 1: .*one object on each line"):
-        texts(json.dumps([{"id": 1, "text": "A."}] * 2, indent=indent))
+def test_a_json_array_has_a_record_in_each_item(texts, indent):
+    content = json.dumps(
+        [{"id": 1, "text": "A."}, "B.", *[{"text": "C" * 999}] * 200], indent=indent
+    )
+    assert texts(content) == ["A.", "B.", *["C" * 999] * 200]
+    with pytest.raises(HanstholmError, match="cut short"):
+        texts(content[:-1])
 
 
 @pytest.mark.parametrize("pretokenized", [False, True])

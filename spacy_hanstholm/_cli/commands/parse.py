@@ -17,7 +17,7 @@ from ..._pipeline.parser import MAX_BEAM_WIDTH
 from ..._threads import MAX_THREADS
 from .. import console, options
 
-FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy", "jsonl")
+FORMATS = ("conllu", "tree", "html", "tsv", "hanstholm", "spacy", "jsonl", "parquet")
 
 
 def parse(
@@ -55,7 +55,7 @@ def parse(
         Option(min=1, max=MAX_BEAM_WIDTH, metavar="N", help="Up to N trees for each sentence."),
     ] = None,
     confidence: Annotated[
-        bool, Option("--confidence", help="Add each head's probability, as HeadProb in MISC.")
+        bool, Option("--confidence", help="Add the probability of each head and entity.")
     ] = False,
     threads: options.Threads = None,
     jobs: options.Jobs = 1,
@@ -65,7 +65,7 @@ def parse(
     ] = False,
     code: options.Code = None,
 ) -> None:
-    """Parse raw text, records in JSON Lines or CSV, treebanks or .spacy files.
+    """Parse raw text, records in JSON, CSV or Parquet, treebanks or .spacy files.
 
     In raw text, a blank line ends a paragraph. Given a folder, and a folder as --output, it writes
     one result for each file, and skips the files that have one.
@@ -75,6 +75,7 @@ def parse(
       hanstholm parse --text "The dog wagged its tail."
       hanstholm parse test.conllu --model model --output parsed.conllu
       hanstholm parse reviews.csv --ner --output reviews.jsonl
+      hanstholm parse news.parquet --ner --output parsed.parquet
       hanstholm parse texts/ --output parsed/ --jobs 4
       hanstholm parse corpus.txt.gz --output corpus.conllu.gz --jobs 4
     """
@@ -86,7 +87,7 @@ def parse(
     if chosen is None:
         options.warn_of_other_format(output, FORMATS, to_folder)
     output_format = chosen or default
-    options.refuse_binary_on_terminal(output_format, output)
+    options.check_output(output_format, output)
     _check_extras(output_format, nbest, confidence, ner)
     if text is not None:
         if scheduler is not None:
@@ -113,7 +114,8 @@ def parse(
         text_key,
         skip_invalid,
         entities=not ner and output_format in ("tree", "html", *DOC_FORMATS),
-        whole_paragraphs=output_format == "jsonl",
+        whole_paragraphs=output_format in ("jsonl", "parquet"),
+        output_format=output_format,
     )
     job = Job(settings, output_format, reading, nbest, options.has_color(output))
     workers = Workers(settings, jobs, scheduler)
@@ -144,7 +146,9 @@ def _check_extras(output_format: str, nbest: int | None, confidence: bool, ner: 
         raise BadParameter("--confidence is for the best tree alone, so not with --nbest.")
     if nbest is not None and output_format in ("tsv", "hanstholm", *DOC_FORMATS):
         raise BadParameter(f"{output_format} has no place for --nbest. Use conllu, tree or html.")
-    if confidence and output_format in ("tsv", "html", "hanstholm", "jsonl"):
-        raise BadParameter(f"{output_format} has no place for --confidence. Use conllu or tree.")
+    if confidence and output_format in ("tsv", "html", "hanstholm"):
+        raise BadParameter(
+            f"{output_format} has no place for --confidence. Use conllu, jsonl or tree."
+        )
     if ner and output_format in ("tsv", "hanstholm"):
         raise BadParameter(f"{output_format} has no place for --ner. Use conllu, jsonl or spacy.")

@@ -11,9 +11,9 @@ from typing import TextIO
 from ..._errors import HanstholmWarning
 from ..._multiword.contractions import expand
 from ..._rows.columns import CONLLU, DECLARATION, STANDARD, ColumnLayout
-from ..._rows.entities import OUTSIDE
+from ..._rows.entities import OUTSIDE, at_beginnings
 from ..._rows.sentence import HEAD_PROB, Sentence, marks_paragraph, without_head_prob
-from ..entities.misc import with_tags
+from ..entities.misc import with_entity_prob, with_tags
 from .rows import clean_column, format_rows, join_words
 
 _SENT_ID = re.compile(r"#\s*sent_id\s*=")
@@ -117,7 +117,7 @@ def _as_read(sentence: Sentence) -> str:
         sentence.feats,
         sentence.labels,
         sentence.enhanced,
-        _with_head_probs(sentence.misc, sentence.head_probs),
+        _with_probs(sentence.misc, sentence),
     )
     return format_rows(columns, sentence.heads, sentence.foreign, sentence.other_lines)
 
@@ -131,18 +131,22 @@ def _made_valid(
     if "" in upos and any(head is not None for head in sentence.heads):
         upos = [tag or missing_upos for tag in upos]
     misc = _spacing(sentence)
+    before = f"SpacesBefore={_escaped(sentence.spaces_before)}" if sentence.spaces_before else ""
     tokens, spaces, ranges = forms, sentence.spaces, {}
     if sentence.multiword_tokens:
         tokens, spaces = list(tokens), list(spaces)
         for first, last, written in reversed(sentence.multiword_tokens):
             form = _clean_form(written)
-            ranges[first] = [f"{first + 1}-{last + 1}\t{form}\t{_NO_CELLS}\t{misc[last] or '_'}"]
+            cell = misc[last]
+            if first == 0:
+                cell, before = f"{cell}|{before}".strip("|"), ""
+            ranges[first] = [f"{first + 1}-{last + 1}\t{form}\t{_NO_CELLS}\t{cell or '_'}"]
             misc[first : last + 1] = [""] * (last + 1 - first)
             tokens[first : last + 1] = [form]
             del spaces[first:last]
     text = join_words(tokens, spaces).strip()
-    if sentence.spaces_before:
-        misc[0] = f"{misc[0]}|SpacesBefore={_escaped(sentence.spaces_before)}".removeprefix("|")
+    if before:
+        misc[0] = f"{misc[0]}|{before}".removeprefix("|")
     if sentence.entities:
         misc = with_tags(misc, clean_column(sentence.entities, _clean_tag))
         if marks_outside and sentence.entities[0] == OUTSIDE:
@@ -155,7 +159,7 @@ def _made_valid(
         list(map(_clean_features, sentence.feats)),
         clean_column(sentence.labels, _clean_tag),
         [],
-        _with_head_probs(misc, sentence.head_probs),
+        _with_probs(misc, sentence),
     )
     return _comments(sentence, text), format_rows(columns, sentence.heads, [], ranges)
 
@@ -199,8 +203,10 @@ def _ranked(comments: list[str], sentence: Sentence, rank: int, score: float) ->
     return [*comments, f"# rank = {rank}", f"# score = {score:.4f}"]
 
 
-def _with_head_probs(misc: list[str], head_probs: list[float]) -> list[str]:
-    if not head_probs:
+def _with_probs(misc: list[str], sentence: Sentence) -> list[str]:
+    if probs := at_beginnings(sentence.entities, sentence.entity_probs):
+        misc = [with_entity_prob(cell, probs.get(word)) for word, cell in enumerate(misc)]
+    if not (head_probs := sentence.head_probs):
         return misc
     return [
         f"{HEAD_PROB}{prob:.3f}|{without_head_prob(cell)}".removesuffix("|")

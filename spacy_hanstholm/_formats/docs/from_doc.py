@@ -7,9 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 from spacy.attrs import LEMMA, MORPH, POS, TAG
-from spacy.tokens import Doc
+from spacy.tokens import Doc, Span, Token
 
 from ..._errors import HanstholmError
+from ..._extensions.entity_probs import ENT_PROB
+from ..._extensions.probs import HEAD_PROB
 from ..._extensions.stored import Row, get_file_constraints, get_file_namespaces, get_root_label
 from ..._heads import ROOT_HEAD
 from ..._multiword.contractions import find_contractions, set_contractions
@@ -42,10 +44,10 @@ def doc_to_sentences(
     Roots get `root_label`, else the label that the Doc has from a file or a parser, else "root".
     `namespaces` has a row for each token of the Doc, such as a tagger's distributions, and
     adds to or replaces the namespaces that the Doc has from a file. `confidence` fills in
-    `head_probs`. `contractions` notes what CoNLL-U needs to write the
+    `head_probs` and `entity_probs`. `contractions` notes what CoNLL-U needs to write the
     treebank's words in place of the tokenizer's tokens.
     """
-    probs = _head_probs(doc) if confidence else []
+    probs = _token_probs(doc) if confidence else []
     if contractions and not namespaces and (detached := with_marks_detached(doc)):
         doc, probs = detached.doc, probs and [probs[i] for i in detached.owners]
     array = doc_array(doc)
@@ -75,7 +77,7 @@ def doc_to_sentences(
         _add_constraints(sentences, groups, sorted(arcs), sorted(spans))
     if confidence:
         for sentence, members in zip(sentences, groups):
-            sentence.head_probs = [probs[i] for i in members]
+            _set_probs(sentence, [probs[i] for i in members])
     if contractions and (changes := find_contractions(doc, array)):
         for sentence, members in zip(sentences, groups):
             if not changes.keys().isdisjoint(members):
@@ -115,7 +117,7 @@ def parsed_sentences(
         raise _changed(originals[0], "split or merged its words")
     doc_columns = DocColumns(doc_array(doc), doc.vocab.strings)
     root_label = _root_label(doc, root_label)
-    probs = _head_probs(doc) if confidence else []
+    probs = _token_probs(doc) if confidence else []
     sentences = []
     end = 0
     for original in originals:
@@ -128,7 +130,6 @@ def parsed_sentences(
             original,
             namespaces=original.namespaces
             | {name: rows[start:end] for name, rows in (namespaces or {}).items()},
-            head_probs=probs[start:end],
         )
         for name in columns:
             setattr(sentence, name, getattr(parsed, name))
@@ -142,6 +143,8 @@ def parsed_sentences(
             sentence.entities = parsed.entities
             if sentence.from_conll:
                 sentence.misc = with_tags(sentence.misc, parsed.entities)
+        if confidence:
+            _set_probs(sentence, probs[start:end])
         sentences.append(sentence)
     return sentences
 
@@ -156,8 +159,27 @@ def _root_label(doc: Doc, root_label: str | None) -> str:
     return root_label or get_root_label(doc) or "root"
 
 
-def _head_probs(doc: Doc) -> list[float]:
-    return [token._.head_prob or 0.0 for token in doc]
+def head_probs(doc: Doc) -> list[float | None]:
+    has_probs = Token.has_extension(HEAD_PROB)
+    return [token._.head_prob for token in doc] if has_probs else [None] * len(doc)
+
+
+def entity_probs(doc: Doc) -> list[float | None]:
+    """For each of `doc.ents`. One that a rule has found has none."""
+    return [span._.ent_prob if Span.has_extension(ENT_PROB) else None for span in doc.ents]
+
+
+def _token_probs(doc: Doc) -> list[tuple[float | None, float | None]]:
+    """That of each token's head, and that of its entity."""
+    of_entity = {t.i: prob for span, prob in zip(doc.ents, entity_probs(doc)) for t in span}
+    return [(prob, of_entity.get(i)) for i, prob in enumerate(head_probs(doc))]
+
+
+def _set_probs(sentence: Sentence, probs: list[tuple[float | None, float | None]]) -> None:
+    if any(of_head is not None for of_head, _ in probs) or not sentence.entities:
+        sentence.head_probs = [of_head or 0.0 for of_head, _ in probs]
+    pairs = zip(probs, sentence.entities)
+    sentence.entity_probs = [prob for (_, prob), tag in pairs if tag.startswith("B-")]
 
 
 def _forget_old_tree(sentence: Sentence) -> None:

@@ -5,7 +5,7 @@ import re
 from spacy.language import Language
 from spacy.tokens import Doc
 
-from ..records.record import RECORD_KEY, Record
+from ..records.record import RECORD_KEY, ROW_KEY, Record
 from ..text import ParagraphPart, split_for_tokenizer
 from .to_doc import CONTINUES_KEY, set_boundaries, user_data
 
@@ -31,6 +31,8 @@ def tokenize(text: str, nlp: Language, sentence_per_line: bool, pretokenized: bo
         user_data(doc)[CONTINUES_KEY] = text.continues
     elif isinstance(text, Record):
         user_data(doc)[RECORD_KEY] = text.id, text.fields
+        if text.row:
+            user_data(doc)[ROW_KEY] = text.row
     return doc
 
 

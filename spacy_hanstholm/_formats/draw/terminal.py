@@ -6,7 +6,7 @@ from typing import TextIO
 from rich.cells import cell_len
 
 from ..._heads import ROOT_HEAD
-from ..._rows.entities import OUTSIDE
+from ..._rows.entities import OUTSIDE, at_beginnings
 from ..._rows.sentence import Sentence
 from ..docs.trees import check_tree
 from ..files.messages import printable
@@ -42,6 +42,8 @@ def write_tree(sentences: Iterable[Sentence], out: TextIO, *, color: bool = Fals
             columns.append(probs)
         if sentence.entities:
             entities = ["" if tag == OUTSIDE else tag for tag in sentence.entities]
+            for word, prob in at_beginnings(sentence.entities, sentence.entity_probs).items():
+                entities[word] += f" {prob:.2f}"
             columns.append(
                 [_YELLOW.format(e) if color and e else e for e in map(printable, entities)]
             )

@@ -1,1 +1,1 @@
-"""Entities in files: schemes of tags, `NE=` in CoNLL-U, and words and tags in columns."""
+"""Entities in files: schemes of tags, `NE=` in CoNLL-U, words and tags, and offsets."""

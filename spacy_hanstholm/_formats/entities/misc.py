@@ -1,6 +1,6 @@
 """`NE=B-PERSON` in the MISC column of CoNLL-U.
 
-A word without it is outside any entity, unless no word of the file has it.
+A word without it is outside any entity, unless no word of the file has it. `NE=_` is unknown.
 """
 
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from ..._rows.entities import OUTSIDE
 from ..conll.table import ConllTable
 from ..files.lines import NumberedLine
 
-_KEY = "NE="
+_KEY, _PROB, _UNKNOWN = "NE=", "EntProb=", "_"
 
 
 def has_entities(lines: Iterable[NumberedLine], table: ConllTable) -> bool:
@@ -27,7 +27,8 @@ def has_entities(lines: Iterable[NumberedLine], table: ConllTable) -> bool:
 
 def read_tags(misc: list[str]) -> list[str]:
     """Each word's tag, in the file's own scheme."""
-    return [("|".join(_tags_in(cell)) or OUTSIDE) if _KEY in cell else OUTSIDE for cell in misc]
+    tags = (("|".join(_tags_in(cell)) or OUTSIDE) if _KEY in cell else OUTSIDE for cell in misc)
+    return ["" if tag == _UNKNOWN else tag for tag in tags]
 
 
 def _tags_in(cell: str) -> list[str]:
@@ -36,13 +37,17 @@ def _tags_in(cell: str) -> list[str]:
 
 def with_tags(misc: list[str], tags: list[str]) -> list[str]:
     """The cells with these tags in place of any that they had."""
-    cells = list(map(_without_tag, misc) if _KEY in "".join(misc) else misc)
+    cells = [_without(cell, _KEY, _PROB) if _KEY in cell else cell for cell in misc]
     for word, tag in enumerate(tags):
-        if len(tag) > 1:
-            tag = "_".join(tag.replace("|", " ").split())
+        if tag != OUTSIDE:
+            tag = "_".join(tag.replace("|", " ").split()) or _UNKNOWN
             cells[word] = f"{_KEY}{tag}|{cells[word]}".removesuffix("|")
     return cells
 
 
-def _without_tag(cell: str) -> str:
-    return "|".join(part for part in cell.split("|") if not part.startswith(_KEY))
+def with_entity_prob(cell: str, prob: float | None) -> str:
+    return cell if prob is None else f"{_without(cell, _PROB)}|{_PROB}{prob:.3f}".lstrip("|")
+
+
+def _without(cell: str, *keys: str) -> str:
+    return "|".join(part for part in cell.split("|") if not part.startswith(keys))

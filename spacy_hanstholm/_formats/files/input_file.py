@@ -13,7 +13,8 @@ _SAMPLE_LINES, _SAMPLE_LENGTH = 200, 60_000
 class InputFile:
     """Read it once: as bytes from `chunks`, as written from `blocks`, or from `text`."""
 
-    def __init__(self, path: str, chunks: Iterator[bytes], encoding: str | None) -> None:
+    def __init__(self, path: str, encoding: str | None = None) -> None:
+        chunks = lines.read_chunks(path)
         self.path, self.source = path, lines.source_name(path)
         self.head = next(chunks, b"")
         self.chunks = chain([self.head], chunks)

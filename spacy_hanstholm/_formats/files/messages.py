@@ -27,7 +27,8 @@ def line_error(source: str, number: int, line: str, problem: str) -> HanstholmEr
     """An error that gives the place, then `problem` (the cause and the way out), then the line."""
     line = line[: 2 * _QUOTED_CHARACTERS].rstrip("\r\n").replace("\udc80", "\ufffd")
     quoted = shorten(line.replace("\t", "  "), _QUOTED_CHARACTERS)
-    return HanstholmError(f"{printable(source)}, line {number}: {problem}\n    {quoted}")
+    unit = "row" if source.endswith(".parquet") else "line"
+    return HanstholmError(f"{printable(source)}, {unit} {number}: {problem}\n    {quoted}".rstrip())
 
 
 def line_warning(source: str, number: int, line: str, guess: str) -> None:

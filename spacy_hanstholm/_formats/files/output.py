@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, TextIO, cast
 
-from ..._errors import HanstholmError
+from ..._errors import ClosedOutput, HanstholmError
 
+_STANDARD = "/dev/stdout", "/dev/fd/1"
 _NAME_LENGTH = 50
 _BUFFER_SIZE = 1 << 18
 _TEMPORARY = re.compile(r"\.(.*)\.[0-9a-f]{8}\.tmp")
@@ -34,28 +35,29 @@ def open_output(path: str | Path | None) -> Iterator[TextIO]:
 def open_binary_output(path: str | Path | None) -> Iterator[BinaryIO]:
     """Open a file that replaces `path` only if the block ends without an error.
 
-    None and "-" are standard output. A name that ends in `.gz` is compressed. BrokenPipeError
-    is left to the caller, for whom it is no failure.
+    None and "-" are standard output. A name that ends in `.gz` is compressed.
     """
-    if path is None or str(path) == "-":
-        sys.stdout.flush()
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
+    is_standard = path is None or str(path) == "-"
     try:
-        with _open_atomic(Path(path)) as stream:
+        with _open_standard() if is_standard else _open_atomic(Path(path or "")) as stream:
             if str(path).endswith(".gz"):
                 with gzip.GzipFile("", "wb", compresslevel=6, fileobj=stream, mtime=0) as packed:
                     yield cast(BinaryIO, packed)
             else:
                 yield stream
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        raise HanstholmError(
-            f"Cannot write {path}: {error.strerror or error}. "
-            "Name a file in a folder that exists and has room."
-        ) from error
+        if isinstance(error, BrokenPipeError) and (is_standard or str(path) in _STANDARD):
+            raise ClosedOutput from error
+        problem = f"Cannot write {'standard output' if is_standard else path}"
+        way_out = "" if is_standard else " Name a file in a folder that exists and has room."
+        raise HanstholmError(f"{problem}: {error.strerror or error}.{way_out}") from error
+
+
+@contextmanager
+def _open_standard() -> Iterator[BinaryIO]:
+    sys.stdout.flush()
+    yield sys.stdout.buffer
+    sys.stdout.buffer.flush()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """JSON: records in, and what `Doc.to_json` gives out."""
 
+import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
@@ -8,6 +9,7 @@ from spacy.tokens import Doc
 
 from ..._errors import HanstholmError
 from ..._rows.doc_array import doc_array
+from ..docs.from_doc import entity_probs, head_probs
 from ..docs.to_doc import user_data
 from ..files.input_file import InputFile
 from ..files.messages import SKIP_HINT, line_error
@@ -41,12 +43,19 @@ def read_jsonl(
             yield record
 
 
-def write_jsonl(docs: Iterable[Doc], out: TextIO) -> None:
+def write_jsonl(docs: Iterable[Doc], out: TextIO, confidence: bool = False) -> None:
     """Write a line for each Doc: its `to_json()`, after the other fields of its record."""
     for doc in docs:
         if doc.cats or doc.spans or doc.user_hooks or not len(doc):
             line = to_json(doc.to_json())
         else:
             line = format_json(doc_array(doc), doc.vocab.strings)
+        if confidence:
+            data = json.loads(line)
+            for token, prob in zip(data["tokens"], head_probs(doc)):
+                token["head_prob"] = prob and round(prob, 6)
+            for entity, prob in zip(data.get("ents", ()), entity_probs(doc)):
+                entity["ent_prob"] = prob
+            line = to_json(data)
         _, fields = user_data(doc).get(RECORD_KEY, ("", "{}"))
         out.write(f"{line}\n" if fields == "{}" else f"{fields[:-1]},{line[1:]}\n")

@@ -31,8 +31,13 @@ class Record(str):
     id: str
     fields: str
     """The other fields as a JSON object, ready to stand beside those of `Doc.to_json`."""
-    row: tuple[str, int, int] | None = None
-    """Where the other fields have stayed in a Parquet file: its path, the row, and its size."""
+    row: Any = None
+    """From Parquet to Parquet, they are this `Row` instead, which keeps their types."""
+
+    @property
+    def extra_size(self) -> int:
+        """About how many bytes it holds beside its text."""
+        return len(self.fields) + (self.row.size if self.row else 0)
 
 
 class BrokenRecord(Exception):
@@ -74,16 +79,26 @@ def make_record(fields: dict[str, Any], key: str) -> Record:
         raise BrokenRecord(f"the field '{shorten(key)}' is not a string. Put its text in quotes.")
     if len(text) > LONGEST_RECORD:
         raise BrokenRecord(f"the text is longer than {LONGEST_RECORD:,} characters. Break it up.")
-    # Half an emoji, where a text was cut short, is no character. Its stand-in keeps the offsets.
-    record = Record(text if text.isascii() else SURROGATE.sub("\ufffd", text))
-    id_key = find_field(fields, "id")
-    value = None if id_key is None else fields[id_key]
-    record.id = "" if value is None else value if isinstance(value, str) else to_json(value)
-    record.id = SURROGATE.sub("\ufffd", str(record.id))
+    record = Record(mended(text))
+    record.id = _id_text(fields.get(find_field(fields, "id") or "id"))
     if clashing := {name: fields.pop(name) for name in list(fields) if name in _RESERVED}:
         fields["record"] = clashing
     record.fields = to_json(fields)
     return record
+
+
+def mended(text: str) -> str:
+    """Half an emoji, where a text was cut, is no character. Its stand-in keeps the offsets."""
+    return text if text.isascii() else SURROGATE.sub("\ufffd", text)
+
+
+def id_and_fields(value: Any) -> tuple[str, str]:
+    """What `RECORD_KEY` holds for a record that has an id and no other field."""
+    return _id_text(value), to_json({"id": value})
+
+
+def _id_text(value: Any) -> str:
+    return "" if value is None else mended(value) if type(value) is str else to_json(value)
 
 
 def to_json(value: Any) -> str:
@@ -100,4 +115,6 @@ def _encode(value: Any) -> str:
         return f"{{{','.join(pairs)}}}"
     if isinstance(value, list | tuple):
         return f"[{','.join(map(_encode, value))}]"
-    return "null" if isinstance(value, float) and not math.isfinite(value) else json.dumps(value)
+    if type(value) in (int, float):
+        return repr(value) if math.isfinite(value) else "null"
+    return json.dumps(value)

@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import spacy
 from spacy.language import Language
 
 from ..._errors import HanstholmError, HanstholmWarning, OptionError
@@ -20,8 +21,8 @@ from ..running.pipeline import Pipeline
 from ..running.settings import Settings
 from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
 from .entities import entity_scores, without_entities
-from .gold import read_gold
-from .raw_text import parse_raw
+from .gold import gold_paragraphs, gold_reader
+from .raw_text import parse_raw, parse_records
 from .scores import Pair, attachment_scores, compare, has_trees, label_scores, raw_scores
 
 _ENOUGH_TO_TELL = 20
@@ -46,7 +47,7 @@ def evaluate(
     """Score a pipeline on a treebank, and return what `hanstholm evaluate --json` prints.
 
     nlp: a pipeline, which is left as it was, or its name or folder. None is the shipped `en`.
-    treebank: a file, a folder, or annotated Docs.
+    treebank: a file, a folder, annotated Docs, or spaCy's (text, {"entities": ...}) tuples.
     predicted: a parse of the treebank, to score in place of `nlp`.
 
     The other keywords are the command's options: see `docs/evaluate.md`.
@@ -62,9 +63,12 @@ def evaluate(
         as_path(treebank) as path,
         as_optional_path(predicted) as predicted_path,
     ):
-        paragraphs = list(read_gold(path, encoding, skip_invalid, ner))
+        paragraphs = list(gold_paragraphs(path, reader := gold_reader(encoding, skip_invalid, ner)))
         if not ner and not has_trees(chain.from_iterable(paragraphs)):
-            ner, paragraphs = True, list(read_gold(path, encoding, skip_invalid, True))
+            ner = True
+            if "conll" in reader.formats_seen:  # Only now is its `NE=` of use.
+                paragraphs = list(gold_paragraphs(path, gold_reader(encoding, skip_invalid, True)))
+        has_offsets = "offsets" in reader.formats_seen
         gold = list(chain.from_iterable(paragraphs))
         _require_annotation(gold, path, ner)
         speed = tags = None
@@ -73,18 +77,25 @@ def evaluate(
             file = Path(code) if code else None
             settings = Settings(name, file, keep_tags, beam_width, threads, ner=ner)
             with settings.open(loaded) as pipeline:
-                if raw:
+                if has_offsets:
+                    reader = gold_reader(encoding, skip_invalid, True, pipeline.nlp)
+                    gold, found, speed = parse_records(pipeline, reader, path)
+                elif raw:
                     found = parse_raw(pipeline, gold)
                 else:
                     found, speed = _parse(pipeline, paragraphs)
                     tags = "predicted" if pipeline.predicts_tags else _given_tags(gold)
                 is_parsed = bool(assigning(pipeline.nlp, "token.dep"))
         else:
-            read = Reader(None, encoding, "keep", entities=ner).sentences(predicted_path)
-            found = list(read if raw else _matching(gold, read, skip_invalid))
+            any_language = spacy.blank("xx")
+            if has_offsets:
+                gold = list(gold_reader(encoding, skip_invalid, True, any_language).sentences(path))
+            reader = Reader(None, encoding, "keep", entities=ner, nlp=any_language)
+            read = reader.sentences(predicted_path)
+            found = list(read if raw or has_offsets else _matching(gold, read, skip_invalid))
             tags, is_parsed = _tags_of_parse(gold, found), not ner or has_trees(found)
 
-        if not is_parsed or not has_trees(gold):
+        if has_offsets or not is_parsed or not has_trees(gold):
             report: dict[str, Any] = {"words": sum(map(len, gold)), "sentences": len(gold)}
         elif raw:
             report = raw_scores(gold, found, subtypes=subtypes)
@@ -93,7 +104,7 @@ def evaluate(
         if not raw:
             report["words_per_second"] = speed
         if ner:
-            report["entities"] = entity_scores(gold, found, raw=raw)
+            report["entities"] = entity_scores(gold, found, raw=raw or has_offsets)
             _warn_of_other_labels(report["entities"]["labels"])
     return report
 

@@ -1,10 +1,12 @@
 """Parses a treebank's running text, as the CoNLL 2018 shared task did."""
 
+import time
 from collections.abc import Iterable, Sequence
 
-from ..._formats import Sentence
+from ..._formats import Reader, Sentence, doc_to_sentences
 from ..._multiword.contractions import expand
 from ..._multiword.tokenized import running_text
+from ..running.input_options import InputOptions
 from ..running.pipeline import Pipeline
 
 
@@ -27,3 +29,18 @@ def parse_raw(pipeline: Pipeline, gold: Sequence[Sentence]) -> list[Sentence]:
         for doc, _ in pipeline.parse_text(text_of(gold))
         for sentence in pipeline.sentences(doc, [], contractions=True)
     ]
+
+
+def parse_records(
+    pipeline: Pipeline, reader: Reader, path: str
+) -> tuple[list[Sentence], list[Sentence], int]:
+    """For entities that are offsets, the model gets each text as it is, line breaks and all.
+
+    Returns the gold sentences, the predicted ones, and the words per second.
+    """
+    docs = list(reader.references(path, pipeline.nlp.vocab))
+    gold = [sentence for doc in docs for sentence in doc_to_sentences(doc)]
+    texts, start = [doc.text for doc in docs], time.perf_counter()
+    parsed = pipeline.parse_passages(texts, InputOptions())
+    found = [sentence for doc, _ in parsed for sentence in doc_to_sentences(doc)]
+    return gold, found, round(sum(map(len, gold)) / (time.perf_counter() - start))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
-from ..._errors import HanstholmError, HanstholmWarning
+from ..._errors import OUT_OF_MEMORY, HanstholmError, HanstholmWarning
 from ..running.pipeline import Pipeline
 from ..running.settings import Settings
 
@@ -72,6 +72,8 @@ def attempt(task: Task, pipeline: Pipeline) -> Outcome:
             value = task.run(pipeline)
         except HanstholmError as error:
             return failure(task, str(error))
+        except MemoryError:
+            return failure(task, OUT_OF_MEMORY)
         except Exception as error:  # Whatever one task does, the others must not be lost.
             return failure(task, f"{type(error).__name__}: {error}")
     return Outcome(value, warnings=tuple(dict.fromkeys(str(item.message) for item in caught)))

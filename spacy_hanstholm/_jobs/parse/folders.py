@@ -151,7 +151,7 @@ class _Run:
         if file.results is not None and not file.errors:
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                join(map(read_result, file.results), file.task.job, str(target))
+                join(map(read_result, file.results), file.task.job, [file.task.source], str(target))
                 shutil.rmtree(file.task.shards, ignore_errors=True)
             except (HanstholmError, OSError) as error:
                 file.errors.append(str(error))
@@ -190,7 +190,7 @@ def _size(path: str) -> int:
         size = os.path.getsize(path)
     except OSError:  # Reading it will say why.
         size = 0
-    return 1 + size * (_GZIP_RATIO if path.lower().endswith((".gz", ".spacy")) else 1)
+    return 1 + size * (_GZIP_RATIO if path.lower().endswith((".gz", ".spacy", ".parquet")) else 1)
 
 
 def _options_changed(target: Path, job: Job) -> int:

@@ -1,6 +1,6 @@
 """Parsing from one input to one output, as a value that can be sent to another process."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
@@ -17,6 +17,7 @@ from ..._formats import (
     write_jsonl,
     write_tree,
 )
+from ..._formats.parquet import pack_parts, write_parquet
 from ..._heads import ROOT_HEAD
 from ..._parser.alternatives import Tree
 from ..._typography.spelling import is_blank
@@ -32,8 +33,9 @@ SUFFIXES = {
     "tsv": ".tsv",
     "spacy": ".spacy",
     "jsonl": ".jsonl",
+    "parquet": ".parquet",
 }
-DOC_FORMATS = "spacy", "jsonl"
+DOC_FORMATS = "spacy", "jsonl", "parquet"
 """Those that are written from Docs, and not from Sentences."""
 
 
@@ -62,16 +64,29 @@ class Job:
 
     def parse_files(self, pipeline: Pipeline, files: list[str], output: str | None) -> None:
         parsed = chain.from_iterable(pipeline.parse_file(name, self.reading) for name in files)
-        self._write(pipeline, parsed, output)
+        self._write(pipeline, parsed, output, files)
 
     def sentences(self, pipeline: Pipeline, parsed: Iterable[Input]) -> Iterator[Sentence]:
         """What is to be written."""
         for doc, originals in parsed:
             yield from self._sentences(pipeline, doc, originals)
 
-    def _write(self, pipeline: Pipeline, parsed: Iterator[Input], output: str | None) -> None:
-        if self.format in DOC_FORMATS:
-            write_docs((doc for doc, _ in parsed), self.format, output)
+    def write_parts(self, parts: Iterable[bytes], files: Sequence[str], output: str | None) -> None:
+        """As Parquet, with the other columns of these inputs."""
+        write_parquet(parts, output, self.settings.confidence, files, self.reading.text_key)
+
+    def _write(
+        self,
+        pipeline: Pipeline,
+        parsed: Iterator[Input],
+        output: str | None,
+        files: Sequence[str] = (),
+    ) -> None:
+        docs = (doc for doc, _ in parsed)
+        if self.format == "parquet":
+            self.write_parts(pack_parts(docs, self.settings.confidence), files, output)
+        elif self.format in DOC_FORMATS:
+            write_docs(docs, self.format, output, self.settings.confidence)
         else:
             write_sentences(self.sentences(pipeline, parsed), self.format, output, self.color)
 
@@ -123,10 +138,14 @@ def write_sentences(
             WRITERS[output_format](sentences, out)
 
 
-def write_docs(docs: Iterable[Doc], output_format: str, output: str | None) -> None:
+def write_docs(
+    docs: Iterable[Doc], output_format: str, output: str | None, confidence: bool = False
+) -> None:
     if output_format == "jsonl":
         with open_output(output) as text:
-            write_jsonl(docs, text)
+            write_jsonl(docs, text, confidence)
+    elif output_format == "parquet":
+        write_parquet(pack_parts(docs, confidence), output, confidence)
     else:
         with open_binary_output(output) as out:
             write_docbin(docs, out)

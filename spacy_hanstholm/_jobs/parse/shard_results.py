@@ -24,6 +24,7 @@ from ..._formats import (
     write_numbered,
 )
 from ..._formats.conll.writer import Unnumbered
+from ..._formats.parquet import pack_parts
 from ..._rows.columns import CONLLU
 from ..parallel.workers import Workers
 from ..running.pipeline import Pipeline
@@ -32,8 +33,9 @@ from .job import Job, write_sentences
 
 CHARACTERS_PER_SHARD = 100_000
 
-Result = bytes | str | list[Unnumbered] | list[Sentence]
-"""A DocBin, JSON Lines, or CoNLL-U without its numbers. Other formats are written when joined."""
+Result = bytes | str | list[bytes] | list[Unnumbered] | list[Sentence]
+"""A DocBin, JSON Lines, parts for Parquet, or CoNLL-U without its numbers. Other formats are
+written when joined."""
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,16 @@ class ParseTask(ShardTask):
 
     def _parse(self, pipeline: Pipeline) -> Result:
         parsed = pipeline.parse_passages(self.shard.passages(pipeline.nlp.vocab), self.job.reading)
+        docs, confidence = (doc for doc, _ in parsed), self.job.settings.confidence
         if self.job.format == "spacy":
             data = io.BytesIO()
-            write_docbin((doc for doc, _ in parsed), data)
+            write_docbin(docs, data)
             return data.getvalue()
         if self.job.format == "jsonl":
-            write_jsonl((doc for doc, _ in parsed), text := io.StringIO())
+            write_jsonl(docs, text := io.StringIO(), confidence)
             return text.getvalue()
+        if self.job.format == "parquet":
+            return list(pack_parts(docs, confidence))
         sentences = self.job.sentences(pipeline, parsed)
         if self.job.format == "conllu":
             return list(format_conllu(sentences, follows=self.follows))
@@ -89,16 +94,18 @@ def parse_in_shards(job: Job, workers: Workers, files: list[str], output: str | 
             workers.settings.load()
 
     with closing(workers.run(shard_tasks(job, files))) as outcomes:
-        join(results(), job, output)
+        join(results(), job, files, output)
 
 
-def join(results: Iterable[Any], job: Job, output: str | None) -> None:
+def join(results: Iterable[Any], job: Job, files: list[str], output: str | None) -> None:
     if job.format == "conllu":
         with open_output(output) as text:
             write_numbered(chain.from_iterable(results), text)
     elif job.format == "jsonl":
         with open_output(output) as text:
             text.writelines(results)
+    elif job.format == "parquet":
+        job.write_parts(chain.from_iterable(results), files, output)
     elif job.format == "spacy":
         docbin = DocBin(store_user_data=True)
         for data in results:

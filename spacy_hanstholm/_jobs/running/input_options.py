@@ -19,6 +19,7 @@ class InputOptions:
     entities: bool = False
     """Whether to read a treebank's `NE=`. Unread, it is still kept in CoNLL-U."""
     whole_paragraphs: bool = False
+    output_format: str | None = None
 
     @property
     def layout(self) -> dict[str, bool]:
@@ -32,6 +33,7 @@ class InputOptions:
             entities=self.entities,
             text_key=self.text_key,
             skip_broken=self.skip_invalid,
+            output_format=self.output_format,
         )
 
     def passages(self, path: str, vocab: Vocab, reader: Reader | None = None) -> Iterator[Passage]:

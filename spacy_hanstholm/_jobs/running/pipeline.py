@@ -18,6 +18,8 @@ from ..._formats import (
     text_inputs,
 )
 from ..._formats.docs.from_doc import annotated_columns
+from ..._formats.docs.to_doc import user_data
+from ..._formats.records.record import RECORD_KEY, ROW_KEY
 from ..._pipeline.parser import Parser
 from .components import assigning, taggers
 from .input_options import InputOptions
@@ -27,6 +29,7 @@ from .input_options import InputOptions
 LASTING_WORDS = 50_000
 WORDS_PER_ZONE = 10_000
 _DOCS_PER_BATCH, _TOKENS_PER_BATCH = 256, 50_000
+_CHARACTERS_PER_TOKEN = 100  # So many take about as much memory as a token that is being parsed.
 _LEMMATIZER = "hanstholm_lemmatizer"
 
 
@@ -150,10 +153,10 @@ class Pipeline:
         batch_size = min(self.nlp.batch_size, _DOCS_PER_BATCH)
 
         def until_full(item: Input | None) -> Iterator[Input]:
-            """Ends when the zone is full, or when long Docs make a batch too large."""
+            """Ends when the zone is full, or when a batch holds too much."""
             n_docs = n_tokens = 0
             while item is not None:
-                n_tokens = len(item[0]) + (n_tokens if n_docs % batch_size else 0)
+                n_tokens = _size(*item) + (n_tokens if n_docs % batch_size else 0)
                 n_docs += 1
                 yield item
                 if n_tokens > _TOKENS_PER_BATCH or (len(vocab) > self._vocab_limit and may_stop()):
@@ -170,3 +173,13 @@ class Pipeline:
             if first is None:
                 return
             yield from self.nlp.pipe(until_full(first), as_tuples=True, batch_size=batch_size)
+
+
+def _size(doc: Doc, originals: list[Sentence]) -> int:
+    """In tokens, with what else it holds: its text, a record's fields, a treebank's comments."""
+    data = user_data(doc)
+    length = doc[-1].idx + len(doc[-1]) if len(doc) else 0
+    length += sum(map(len, data.get(RECORD_KEY, ())))
+    length += data[ROW_KEY].size if ROW_KEY in data else 0
+    length += sum(sum(map(len, s.comments)) + sum(map(len, s.misc)) for s in originals)
+    return len(doc) + length // _CHARACTERS_PER_TOKEN

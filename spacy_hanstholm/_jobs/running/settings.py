@@ -10,6 +10,7 @@ from spacy.language import Language
 
 from ..._errors import HanstholmError
 from ..._pipeline.component import Component
+from ..._pipeline.ner import EntityRecognizer
 from ..loading import import_code, load_pipeline
 from .components import assigning, taggers, unneeded_components
 from .pipeline import Pipeline
@@ -71,7 +72,11 @@ class Settings:
         if self.beam_width is not None:
             pipeline.require_parser("--beam-width").configure(beam_width=self.beam_width)
         if self.confidence:
-            pipeline.require_parser("--confidence").configure(confidence=True)
+            recognizers = [pipe for _, pipe in nlp.pipeline if isinstance(pipe, EntityRecognizer)]
+            if pipeline.parser or not recognizers:
+                pipeline.require_parser("--confidence").configure(confidence=True)
+            for recognizer in recognizers:
+                recognizer.configure(confidence=True)
         for _, component in pipeline.nlp.pipeline:
             if self.threads and isinstance(component, Component) and "n_threads" in component.cfg:
                 component.configure(n_threads=self.threads)
