@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,16 @@ def test_it_needs_a_format_and_a_treebank(run, toy):
     Path("prose").write_text("Just words.")
     assert "raw text" in run("convert", "prose", "out.conllu", code=1).err
     assert not Path("out.conllu").exists()
+
+
+def test_a_records_id_and_spacing_come_back_from_conllu(run):
+    texts = ["\t I can't  see Anna\nBerg.\n\n" + "It rains. " * 25 + "Yes.\r\n", "  don't\xa0go"]
+    records = [{"id": f"r {n}", "text": text} for n, text in enumerate(texts)]
+    Path("a.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+    run("parse", "a.jsonl", "--ner", "-o", "a.conllu")
+    conllu = Path("a.conllu").read_text()
+    assert "1-2\tdon't\t_\t_\t_\t_\t_\t_\t_\tSpacesAfter=\\u00A0|SpacesBefore=\\s\\s\n" in conllu
+    lines = list(map(json.loads, run("convert", "a.conllu", "-f", "jsonl").out.splitlines()))
+    assert [{key: line[key] for key in ("id", "text")} for line in lines] == records
+    doc = Doc(spacy.blank("en").vocab).from_json(lines[0])
+    assert doc.ents[0].text == "Anna\nBerg" and doc[1].head.text == "see"

@@ -1,11 +1,15 @@
+import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from pathlib import Path
 
 import pytest
 
 from spacy_hanstholm import __version__
+from spacy_hanstholm._jobs.running.pipeline import Pipeline
 
 from .conftest import COMMAND
 
@@ -51,3 +55,34 @@ def test_a_terminated_run_leaves_no_output(model, tmp_path):
         process.terminate()
         assert (process.stderr.read(), process.wait()) == (b"", 128 + signal.SIGTERM)
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_output_that_is_cut_short_is_a_failure_even_if_unbuffered(tmp_path):
+    command = ["sh", "-c", 'ulimit -f 1; exec "$@" > out', "sh", *COMMAND, "config", "default"]
+    env = os.environ | {"PYTHONUNBUFFERED": "1", "PYTHONDONTWRITEBYTECODE": "1"}
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode == 1 and done.stderr.startswith("Error: Cannot write standard output")
+    assert done.stderr.count("\n") == 1
+
+
+def test_the_work_goes_on_when_nobody_reads_the_warnings(run, model, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w", buffering=1) as closed, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", closed)
+        run("parse", "--text", "Dogs bark.", "-m", model, "-o", "out.xml")
+    assert "bark" in Path("out.xml").read_text()
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_only_standard_output_may_close_early(run, model):
+    os.mkfifo("pipe")
+    threading.Thread(target=lambda: open("pipe").close(), daemon=True).start()
+    said = run("parse", "--text", "Dogs bark. " * 2000, "-m", model, "-o", "pipe", code=1).err
+    assert "Cannot write pipe" in said
+
+
+def test_running_out_of_memory_is_a_plain_error(run, model, monkeypatch):
+    monkeypatch.setattr(Pipeline, "sentences", lambda *_, **__: bytearray(2**60))
+    assert "not enough memory" in run("parse", "--text", "Hi", "-m", model, code=1).err

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import spacy
 
+from spacy_hanstholm._formats.records.record import make_record
 from spacy_hanstholm._jobs.parallel import workers
 from spacy_hanstholm._jobs.parse import folders, shard_results
 from spacy_hanstholm._jobs.running import pipeline
@@ -139,3 +140,10 @@ def test_standard_output_in_the_folder_is_not_read(model):
     with open("in/z.conllu", "a") as out:
         subprocess.run([*COMMAND, "parse", "in", "-m", str(model)], stdout=out, check=True)
     assert Path("in/z.conllu").read_text().count("barked") == 1
+
+
+def test_a_batch_is_bounded_by_the_other_fields_too(model):
+    record = make_record({"text": "Hi", "page": "x" * 2_000_000}, "text")
+    passages = iter([record] * 10)
+    next(pipeline.Pipeline(spacy.load(model)).parse_passages(passages, InputOptions()))
+    assert len(list(passages)) == 7

@@ -4,6 +4,7 @@ import io
 import os
 import re
 import shutil
+import signal
 import sys
 import threading
 from pathlib import Path
@@ -11,8 +12,8 @@ from pathlib import Path
 import pytest
 import spacy
 
-from spacy_hanstholm import HanstholmWarning
-from spacy_hanstholm._jobs.saving import save_pipeline
+from spacy_hanstholm import HanstholmError, HanstholmWarning
+from spacy_hanstholm._jobs.saving import check_destination, save_pipeline
 
 from .conftest import TEXTS
 from .test_functions import contents
@@ -69,6 +70,50 @@ def test_an_interrupted_replacement_is_undone(folder, ruler, monkeypatch, step):
     with pytest.raises(KeyboardInterrupt):
         save_pipeline(ruler, folder)
     assert contents("m") == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGHUP")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_signals_wait_until_the_swap_is_done(folder, ruler, monkeypatch, name):
+    number, rename, found = getattr(signal, name), Path.rename, []
+
+    def signalled(*args):
+        rename(*args)
+        signal.raise_signal(number)
+
+    monkeypatch.setattr(Path, "rename", signalled)
+    previous = signal.signal(number, lambda *_: found.append(contents("m")))
+    try:
+        save_pipeline(ruler, folder)
+    finally:
+        signal.signal(number, previous)
+    assert found == [contents("m")] and spacy.load("m")("Anna").ents
+
+
+@pytest.mark.parametrize("is_first", [False, True])
+def test_after_a_kill_no_mixture_opens_and_saving_again_repairs_the_folder(
+    folder, ruler, monkeypatch, is_first
+):
+    rename, states = Path.rename, []
+    if is_first:
+        (folder := Path("empty")).mkdir()
+
+    def copied(*args):
+        rename(*args)
+        states.append(Path(shutil.copytree(folder, f"state{len(states)}")))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "rename", copied)
+        save_pipeline(ruler, folder)
+    for state in states[:-2:3] + states[-2:-1]:
+        with pytest.raises(OSError):
+            spacy.load(state)
+        if not is_first:
+            with pytest.raises(HanstholmError, match="Add --overwrite"):
+                check_destination(state, overwrite=False)
+        check_destination(state, overwrite=not is_first)
+        save_pipeline(ruler, state)
+        assert contents(state) == contents(folder) and not list(state.glob(".*.tmp"))
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")

@@ -26,15 +26,10 @@ class Header:
     is_plain: bool = False
     """Whether its cells look like names, and not like numbers or the clauses of a sentence."""
     has_row_names: bool = False
-    n_rows: int = 0
-    share: float = 0
-    """How many of the first rows fit."""
+    fits: bool = False
+    """Whether most of the first rows have a cell for each name."""
     is_evident: bool = False
     """Whether the content alone shows that the file is a table of records."""
-
-    @property
-    def fits(self) -> bool:
-        return self.share >= 0.5
 
     @property
     def is_quoted(self) -> bool:

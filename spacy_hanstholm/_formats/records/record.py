@@ -109,7 +109,7 @@ def to_json(value: Any) -> str:
 
 def _encode(value: Any) -> str:
     if isinstance(value, str):
-        return value if isinstance(value, Number) else encode_basestring(value)
+        return str(value) if isinstance(value, Number) else encode_basestring(value)
     if isinstance(value, dict):
         pairs = (f"{encode_basestring(name)}:{_encode(item)}" for name, item in value.items())
         return f"{{{','.join(pairs)}}}"
