@@ -11,7 +11,7 @@ from pathlib import Path
 
 from spacy.vocab import Vocab
 
-from spacy_hanstholm import HanstholmError
+from spacy_hanstholm import HanstholmError, to_arrow
 from spacy_hanstholm._formats import (
     WRITERS,
     Reader,
@@ -24,6 +24,7 @@ from spacy_hanstholm._formats import (
 )
 from spacy_hanstholm._formats.conll.reader import read_conll
 from spacy_hanstholm._formats.hanstholm import read_hanstholm
+from spacy_hanstholm._jobs.convert.spacing import with_whitespace
 from tests.helpers import trained
 
 CONLLU = """# newpar
@@ -52,11 +53,24 @@ ENTITIES = (
     "-DOCSTART- -X- -X- O\n\nAnna NNP B-NP B-PER\nBerg NNP I-NP L-PER\n# # O O\n",
     "# text = Oslo.\n1\tOslo\tS-LOC\t-\n2\t.\tO\t-\n",
     "1\tIn\t_\t_\t_\t_\t2\tcase\t_\t_\n2\tOslo\t_\t_\t_\t_\t0\troot\t_\tNE=I-LOC|A=b\n",
+    ",sentence_id,word,tag\n0,0,Anna,PER\n1,0,sings,O\n2,1,Rain,O\n",
+    "# newdoc id = a\n# newpar\n1\tHi\t_\t_\t_\t_\t0\troot\t_\tSpacesBefore=\\n|SpacesAfter=\\u00A0\n",
 )
 RECORDS = (
     '{"id": 1, "text": " A  b.\\n\\ud83d", "ents": [{}]}\n\n{"Text": null, "n": 1e9}\n',
     'A title\r\nid,Text,\r\n1,"A ""b"",\r\nc.",\r\n,,\r\n2,,\r\n',
+    '"id"\t"text"\n"1"\t7\t"A \\"b\\"."\n',
+    '[{"text": "A", "n": [1, 2.5, {"a": null}]}, {"text": "B", "n": NaN}]',
     'text\ttext\n"A" b\tc\n"d\te\n',
+)
+OFFSETS = (
+    '{"id": 1, "text": "\\ud83c\\udf89 Anna B", "label": [[3, 7, "A"], [5, 10, "B"]]}\n',
+    '{"text": "a b", "spans": [{"start": 0, "end": 1, "label": "A"}], "answer": "accept"}\n',
+    '{"text": "a b", "ents": [{"start": 0, "end": 3, "label": "A"}], "sents": [{"start": 2}]}',
+    '[\n{"data": {"t": "a b"}, "annotations": [{"was_cancelled": false, "result": [{"type": '
+    '"labels", "value": {"start": 0, "end": 1, "text": "a", "labels": ["A"]}}]}]}]',
+    '[["a b", {"entities": [[0, 1, "A"]]}], "c"]',
+    '{"tokens": ["a", "b"], "ner_tags": ["B-A", -1]}\n',
 )
 # The first byte of an input chooses one. After "spacy" the rest is compressed here, since a
 # change to compressed data would only fail its checksum.
@@ -67,7 +81,7 @@ def seeds() -> list[bytes]:
     texts = CONLLU, HANSTHOLM, "Dogs bark.\r\n\r\nCats  do not:\n- purr\n- e\u0301at"
     files = [b"\0" + text.encode(encoding) for text in texts for encoding in ("utf-8", "utf-16")]
     files += [bytes([number]) + text.encode() for number, text in enumerate(texts, 1)]
-    files += [b"\0" + table.encode() for table in (*TABLES, *ENTITIES, *RECORDS)]
+    files += [b"\0" + table.encode() for table in (*TABLES, *ENTITIES, *RECORDS, *OFFSETS)]
     files += [b"\5" + ENTITIES[0].encode(), b"\6" + RECORDS[0].encode(), b"\7text\nA, b.\n"]
     docbin = io.BytesIO()
     (sentence,) = read_hanstholm(enumerate(HANSTHOLM.split("\n")), "the seed")
@@ -86,9 +100,10 @@ def check(data: bytes) -> None:
         path = Path(folder, "file")
         path.write_bytes(zlib.compress(data[1:]) if name == "spacy" else data[1:])
         with suppress(HanstholmError):
-            write(Reader(name, on_invalid="skip").sentences(path))
-            references = Reader(name, on_invalid="skip").references(path, Vocab())
-            write_docbin(map(copy_as_input, references), io.BytesIO())
+            reader = Reader(name, on_invalid="skip", nlp=nlp)
+            write(sentences := list(reader.sentences(path)))
+            make_reference(Vocab(), list(map(with_whitespace, sentences)))
+            write_docbin(map(copy_as_input, reader.references(path, Vocab())), io.BytesIO())
         with suppress(HanstholmError):
             for doc, originals in Reader(name, on_invalid="keep", skip_broken=True).inputs(
                 path, nlp
@@ -96,6 +111,7 @@ def check(data: bytes) -> None:
                 write(parsed_sentences(nlp.get_pipe("parser")(doc), originals, root_label="root"))
                 write_jsonl([doc], out := io.StringIO())
                 assert json.loads(out.getvalue().encode()).items() >= doc.to_json().items()
+                assert to_arrow(doc)["text"].to_pylist() == [doc.text]
 
 
 def write(sentences: Iterable[Sentence]) -> None:

@@ -164,6 +164,10 @@ def test_a_cluster_gives_the_same_results_also_when_a_worker_dies(run, model, ex
     Path("records").write_text("id,body\n7,Dogs  bark.\n8,\n")
     records = ["parse", "records", "-m", model, "--text-key", "body", "-f", "jsonl"]
     assert run(*records, "--scheduler", address).out == run(*records).out != ""
+    run(*records[:-1], "parquet", "-o", "a.parquet")
+    run("parse", "a.parquet", "-m", model, "-o", "here.parquet")
+    run("parse", "a.parquet", "-m", model, "-o", "there.parquet", "--scheduler", address)
+    assert Path("there.parquet").read_bytes() == Path("here.parquet").read_bytes()
 
     Path("spy.py").write_text(SPY)
     held, done = Path("held").resolve(), threading.Event()

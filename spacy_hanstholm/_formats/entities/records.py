@@ -28,7 +28,7 @@ def with_entities(values: Iterator[Value]) -> Iterator[Value] | None:
     seen = []
     for value in islice(values, _SAMPLE):
         seen.append(value)
-        if has_shape(value[1]):
+        if has_shape(value[1]) and not _is_empty(value[1]):
             return chain(seen, values)
     return None
 
