@@ -31,6 +31,7 @@ from .._formats.files.lines import read_chunks
 from .._multiword.tokenized import Tokenized
 from .._namespaces.gold import ORIGIN_KEY, digest
 from .inversion import with_inversions
+from .rough_sentences import with_sentences
 from .stream import Stream, stream_for
 from .uncut_entities import UncutEntities
 from .variation import vary
@@ -204,7 +205,8 @@ class Corpus:
         reader.nlp = nlp
         for item in islice(filter(len, reader.annotated(self.path, nlp.vocab)), self.limit or None):
             self._is_docbin = "spacy" in reader.formats_seen
-            yield item
+            is_text = isinstance(item, Doc) and "offsets" in reader.formats_seen
+            yield with_sentences(item) if is_text else item
         reader.warn_of_skipped(self.path)
 
     def _wants_entities(self, nlp: Language) -> bool:

@@ -96,3 +96,11 @@ def test_no_path_and_no_sentences_are_errors(tmp_path, nlp):
     (tmp_path / "empty").touch()
     with pytest.raises(HanstholmError, match="no usable sentences"):
         list(create_corpus(tmp_path / "empty")(nlp))
+
+
+def test_a_text_with_offsets_gets_sentences_that_cut_no_entity(tmp_path):
+    (tmp_path / "a.jsonl").write_text(
+        '["I use Yahoo! News. It works.", {"entities": [[6, 17, "A"]]}]'
+    )
+    (example,) = create_corpus(tmp_path / "a.jsonl")(spacy.blank("en"))
+    assert [s.text for s in example.predicted.sents] == ["I use Yahoo! News.", "It works."]

@@ -21,6 +21,7 @@ _TEXT = re.compile(r"#\s*text\s*=(.*)")
 _TAG_OF_ANY_SCHEME = re.compile(r"[OoBI_-]|[A-Za-z][-_][^\W\d]\S*|[A-Z][A-Z_.:-]+[A-Za-z]*")
 _BARE_LABEL = re.compile(r"[^\W\d][\w-]*")
 _WORD_NAMES = "word", "token", "form", "words", "tokens", "text"
+_WORD_NAME = re.compile(rf"\b(?:{'|'.join(_WORD_NAMES)})\b", re.IGNORECASE)
 _COLUMN_NAMES = {"tag", "tags", "label", "ne", "ner", "iob", "bio", "entity", "ner_tag"}
 _CHUNKS = {"NP", "VP", "PP", "NC", "VC", "PC"}
 _MOST_COLUMNS = 12
@@ -70,8 +71,9 @@ def find_iob_columns(sample: list[NumberedLine], is_expected: bool = True) -> Io
 
 
 def _layouts(sample: list[NumberedLine]) -> Iterator[IobColumns]:
+    top = sample[:TITLE_LINES] if any(_WORD_NAME.search(x) for _, x in sample[:TITLE_LINES]) else []
     for delimiter in DELIMITERS:
-        for number, line in sample[:TITLE_LINES]:
+        for number, line in top:
             names = [cell.lower() for cell in IobColumns(delimiter, number).cells(line)]
             if len(names) > 1 and any(name == "o" or TAG.fullmatch(name) for name in names):
                 break
