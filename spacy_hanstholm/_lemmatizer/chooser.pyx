@@ -86,9 +86,8 @@ cdef class LemmaChooser:
         if self.knows(form):
             return self.ask(form, upos, xpos, morph, is_certain)
         if self.hosts is not None and (found := self.hosts(form, NAMES.get(upos, ""))):
-            if (own := IDS.get(found[1], upos)) != upos:
-                upos, xpos, morph = int(own), 0, 0
-            return self.ask(found[0], upos, xpos, morph, is_certain)
+            # The finer tags are a guess from the clitic's letters, and say little about the host.
+            return self.ask(found[0], int(IDS.get(found[1], upos)), 0, 0, is_certain)
         if upos == PROPN and self.hosts is None:
             return self.ask(form, upos, xpos, morph, is_certain)
         # A new form gets the lemma that it has with the usual apostrophe. A name keeps its own.

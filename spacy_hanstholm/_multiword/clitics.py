@@ -19,7 +19,7 @@ _MOST_CLITICS, _LONGEST_CLITIC, _SHORTEST_HOST, _LONGEST_FORM = 3, 4, 2, 40
 # A class of word takes clitics if this many of its forms had any.
 _LEAST_HOSTS = 5
 # So sure must the spelling alone be, to overrule the tag.
-_SURE = 0.8
+_SURE = 0.75
 # A pronoun is taken for a clitic if so many of its uses are like a clitic's, before a host.
 _CLITIC_SHARE = 0.7
 

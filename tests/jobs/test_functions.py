@@ -12,9 +12,8 @@ from spacy.tokens import DocBin
 from spacy_hanstholm import HanstholmError, distill, evaluate, train
 from spacy_hanstholm._corpus import corpus
 from spacy_hanstholm._formats import Reader
-from spacy_hanstholm._jobs import train as train_job
 from spacy_hanstholm._jobs.running import pipeline
-from spacy_hanstholm._jobs.train import loop
+from spacy_hanstholm._jobs.train import loop, student_settings
 
 from .conftest import TEXTS
 
@@ -57,7 +56,7 @@ def test_progress_is_printed_or_passed_on(docs, capsys):
 
 def test_a_corpus_is_counted_once(toy, monkeypatch):
     counted = []
-    for module in train_job, loop:
+    for module in student_settings, loop:
         count = lambda path: counted.append(Path(path).name) or corpus.estimate_words(path)  # noqa: E731
         monkeypatch.setattr(module, "estimate_words", count)
     train(toy / "train.conllu", gold=toy / "dev.conllu", passes=1)

@@ -86,6 +86,8 @@ def evaluate(
         code=code,
     )
     parts = [(_describe_raw if raw else _describe)(report)] if "las" in report else []
+    if tagging := report.get("tagging"):
+        parts.append(table([[_RAW_ROWS[key], percent(score)] for key, score in tagging.items()]))
     if entities := report.get("entities"):
         parts.append(_label_table("Entities", {"all labels": entities} | entities["labels"]))
     with open_output(None) as out:

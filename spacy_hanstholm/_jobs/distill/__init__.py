@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import os
 import tempfile
 import warnings
 from collections.abc import Collection, Iterable
@@ -11,20 +10,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spacy.language import Language
-from spacy.vocab import Vocab
 
-from ..._errors import HanstholmError, HanstholmWarning, OptionError
-from ..._formats import Reader, list_inputs
+from ..._errors import HanstholmWarning, OptionError
+from ..._formats import Reader
 from ..labelling import report
 from ..labelling.folder import LabelledFolder
 from ..labelling.text import TextToLabel, check_places, list_text
-from ..loading import failing_as, is_pipeline, load_pipeline, loaded_or_named
+from ..loading import failing_as, load_pipeline, loaded_or_named
 from ..parallel.workers import Workers
 from ..progress import Progress, log, reporting
 from ..running.input_options import InputOptions
 from ..running.settings import Settings
-from ..saving import check_destination, model_files, save_pipeline
-from ..shards import text_of
+from ..saving import check_destination, save_pipeline
 from ..sources import (
     PathLike,
     Treebank,

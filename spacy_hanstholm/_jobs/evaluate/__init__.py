@@ -23,6 +23,7 @@ from .entities import entity_scores, without_entities
 from .gold import read_gold
 from .raw_text import parse_raw
 from .scores import Pair, attachment_scores, compare, has_trees, label_scores, raw_scores
+from .tagging import has_only_tags, tagging_scores, without_tags
 
 _ENOUGH_TO_TELL = 20
 
@@ -63,9 +64,14 @@ def evaluate(
         as_optional_path(predicted) as predicted_path,
     ):
         paragraphs = list(read_gold(path, encoding, skip_invalid, ner))
+        only_tags = False
         if not ner and not has_trees(chain.from_iterable(paragraphs)):
-            ner, paragraphs = True, list(read_gold(path, encoding, skip_invalid, True))
+            paragraphs = list(read_gold(path, encoding, skip_invalid, True))
+            only_tags = has_only_tags(list(chain.from_iterable(paragraphs)))
+            ner = not only_tags
         gold = list(chain.from_iterable(paragraphs))
+        if only_tags:
+            paragraphs = without_tags(paragraphs)
         _require_annotation(gold, path, ner)
         speed = tags = None
         if predicted_path is None:
@@ -86,6 +92,8 @@ def evaluate(
 
         if not is_parsed or not has_trees(gold):
             report: dict[str, Any] = {"words": sum(map(len, gold)), "sentences": len(gold)}
+            if only_tags:
+                report["tagging"] = tagging_scores(gold, found)
         elif raw:
             report = raw_scores(gold, found, subtypes=subtypes)
         else:

@@ -16,6 +16,7 @@ from thinc.api import Config
 from ..._checks import check_int
 from ..._errors import HanstholmWarning, OptionError
 from ..._formats import Reader
+from ..._pipeline.parser import Parser
 from ..loading import failing_as
 from ..progress import log
 from ..sources import as_path
@@ -36,6 +37,9 @@ from .entity_corpora import count_words, has_entities, is_same_language, read_en
 from .label_schemes import check_gold, sample_labels
 from .loop import finish, fit
 from .student_settings import set_student
+
+# Beside an encoder a beam costs little. It is best given to a parser that has learned without it.
+_TEACHER_BEAM = 8
 
 
 def check_numbers(size: float | None, seed: int | None, passes: int | None = None) -> None:
@@ -137,7 +141,7 @@ class Recipe:
         if self.is_student:
             n_words = set_student(config, self.data, self.gold)
         drop(self.overridden(config), without or [])
-        return fit(
+        nlp = fit(
             config,
             keep_tags=self.keep_tags,
             fit_templates=self.template is None,
@@ -145,6 +149,12 @@ class Recipe:
             calibrate=self.is_student,
             n_words=n_words,
         )
+        is_shipped_teacher = self.encoder is not None and self.config in ("default", "teacher")
+        if is_shipped_teacher and "beam_width" not in config["components"].get("parser", {}):
+            for _, pipe in nlp.pipeline:
+                if isinstance(pipe, Parser):
+                    pipe.configure(beam_width=_TEACHER_BEAM)
+        return nlp
 
     def entity_docs(self, *paths: str) -> Iterator[Doc]:
         """In the tokens of the pipeline's own tokenizer, where a corpus has none."""
