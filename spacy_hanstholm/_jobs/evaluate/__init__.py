@@ -24,6 +24,7 @@ from .entities import entity_scores, without_entities
 from .gold import gold_paragraphs, gold_reader
 from .raw_text import parse_raw, parse_records
 from .scores import Pair, attachment_scores, compare, has_trees, label_scores, raw_scores
+from .tagging import has_only_tags, tagging_scores, without_tags
 
 _ENOUGH_TO_TELL = 20
 
@@ -64,12 +65,15 @@ def evaluate(
         as_optional_path(predicted) as predicted_path,
     ):
         paragraphs = list(gold_paragraphs(path, reader := gold_reader(encoding, skip_invalid, ner)))
-        if not ner and not has_trees(chain.from_iterable(paragraphs)):
-            ner = True
+        has_offsets, only_tags = "offsets" in reader.formats_seen, False
+        if not ner and (has_offsets or not has_trees(chain.from_iterable(paragraphs))):
             if "conll" in reader.formats_seen:  # Only now is its `NE=` of use.
                 paragraphs = list(gold_paragraphs(path, gold_reader(encoding, skip_invalid, True)))
-        has_offsets = "offsets" in reader.formats_seen
+            only_tags = has_only_tags(list(chain.from_iterable(paragraphs)))
+            ner = not only_tags
         gold = list(chain.from_iterable(paragraphs))
+        if only_tags:
+            paragraphs = without_tags(paragraphs)
         _require_annotation(gold, path, ner)
         speed = tags = None
         if predicted_path is None:
@@ -91,12 +95,18 @@ def evaluate(
             if has_offsets:
                 gold = list(gold_reader(encoding, skip_invalid, True, any_language).sentences(path))
             reader = Reader(None, encoding, "keep", entities=ner, nlp=any_language)
-            read = reader.sentences(predicted_path)
-            found = list(read if raw or has_offsets else _matching(gold, read, skip_invalid))
+            found = list(reader.sentences(predicted_path))
+            if "offsets" in reader.formats_seen and not ner:
+                raise HanstholmError(f"Only entities are read from {predicted_path}. Add --ner.")
+            has_offsets |= "offsets" in reader.formats_seen
+            if not (raw or has_offsets):
+                found = list(_matching(gold, iter(found), skip_invalid))
             tags, is_parsed = _tags_of_parse(gold, found), not ner or has_trees(found)
 
         if has_offsets or not is_parsed or not has_trees(gold):
             report: dict[str, Any] = {"words": sum(map(len, gold)), "sentences": len(gold)}
+            if only_tags:
+                report["tagging"] = tagging_scores(gold, found)
         elif raw:
             report = raw_scores(gold, found, subtypes=subtypes)
         else:
