@@ -14,6 +14,8 @@ def whole_output() -> Iterator[None]:
     with ExitStack() as stack:
         if sys.stderr is None:
             stack.enter_context(redirect_stderr(stack.enter_context(open(os.devnull, "w"))))
+        if sys.stdout is None:  # It was closed from the start, so writing must fail.
+            stack.enter_context(redirect_stdout(open(os.open(os.devnull, os.O_RDONLY), "w")))  # noqa: SIM115
         # Under PYTHONUNBUFFERED, Python ignores that a write has taken only some of the bytes.
         if isinstance(getattr(out := sys.stdout, "buffer", None), io.RawIOBase):
             out = open(out.fileno(), "w", 1, out.encoding, out.errors, closefd=False)  # noqa: SIM115
@@ -22,8 +24,7 @@ def whole_output() -> Iterator[None]:
             yield
         finally:
             try:
-                if out is not None:
-                    out.flush()
+                out.flush()
             except OSError as error:
                 silence(out)
                 if not isinstance(error, BrokenPipeError):
