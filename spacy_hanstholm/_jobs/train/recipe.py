@@ -151,9 +151,10 @@ class Recipe:
         )
         is_shipped_teacher = self.encoder is not None and self.config in ("default", "teacher")
         if is_shipped_teacher and "beam_width" not in config["components"].get("parser", {}):
-            for _, pipe in nlp.pipeline:
+            for name, pipe in nlp.pipeline:
                 if isinstance(pipe, Parser):
                     pipe.configure(beam_width=_TEACHER_BEAM)
+                    nlp.get_pipe_config(name)["beam_width"] = _TEACHER_BEAM
         return nlp
 
     def entity_docs(self, *paths: str) -> Iterator[Doc]:
