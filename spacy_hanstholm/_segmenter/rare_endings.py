@@ -4,6 +4,7 @@ An *ending* is a run of final marks, with any quotes and brackets that close aft
 alone is none, since it has other uses.
 """
 
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
@@ -28,7 +29,7 @@ from .layout.line_breaks import Layout
 # From this many cases on, the splitter has learned an ending.
 _ENOUGH = 100
 _LONGEST = 8
-_QUOTED = " quoted"
+_QUOTED, _BEFORE_OPENING = " quoted", " before an opening"
 # Models that were saved without counts have learned these stops by their KIND.
 _UNCOUNTED = frozenset(SCRIPT_FINALS) - set("。।۔։።")
 
@@ -59,7 +60,7 @@ class RareEndings:
 
     def _is_rule(self, kind: str) -> bool:
         if self._counts is None:
-            return kind in _UNCOUNTED
+            return kind.removesuffix(_BEFORE_OPENING) in _UNCOUNTED
         n_seen, n_ends = self._counts.get(kind, (0, 0))
         return n_seen < _ENOUGH and 3 * (n_ends + 2) >= 2 * (n_seen + 2)
 
@@ -114,6 +115,8 @@ def _endings(cues: Cues, bounds: list[int]) -> Iterator[tuple[str, int, int]]:
             token += 1
         if token == end or not _can_open(batch, form(token)):
             continue
+        if kind[0] in SCRIPT_FINALS and unicodedata.category(form(token)[0]) in ("Ps", "Pi"):
+            kind += _BEFORE_OPENING
         # `a?B` is not two sentences, though Chinese has no spaces.
         if kind[0] in SCRIPT_FINALS or not (is_glued(token) and form(token).isascii()):
             yield kind, first, token

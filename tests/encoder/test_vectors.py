@@ -55,7 +55,9 @@ new.add_pipe("hanstholm_encoder")
 for nlp in spacy.load({str(tmp_path)!r}), new:
     assert nlp("Hello").tensor.shape == (1, 768)
 """
-    subprocess.run([sys.executable, "-c", code], env=os.environ | {"HF_HUB_OFFLINE": "1"}, check=True)
+    subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | {"HF_HUB_OFFLINE": "1"}, check=True
+    )
 
 
 @pytest.mark.parametrize("kind", ["bert", "roberta", "xlm-roberta"])

@@ -91,7 +91,9 @@ def _their_vectors(name, layer):
     pieces = tokenizer.encode(TEXT)
     with torch.no_grad():
         model = AutoModel.from_pretrained(name).eval()
-        states = model(torch.tensor([pieces.ids]), output_hidden_states=True).hidden_states[layer][0]
+        states = model(torch.tensor([pieces.ids]), output_hidden_states=True).hidden_states[layer][
+            0
+        ]
     vectors, end = [], 0
     for word in WORDS:
         start = TEXT.index(word, end)

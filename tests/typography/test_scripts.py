@@ -74,6 +74,7 @@ def assert_sentences(nlp, *marked):
 def test_chinese_ends_at_marks_that_training_never_showed(model_of):
     nlp = model_of("zh", simple("我/我 你/你 他/他", "来/来 走/走 吃/吃", "。", gap="~"))
     assert_sentences(nlp, "你来？|我走！|他吃。", "“你来？”|我走。", "他吃！」|你走。")
+    assert nlp("他吃。「你来。」")[3].is_sent_start
 
 
 def test_a_mark_that_the_tokenizer_leaves_on_its_word_ends_the_sentence(model_of):
