@@ -250,6 +250,16 @@ def drop(config: Config, names: Sequence[str]) -> None:
             config[section][key] = [name for name in config[section][key] if name not in names]
 
 
+def fit_senter_to_tags(config: Config) -> None:
+    """A senter whose tagger has been left out must do with the words."""
+    has_tags = False
+    for block in (config["components"].get(name, {}) for name in config["nlp"]["pipeline"]):
+        if block.get("factory") != SENTER:
+            has_tags = True  # For all we know.
+        elif block.get("templates") == "sentences" and not has_tags:
+            del block["templates"]
+
+
 def read_own_namespaces(config: Config, sentences: Sequence[Sentence]) -> list[str]:
     """Make shipped templates read a file's own namespaces, and return the names added."""
     if not (names := components(config, PARSER)):

@@ -30,6 +30,7 @@ from .config import (
     can_train_tagger,
     components,
     drop_tagger,
+    fit_senter_to_tags,
     fit_to_layers,
     fit_to_source,
     has_own_features,
@@ -86,6 +87,7 @@ def fit(
         blocks = config.interpolate()["corpora"]
         corpora = registry.resolve({name: blocks[name] for name in names})
     sample = _fit_to_data(config, corpora, keep_tags, fit_templates, n_words)
+    fit_senter_to_tags(config)
     fit_to_source(config)
 
     # spaCy makes its corpora and its logger from the config, several times over. For this run,
