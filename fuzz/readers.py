@@ -54,7 +54,8 @@ ENTITIES = (
     "# text = Oslo.\n1\tOslo\tS-LOC\t-\n2\t.\tO\t-\n",
     "1\tIn\t_\t_\t_\t_\t2\tcase\t_\t_\n2\tOslo\t_\t_\t_\t_\t0\troot\t_\tNE=I-LOC|A=b\n",
     ",sentence_id,word,tag\n0,0,Anna,PER\n1,0,sings,O\n2,1,Rain,O\n",
-    "# newdoc id = a\n# newpar\n1\tHi\t_\t_\t_\t_\t0\troot\t_\tSpacesBefore=\\n|SpacesAfter=\\u00A0\n",
+    "# newdoc id = a\n# newpar\n"
+    "1\tHi\t_\t_\t_\t_\t0\troot\t_\tSpacesBefore=\\n|SpacesAfter=\\u00A0\n",
 )
 RECORDS = (
     '{"id": 1, "text": " A  b.\\n\\ud83d", "ents": [{}]}\n\n{"Text": null, "n": 1e9}\n',

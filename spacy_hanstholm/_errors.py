@@ -1,7 +1,7 @@
 """What this package raises and warns of on purpose."""
 
 OUT_OF_MEMORY = (
-    "There is not enough memory. A text can need up to 2 GB for each million characters, so "
+    "Ran out of memory. A text can need up to 2 GB for each million characters, so "
     "break up the longest ones, or use fewer --jobs."
 )
 

@@ -205,8 +205,8 @@ class Corpus:
         reader.nlp = nlp
         for item in islice(filter(len, reader.annotated(self.path, nlp.vocab)), self.limit or None):
             self._is_docbin = "spacy" in reader.formats_seen
-            is_text = isinstance(item, Doc) and "offsets" in reader.formats_seen
-            yield with_sentences(item) if is_text else item
+            has_offsets = "offsets" in reader.formats_seen
+            yield with_sentences(item) if has_offsets and isinstance(item, Doc) else item
         reader.warn_of_skipped(self.path)
 
     def _wants_entities(self, nlp: Language) -> bool:

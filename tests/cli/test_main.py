@@ -85,4 +85,4 @@ def test_only_standard_output_may_close_early(run, model):
 
 def test_running_out_of_memory_is_a_plain_error(run, model, monkeypatch):
     monkeypatch.setattr(Pipeline, "sentences", lambda *_, **__: bytearray(2**60))
-    assert "not enough memory" in run("parse", "--text", "Hi", "-m", model, code=1).err
+    assert "out of memory" in run("parse", "--text", "Hi", "-m", model, code=1).err

@@ -83,8 +83,8 @@ def test_a_treebank_without_tags_trains_the_parser_alone(run, toy):
 
 
 def test_no_file_is_read_again_for_a_pass(run, toy, monkeypatch):
-    opened, read_chunks = [], reader.read_chunks
-    monkeypatch.setattr(reader, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
+    opened, read_chunks = [], lines.read_chunks
+    monkeypatch.setattr(lines, "read_chunks", lambda p: opened.append(p) or read_chunks(p))
     train, dev = str(toy / "train.conllu"), str(toy / "dev.conllu")
     run("train", train, "--dev", dev, "-o", "one", "--passes", 1)
     for_one = list(opened)
