@@ -1,19 +1,25 @@
-"""`span._.ent_prob`: calibrating it on held-out Docs, and setting it."""
+"""`span._.ent_prob`, which is calibrated on held-out Docs, and `token._.ent_probs`."""
 
 import warnings
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy
+from spacy.attrs import ENT_IOB, ENT_TYPE
 from spacy.training import Example
 
 from .._errors import HanstholmWarning
 from .._extensions.entity_probs import store_entity_prob
+from .._extensions.probs import ENT_PROBS, store_tables
+from .._extensions.stored import encode_names, feature_keys
 from .._models import logistic
 from .._namespaces.encoder_vectors import EncoderVectors
-from .entity_labeller import Entities, EntityLabeller
+from .entity_labeller import PLACES, Entities, EntityLabeller
 from .gold_entities import GoldEntities
 
 _MIN_ENTITIES = 30
+# The values of ENT_IOB for "inside" and "begin".
+_IN_AN_ENTITY = 1, 3
 # The weights that leave the network's probabilities as they are.
 _UNCALIBRATED = [1.0, 0.0, 0.0]
 
@@ -56,6 +62,34 @@ def write_entity_probs(entities: Entities, weights: list[float] | None) -> None:
     for (first, end, _), number, prob in zip(entities.found, numbers.tolist(), probs.tolist()):
         span = batch.docs[number][first - batch.bounds[number] : end - batch.bounds[number]]
         store_entity_prob(span, span[0].ent_type_, round(prob, 6))
+
+
+def write_token_probs(entities: Entities, types: Sequence[str]) -> None:
+    """A word that was in an entity already has that label for certain, and a blocked word none."""
+    assert entities.ranked is not None
+    batch, (labels, probs) = entities.batch, (part[:, 0] for part in entities.ranked)
+    kinds = numpy.where(labels > 0, (labels - 1) // len(PLACES), -1)
+    # The first of a type's labels takes the sum of them all.
+    is_same = kinds[:, :, None] == kinds[:, None, :]
+    is_first = (kinds >= 0) & (is_same.argmax(axis=2) == numpy.arange(kinds.shape[1]))
+    sums = numpy.where(is_first, (is_same * probs[:, None, :]).sum(axis=2).clip(max=1), 0)
+    names = list(types)
+    is_preset = numpy.isin(batch.column(ENT_IOB)[batch.words], _IN_AN_ENTITY)
+    if is_preset.any():
+        ids, which = numpy.unique(batch.column(ENT_TYPE)[batch.words[is_preset]], False, True)
+        sums[is_preset] = 0
+        kinds[is_preset, 0], sums[is_preset, 0] = len(names) + which, ids[which] != 0
+        names += [batch[key] if key else "" for key in ids.tolist()]
+    order = numpy.argsort(-sums, axis=1, kind="stable")
+    kinds, sums = (numpy.take_along_axis(array, order, 1) for array in (kinds, sums))
+    kinds = numpy.where(sums > 0, kinds, -1).astype(numpy.int32)
+    encoded, keys = _named(tuple(names))
+    store_tables(batch.docs, ENT_PROBS, encoded, batch.pack(kinds, sums, keys))
+
+
+@lru_cache(maxsize=16)
+def _named(names: tuple[str, ...]) -> tuple[bytes, numpy.ndarray]:
+    return encode_names(names), feature_keys(names)
 
 
 def _predictors(entities: Entities) -> numpy.ndarray:

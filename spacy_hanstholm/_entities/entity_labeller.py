@@ -8,7 +8,7 @@ from spacy.strings import get_string_id
 
 from .._checks import check_float, check_strings
 from .._errors import HanstholmError
-from .._labeller.classifier import LARGE_CORPUS, Ranking, TokenClassifier
+from .._labeller.classifier import LARGE_CORPUS, Ranked, Ranking, TokenClassifier
 from .._labeller.known_labels import KnownLabels
 from .._models import branching
 from .._models.weights import Weights
@@ -27,17 +27,20 @@ N_CALIBRATION_WEIGHTS = 3
 
 # The labels of a word among which the best legal sequence is sought.
 _CANDIDATES = Ranking(top_k=6, min_prob=0.005)
+_IS_BEST = numpy.arange(_CANDIDATES.top_k) == 0
+_SURELY_OUTSIDE = numpy.where(_IS_BEST, 0, -1), _IS_BEST
 # Loaded weights are often taught from a few dozen sentences, which must not change the rest.
 _CAUTION = 100_000.0
 
 
 class Entities(NamedTuple):
     """`columns` has each token's COLUMNS. Where it was asked for, `found` has each new entity's
-    first token, end token and log probability."""
+    first token, end token and log probability, and `ranked` each word's likeliest labels."""
 
     batch: Batch
     columns: numpy.ndarray
-    found: list[tuple[int, int, float]] | None
+    found: list[tuple[int, int, float]] | None = None
+    ranked: Ranked | None = None
 
 
 class EntityLabeller:
@@ -84,10 +87,19 @@ class EntityLabeller:
     ) -> Entities:
         """No entity leaves its span of words."""
         self.lexicons.fill(batch)
-        ranked = self.classifier.predict(batch.tokens, spans, _CANDIDATES, None, n_threads)
+        tokens = batch.tokens
+        skipped = numpy.zeros(tokens.n_words, bool) if with_probs else None
+        ranked = self.classifier.predict(tokens, spans, _CANDIDATES, None, n_threads, skipped)
+        if skipped is not None:
+            # Asking for probabilities must not change the entities.
+            asked = [part[skipped] for part in ranked]
+            ranked.labels[skipped], ranked.probs[skipped] = _SURELY_OUTSIDE
         found: list[tuple[int, int, float]] | None = [] if with_probs else None
-        columns = decode(batch.tokens, spans, *ranked, self._column, self._type_ids, found)
-        return Entities(batch, columns, found)
+        columns = decode(tokens, spans, *ranked, self._column, self._type_ids, found)
+        if skipped is None:
+            return Entities(batch, columns)
+        ranked.labels[skipped], ranked.probs[skipped] = asked
+        return Entities(batch, columns, found, ranked)
 
     def to_data(self) -> dict[str, Any]:
         outside = numpy.zeros(len(self._plain_forms))

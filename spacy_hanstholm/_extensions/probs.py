@@ -11,6 +11,7 @@ from .._errors import HanstholmError
 from . import table_keys
 from .corrections import ATTRIBUTES, Stamp, current_row, stamp_of
 from .stored import Row, check_row, describe, name_set, stamped_row, table_row
+from .table_keys import ENT_PROBS as ENT_PROBS
 from .table_keys import HEAD_PROB as HEAD_PROB
 from .table_keys import TABLE_KEYS, USUAL_KEYS
 
@@ -31,7 +32,7 @@ def read_probs(token: Token, name: str) -> tuple[Row, Stamp | None]:
         tagset = name_set(table[0])
     else:
         return [], None
-    if stamp is None or name == HEAD_PROB:
+    if stamp is None or name not in DISTRIBUTIONS:
         return row, None
     return current_row(token, name, row, stamp, tagset), stamp
 

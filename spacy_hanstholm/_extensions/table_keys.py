@@ -18,8 +18,9 @@ from .joining import join_tables
 from .stored import PARSED_ROOT_LABEL_KEY, Key, PackedTable, decode_names, encode_names
 
 HEAD_PROB = "head_prob"
+ENT_PROBS = "ent_probs"
 TABLE_KEYS: dict[str, Key] = {
-    name: ("._.", f"hanstholm_{name}", 0, None) for name in (*ATTRIBUTES, HEAD_PROB)
+    name: ("._.", f"hanstholm_{name}", 0, None) for name in (*ATTRIBUTES, HEAD_PROB, ENT_PROBS)
 }
 USUAL_KEYS = frozenset([*TABLE_KEYS.values(), PARSED_ROOT_LABEL_KEY])
 _ASSIGNED = {name: f"hanstholm_assigned_{name}" for name in TABLE_KEYS}

@@ -13,7 +13,7 @@ from spacy.tokens import Doc, DocBin
 from spacy.vocab import Vocab
 
 from .._errors import HanstholmError
-from .._extensions.probs import DISTRIBUTIONS, HEAD_PROB, read_probs
+from .._extensions.probs import DISTRIBUTIONS, ENT_PROBS, HEAD_PROB, read_probs
 from .._extensions.stored import (
     file_tables,
     get_file_constraints,
@@ -100,7 +100,7 @@ def _check_user_data(doc: Doc) -> None:
     tables = dict(file_tables(doc).items())
     arcs, spans = get_file_constraints(doc)
     names = [get_root_label(doc) or "", *tables]
-    for extension in (*DISTRIBUTIONS, HEAD_PROB) if doc.user_data else ():
+    for extension in (*DISTRIBUTIONS, HEAD_PROB, ENT_PROBS) if doc.user_data else ():
         rows = [read_probs(token, extension)[0] for token in doc]
         names += {name for row in rows for name, _ in row}
         if not all(math.isfinite(value) for row in rows for _, value in row):

@@ -120,9 +120,11 @@ class TokenClassifier:
         ranking: Ranking,
         wanted: numpy.ndarray | None = None,
         n_threads: int = 1,
+        skipped: numpy.ndarray | None = None,
     ) -> Ranked:
+        """See `Walk.predict`."""
         ranked = self._room(tokens, ranking)
-        arguments = self.weights.frozen, tokens, ranking, ranked, wanted
+        arguments = self.weights.frozen, tokens, ranking, ranked, wanted, skipped
         if n_threads == 1:
             self._rank(*arguments, spans)
         else:
@@ -141,7 +143,7 @@ class TokenClassifier:
         self.weights.background.wait()
         ranked = self._room(tokens, ranking)
         jobs = [
-            partial(self._rank, learner, tokens, ranking, ranked, folds == fold, spans)
+            partial(self._rank, learner, tokens, ranking, ranked, folds == fold, None, spans)
             for fold, learner in enumerate(self.folds)
         ]
         run_all(jobs, n_threads)
@@ -193,10 +195,11 @@ class TokenClassifier:
         ranking: Ranking,
         ranked: Ranked,
         wanted: numpy.ndarray | None,
+        skipped: numpy.ndarray | None,
         spans: numpy.ndarray,
     ) -> None:
         self._walk(network, tokens).predict(
-            spans, wanted, *ranked, ranking.min_prob, ranking.temperature
+            spans, wanted, *ranked, ranking.min_prob, ranking.temperature, skipped
         )
 
     def to_data(self) -> dict[str, Any]:

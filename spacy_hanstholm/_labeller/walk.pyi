@@ -26,6 +26,7 @@ class Walk:
         probs: ndarray,
         min_prob: float,
         temperature: float,
+        skipped: ndarray | None = None,
     ) -> None: ...
     def learn(
         self,

@@ -140,19 +140,23 @@ cdef class Walk:
 
     def predict(
         self, const int32_t[:, ::1] spans, const uint8_t[::1] wanted, int32_t[:, :, ::1] labels,
-        float[:, :, ::1] probs, float min_prob, float temperature,
+        float[:, :, ::1] probs, float min_prob, float temperature, uint8_t[::1] skipped=None,
     ):
         """Write each task's best labels, [word, task, rank], for the wanted words (None: all).
 
         The best label always stays. The places after the last are left as they are.
+        Given `skipped`, the words with known labels are marked there, and ranked by the network
+        too. The words after them still read the known label.
         """
         cdef Py_ssize_t s
         cdef int i, word, k = self.count_ranks(spans, labels, probs)
-        cdef bint everything = wanted is None
+        cdef bint everything = wanted is None, ranks_known = skipped is not None
         cdef State* state
         cdef const int32_t* known
         if not everything:
             self.check(spans, wanted.shape[0], labels.shape[1])
+        if ranks_known:
+            self.check(spans, skipped.shape[0], labels.shape[1])
         with nogil:
             for s in range(spans.shape[0]):
                 state = self.start(spans[s, 0], spans[s, 1])
@@ -161,12 +165,14 @@ cdef class Walk:
                     if not (everything or wanted[word]):
                         continue
                     known = self.take_known(state, i, word)
-                    if known != NULL:
+                    if known != NULL and not ranks_known:
                         self.rank_known(known, k, &labels[word, 0, 0], &probs[word, 0, 0])
-                    else:
-                        self.evaluator.forward(state)
-                        self.score(state)
-                        self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
+                        continue
+                    self.evaluator.forward(state)
+                    self.score(state)
+                    self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
+                    if known != NULL:
+                        state.nodes[state.depth].label, skipped[word] = known[0], True
 
     cdef inline void rank(
         self, float temperature, float min_prob, int k, int32_t* labels, float* probs

@@ -15,7 +15,7 @@ from .._entities import confidence
 from .._entities.entity_labeller import COLUMNS, TASK, Entities, EntityLabeller
 from .._entities.training import Trainer
 from .._errors import HanstholmError
-from .._extensions import entity_probs
+from .._extensions import entity_probs, probs
 from .._models.architectures import weights_of
 from .._models.weights import HiddenSettings
 from .._namespaces.encoder_vectors import EncoderVectors
@@ -44,6 +44,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         if isinstance((weights := weights_of(model)).configured, HiddenSettings):
             weights.takes_any_shape = True
         entity_probs.register()
+        probs.register([probs.ENT_PROBS])
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -108,7 +109,9 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
             if first < end:
                 doc.from_array(COLUMNS, entities.columns[first:end])  # type: ignore[arg-type]
         if entities.found is not None:
-            confidence.write_entity_probs(entities, self._require_trained().calibration)
+            labeller = self._require_trained()
+            confidence.write_entity_probs(entities, labeller.calibration)
+            confidence.write_token_probs(entities, labeller.types)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._calibrate()

@@ -1,8 +1,5 @@
 """`hanstholm_ner`, trained on made-up sentences."""
 
-import pickle
-import random
-
 import pytest
 import spacy
 from hypothesis import given, settings
@@ -13,49 +10,7 @@ from spacy.training import Example
 from spacy_hanstholm import HanstholmError, HanstholmWarning
 
 from ..helpers import edited, fit
-
-PEOPLE = ["Ada", "Grace Hopper", "Alan M Turing", "Edsger", "Barbara Liskov"]
-PLACES = ["Paris", "New York", "Oslo", "Rio de Janeiro"]
-FRAMES = ["{PER} lives in {LOC} .", "We met {PER} there .", "In {LOC} it rains .", "It rains ."]
-TEXT = "Grace Hopper lives in New York ."
-
-
-def example(nlp, frame, **names):
-    words, tags = [], []
-    for part in frame.split():
-        own = names[part[1:-1]].split() if part[0] == "{" else [part]
-        words += own
-        tags += [f"{'BI'[i > 0]}-{part[1:-1]}" if part[0] == "{" else "O" for i in range(len(own))]
-    return Example(Doc(nlp.vocab, words), Doc(nlp.vocab, words, ents=tags))
-
-
-def examples(nlp, n=120):
-    rng = random.Random(0)
-    return [
-        example(nlp, rng.choice(FRAMES), PER=rng.choice(PEOPLE), LOC=rng.choice(PLACES))
-        for _ in range(n)
-    ]
-
-
-def blank(**settings):
-    nlp = spacy.blank("xx")
-    nlp.add_pipe("hanstholm_ner", "ner", config=settings)
-    return nlp
-
-
-@pytest.fixture(scope="module")
-def trained():
-    nlp = blank()
-    return fit(nlp, examples(nlp), passes=12)
-
-
-@pytest.fixture
-def nlp(trained):
-    return pickle.loads(pickle.dumps(trained))
-
-
-def ents(doc):
-    return [(ent.text, ent.label_) for ent in doc.ents]
+from .made_up import PLACES, TEXT, blank, ents, example, examples
 
 
 def test_it_learns_entities_and_is_scored_by_spacy(nlp):
