@@ -18,6 +18,7 @@ from .batch import Batch
 from .encoder_vectors import ENCODER, EncoderVectors
 from .reader import BatchReader
 from .sources import Dense, Extension, FileNamespace, Source
+from .word_classes import WordClasses
 
 # Each kind of tag, and the extension that has its distribution.
 TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
@@ -50,6 +51,7 @@ class Inputs:
         self.names = namespaces_of(t for listed in templates.values() for t in listed)
         self.reader = BatchReader(self.names, self.namespaces, self.writing)
         self.reader.slight_doubt = _SLIGHT_DOUBT
+        self.word_classes: WordClasses | None = None
         self.seen: set[str] = set()
         self._warned: set[str] = set()
         self._tags, self._own = [], []
@@ -89,6 +91,8 @@ class Inputs:
         forms: numpy.ndarray | None = None,
     ) -> Batch:
         batch = self.reader.read(docs, without, forms)
+        if self.word_classes is not None:
+            self.word_classes.fill(batch, self.names)
         if encoded is not None:
             encoded.fill(batch, self.names.index(ENCODER))
         return batch
@@ -154,6 +158,7 @@ class Inputs:
             "seen": sorted(self.seen),
             "slight_doubt": self.reader.slight_doubt,
             "writing": self.writing.to_data(),
+            **({"word_classes": self.word_classes.to_data()} if self.word_classes else {}),
         }
 
     @classmethod
@@ -166,6 +171,7 @@ class Inputs:
         }
         writing = Writing.from_data(data.get("writing"))
         inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing)
+        inputs.word_classes = WordClasses.from_data(data.get("word_classes"))
         inputs.seen = set(check_strings("seen", data["seen"]))
         inputs.reader.slight_doubt = check_float(
             "slight_doubt", data.get("slight_doubt", 0), 0, 0.2

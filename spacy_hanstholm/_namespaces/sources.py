@@ -18,7 +18,8 @@ from .._extensions import stored
 from .._extensions.stored import PackedTable, Row, feature_key, feature_keys
 from .._typography.forms import form_kind, plain_form
 from .._typography.writing import Writing
-from .batch import Batch
+from .batch import Batch, Columns
+from .breaks import NAMES, fill_breaks, find_breaks
 from .positions import fill_spacing
 from .word_types import plain_lexeme, text_of
 
@@ -122,6 +123,18 @@ class Spacing(Attribute):
     def rows(self, doc: Doc) -> list[Row]:
         ends = [token.is_space for token in doc[1:]] + [True]
         return [[(str(bool(token.whitespace_) or end), 1.0)] for token, end in zip(doc, ends)]
+
+
+class Breaks(Source):
+    """The end of a line or of a cell after the word."""
+
+    def fill(self, batch: Batch, namespace: int) -> None:
+        fill_breaks(batch.tokens, namespace, batch)
+
+    def rows(self, doc: Doc) -> list[Row]:
+        batch = Batch(Columns(0, [], {}, Writing.from_data(None)), [doc])
+        kinds = dict(find_breaks(batch.tokens, batch))
+        return [[(NAMES[kinds[i]], 1.0)] if i in kinds else [] for i in range(len(doc))]
 
 
 class FileNamespace(Source):
@@ -259,6 +272,7 @@ _NAMED: dict[str, Source] = {
         Morphology("MORPH"),
         EntityPosition("ENT_IOB"),
         Spacing("SPACY"),
+        Breaks("BREAK"),
         *map(Dense, ("VECTOR", "TENSOR")),
         Supertags("SUPERTAG"),
     ]

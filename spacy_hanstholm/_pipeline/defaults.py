@@ -87,7 +87,7 @@ NER_DEFAULTS = {
         width=64, learn_rate=0.2, feature_dropout=0.15, hidden_dropout=0.05, min_count=1
     ),
     "templates": "entities",
-    "namespaces": TAGGER_NAMESPACES,
+    "namespaces": {**TAGGER_NAMESPACES, "break": "BREAK"},
     "confidence": False,
     "n_threads": 1,
     "scorer": {"@scorers": "spacy.ner_scorer.v1"},

@@ -20,6 +20,7 @@ from ..._models.weights import Weights
 from ..._namespaces.encoder_vectors import ENCODER, EncoderVectors
 from ..._namespaces.gold import sample_words
 from ..._namespaces.inputs import Inputs, check_namespaces
+from ..._namespaces.word_classes import SIZES, WordClasses, class_templates, reads_classes
 from ..._threads import MAX_THREADS
 from ..._typography.writing import Writing
 from ..component import Component, T
@@ -38,6 +39,8 @@ _ENCODER_ADDRESSES = {
 class NetworkComponent(Component[T]):
     # The setting behind each list of templates in `Inputs`.
     template_settings: ClassVar[dict[str, str]]
+    # For `initialize` to give the new weights.
+    _word_classes: WordClasses | None = None
 
     def __init__(self, vocab: Vocab, model: Model, name: str, **settings: Any) -> None:
         weights_of(model)
@@ -57,7 +60,8 @@ class NetworkComponent(Component[T]):
     ) -> Inputs:
         """Start the encoder, if there is one, and see that the templates read it. The roles in
         `arcs` have the addresses of an arc."""
-        namespaces = self.cfg["namespaces"]
+        # The pickle of an older release lacks those that the shipped templates have gained since.
+        namespaces = {**self.defaults["namespaces"], **self.cfg["namespaces"]}
         if self.model.layers:
             self.model.initialize(X=[example.predicted for example in examples[:10]])
             namespaces = {**namespaces, ENCODER: []}
@@ -65,7 +69,14 @@ class NetworkComponent(Component[T]):
                 for role in templates.keys() - {"rerank"}:
                     addresses = "H D" if role in arcs else _ENCODER_ADDRESSES[role]
                     templates[role] += parse_templates(f"{a}:{ENCODER}" for a in addresses.split())
-        return Inputs(templates, namespaces, Writing.learn(self.vocab.lang, sample_words(examples)))
+        if self._word_classes is not None:
+            namespaces = {**namespaces, **dict.fromkeys(SIZES, ())}
+            for role, own in templates.items():
+                own += class_templates(role, own, role in arcs)
+        writing = Writing.learn(self.vocab.lang, sample_words(examples))
+        inputs = Inputs(templates, namespaces, writing)
+        inputs.word_classes = self._word_classes if SIZES.keys() & inputs.names else None
+        return inputs
 
     def _encode(self, docs: Sequence[Doc]) -> EncoderVectors | None:
         if not self.model.layers or not any(map(len, docs)):
@@ -176,7 +187,9 @@ class NetworkComponent(Component[T]):
         brought: dict[str, Any] = {name: describe(w.settings) for name, w in weights.items()}
         for role, templates in inputs.templates.items():
             if role in self.template_settings:
-                brought[self.template_settings[role]] = list(map(str, templates))
+                # The classes are part of the weights, and a config cannot supply them.
+                listed = [t for t in templates if not (inputs.word_classes and reads_classes(t))]
+                brought[self.template_settings[role]] = list(map(str, listed))
         return brought
 
     def _for_pickle(self, setting: Any) -> Any:
