@@ -41,6 +41,10 @@ def train(
     template: Annotated[
         str | None, Option(metavar="NAME|PATH", help="The parser's feature templates.")
     ] = None,
+    word_classes: Annotated[
+        str | None,
+        Option(metavar="PIPELINE", help="Read classes of words, made from a pipeline's vectors."),
+    ] = None,
     passes: Annotated[
         int | None, Option(min=1, metavar="N", help="Passes over the data. [default: the config's]")
     ] = None,
@@ -83,6 +87,7 @@ def train(
         size=size,
         config=config,
         template=template,
+        word_classes=word_classes,
         passes=passes,
         seed=seed,
         ner=ner,

@@ -27,6 +27,7 @@ from ..running.pipeline import Pipeline
 from ..saving import check_destination, save_pipeline
 from ..sources import PathLike, Treebank, as_optional_path, as_path, refuse_shared_pipe
 from ..tables import percent
+from .clustering import giving_classes
 from .config import (
     CORPUS,
     PARSER,
@@ -55,6 +56,7 @@ def train(
     size: float | None = None,
     config: PathLike = "default",
     template: PathLike | None = None,
+    word_classes: PathLike | Language | None = None,
     passes: int | None = None,
     seed: int | None = None,
     ner: bool = False,
@@ -106,6 +108,7 @@ def train(
                 settings,
                 keep_tags=keep_tags,
                 fit_templates=template is None,
+                prepare=giving_classes(word_classes),
                 size=size,
                 calibrate=gold is not None,
                 n_words=n_words,
