@@ -38,7 +38,7 @@ def tagged(docs: Sequence[Doc], tagger: Tagger | None) -> Iterator[None]:
         (doc, doc.to_array(_TAGS), dict(doc.user_data)) for doc in untagged
     ]
     try:
-        tagger.set_annotations(untagged, tagger.predict(untagged))
+        tagger._gate.read(lambda: tagger.set_annotations(untagged, tagger.predict(untagged)))
         for doc, tags, _ in before:
             if tags.any():
                 corrected: Any = numpy.where(tags, tags, doc.to_array(_TAGS))

@@ -16,6 +16,7 @@ from thinc.api import Model, Optimizer
 
 from .._errors import HanstholmError
 from .base import storage
+from .base.gate import Gate
 from .base.piping import Piping
 from .base.process_warning import warn_if_processes_start
 from .weights import credit, manifest
@@ -56,6 +57,8 @@ class Component(Generic[T], Piping, TrainablePipe):
         defaults = {k: v for k, v in self.defaults.items() if k not in ("model", "scorer")}
         self.cfg = self._checked(defaults | settings)
         self._trained: T | None = None
+        # Whoever changes what has been learned shuts the gate first, and then takes the lock.
+        self._gate = Gate()
         self._lock = threading.RLock()
         # What `initialize` was given, while it has left the weights as they were.
         self._postponed: tuple[list[Example], Language | None, Any] | None = None
@@ -95,7 +98,13 @@ class Component(Generic[T], Piping, TrainablePipe):
         raise NotImplementedError
 
     def _annotate(self, docs: Sequence[Doc]) -> None:
-        self.set_annotations(docs, self.predict(docs))
+        self._gate.read(lambda: self.set_annotations(docs, self.predict(docs)))
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        """No other thread annotates, learns or saves inside this block."""
+        with self._gate.writing(), self._lock:
+            yield
 
     def _require_named_weights(self) -> None:
         if self._missing_weights is not None:
@@ -168,7 +177,7 @@ class Component(Generic[T], Piping, TrainablePipe):
         validate_get_examples(get_examples, f"{type(self).__name__}.initialize")
         self._require_named_weights()
         examples = list(get_examples())
-        with self._lock:
+        with self._changing():
             if self._trained is not None and not self._can_learn_from(examples):
                 self._postponed = examples, nlp, labels
             else:
@@ -195,8 +204,8 @@ class Component(Generic[T], Piping, TrainablePipe):
         losses.setdefault(self.name, 0.0)
         examples = list(examples)
         validate_examples(examples, f"{type(self).__name__}.update")
-        self._require_trained()
-        with self._lock:
+        with self._changing():
+            self._require_trained()
             if not self._can_learn_from(examples):
                 self._pass_over(examples)
                 return losses
@@ -258,7 +267,7 @@ class Component(Generic[T], Piping, TrainablePipe):
         return self._load(content, str(file), file.parent)
 
     def _load(self, content: bytes, where: str, folder: Path | None = None) -> "Component":
-        with self._lock, storage.load(self.kind, content, where) as data:
+        with self._changing(), storage.load(self.kind, content, where) as data:
             # A load that fails halfway must not leave new weights under old labels.
             self._trained = self._postponed = None
             self._trained = None if data is None else self._restore(data)

@@ -21,6 +21,7 @@ from .._models.weights import HiddenSettings
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.sources import Supertags
 from .._segmenter.layout.line_breaks import mark_layout
+from .base.gate import annotating
 from .base.network_component import NetworkComponent
 from .base.settings import read_templates
 from .defaults import NER_DEFAULTS
@@ -56,9 +57,9 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
 
     def add_label(self, label: str) -> int:
         """Add a type of entity, and return 1 if it is new. `update` adds those that it meets."""
-        if check_label(label) in self.labels:
-            return 0
-        with self._lock:
+        with self._changing():
+            if check_label(label) in self.labels:
+                return 0
             self._added_labels.append(label)
             if self._trained is not None:
                 self._trained.add_type(label)
@@ -85,6 +86,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         labeller.resize()
         self._trained = labeller
 
+    @annotating
     def predict(self, docs: Iterable[Doc]) -> Entities | None:
         """Find entities without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
@@ -99,6 +101,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
             mark_layout(batch, is_start, is_open)
         return labeller.find(batch, batch.spans(is_start), with_probs, self.cfg["n_threads"])
 
+    @annotating
     def set_annotations(self, docs: Iterable[Doc], entities: Entities | None) -> None:
         if entities is None:
             return

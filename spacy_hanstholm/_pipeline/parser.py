@@ -44,6 +44,7 @@ from .._parser.transition_parser import TransitionParser
 from .._systems.registry import SYSTEMS
 from . import borrowed_tags, noun_chunks
 from .base import storage
+from .base.gate import annotating
 from .base.network_component import NetworkComponent
 from .base.piping import require_doc
 from .base.settings import read_templates
@@ -111,9 +112,9 @@ class Parser(NetworkComponent[BaseParser]):
     def add_label(self, label: str) -> int:
         """Add a label before training on it, and return 1 if it is new. `update` also adds
         the labels that it meets."""
-        if check_label(label) in (ROOT_LABEL, *self.labels, *self._added_labels):
-            return 0
-        with self._lock:
+        with self._changing():
+            if check_label(label) in (ROOT_LABEL, *self.labels, *self._added_labels):
+                return 0
             self._added_labels.append(label)
             if self._trained is not None:
                 self._trained.labels.add((label, ""))
@@ -138,6 +139,7 @@ class Parser(NetworkComponent[BaseParser]):
         self._learn_contractions(examples)
         self._trained = parser
 
+    @annotating
     def predict(self, docs: Iterable[Doc]) -> ParsedBatch | None:
         """Parse without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
@@ -154,6 +156,7 @@ class Parser(NetworkComponent[BaseParser]):
         supertags = parser.add_supertags(batch.tokens, sentences.spans, n_threads)
         return find_trees(parser, sentences, supertags, beam_width, confidence, n_threads)
 
+    @annotating
     def set_annotations(self, docs: Iterable[Doc], parsed: ParsedBatch | None) -> None:
         if parsed is None:
             return
@@ -175,13 +178,15 @@ class Parser(NetworkComponent[BaseParser]):
         """For each sentence, up to n distinct trees, best first. The Doc is not changed."""
         check_int("n", n, 1, MAX_BEAM_WIDTH)
         with tagged([require_doc(doc)], self._tagger):
-            return best_trees(*self._supertagged(doc), n, self.cfg["beam_width"])
+            width = self.cfg["beam_width"]
+            return self._gate.read(lambda: best_trees(*self._supertagged(doc), n, width))
 
     def explain(self, doc: Doc, n_features: int = 5) -> list[Explanation]:
         """For each sentence, every move and the features behind it. The Doc is not changed."""
         check_int("n_features", n_features, 0, 100_000)
         with tagged([require_doc(doc)], self._tagger):
-            return explain(*self._supertagged(doc), self.cfg["beam_width"], n_features)
+            width = self.cfg["beam_width"]
+            return self._gate.read(lambda: explain(*self._supertagged(doc), width, n_features))
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         return storage.dump(self.kind, None) if "model" in exclude else self._bytes_for(None)

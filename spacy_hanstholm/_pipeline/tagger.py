@@ -23,6 +23,7 @@ from .._namespaces.sources import Supertags
 from .._segmenter.layout.line_breaks import mark_layout
 from .._tagger.sequence_tagger import SequenceTagger
 from .._tagger.training import Trainer
+from .base.gate import annotating
 from .base.network_component import NetworkComponent
 from .base.settings import check_ranking, read_templates
 from .defaults import TAGGER_DEFAULTS
@@ -63,9 +64,9 @@ class Tagger(NetworkComponent[SequenceTagger]):
 
     def add_label(self, label: str) -> int:
         """Add a label, written as in `labels`, and return 1 if it is new."""
-        if check_label(label) in self.labels:
-            return 0
-        with self._lock:
+        with self._changing():
+            if check_label(label) in self.labels:
+                return 0
             if self._trained is not None:
                 self._trained.add_label(label)
                 self._trained.classifier.resize(jackknife=False)
@@ -99,6 +100,7 @@ class Tagger(NetworkComponent[SequenceTagger]):
             docs = [example.predicted for example in examples]
             self.set_annotations(docs, self._tag(docs, encoded))
 
+    @annotating
     def predict(self, docs: Iterable[Doc]) -> Tagged | None:
         """Tag without changing the Docs. The result is for `set_annotations` alone."""
         docs = list(docs)
@@ -123,6 +125,7 @@ class Tagger(NetworkComponent[SequenceTagger]):
         spans = batch.spans(is_start)
         return tagger.classifier.predict(batch.tokens, spans, self._ranking, None, n_threads)
 
+    @annotating
     def set_annotations(self, docs: Iterable[Doc], tagged: Tagged | None) -> None:
         if tagged is None:
             return
