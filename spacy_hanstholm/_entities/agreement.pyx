@@ -1,7 +1,8 @@
 """Makes a later mention lean towards the type of the full name that came earlier in its Doc.
 
 This is "one sense per discourse" (Gale, Church and Yarowsky 1992), as a change to the probabilities
-of a word's labels. The labels are numbered as in `decoding`.
+of a word's labels, so a context that leaves no doubt still wins. The labels are numbered as in
+`decoding`.
 """
 
 from libc.stdint cimport int32_t, uint64_t
@@ -11,38 +12,46 @@ from .._features.tokens cimport Tokens
 
 cdef enum:
     IOB_INSIDE = 1
+    N_PLACES = 4
+    UNIT = 3
+
+# Of the probability that no ranked label has, the share that an unranked one is taken to have.
+cdef float UNRANKED_SHARE = 0.3
 
 
-cdef void lean(
-    int32_t* labels, float* probs, int n, int kind, float share, float factor
-) noexcept nogil:
-    """Give a type its `share` of the other types' probability, and multiply its odds."""
-    cdef float[4] own = [0, 0, 0, 0]
-    cdef float total = 1, moved
-    cdef int k, place, least
+cdef inline int place_of(int label) noexcept:
+    return (label - 1) % N_PLACES if label > 0 else -1
+
+
+cdef bint lean(
+    int32_t* labels, float* probs, int n, int wanted, float over_types, float over_rest
+) noexcept:
+    """Multiply a label's odds against the other types' in its place, and then against all others.
+    Return whether it had any chance. The labels stay in order, best first."""
+    cdef float rivals = 0, unranked = 1, own, total
+    cdef int k, slot = 0
+    while slot < n - 1 and labels[slot] not in (wanted, -1):
+        slot += 1
     for k in range(n):
-        if labels[k] > 0:
-            moved = probs[k] * (1 if (labels[k] - 1) // 4 == kind else share)
-            own[(labels[k] - 1) % 4] += moved * factor
-            probs[k] -= moved
-            total += moved * (factor - 1)
-    for place in range(4):
-        least = 0
-        for k in range(n):
-            least = k if probs[k] < probs[least] else least
-        if own[place] > probs[least]:
-            labels[least], probs[least] = 1 + 4 * kind + place, own[place]
+        unranked -= probs[k]
+        if k != slot and place_of(labels[k]) == place_of(wanted):
+            rivals += probs[k]
+    own = probs[slot] if labels[slot] == wanted else UNRANKED_SHARE * unranked
+    if not own > 1e-6:
+        return False
+    cdef float kept = (own + rivals) / (own * over_types + rivals)
+    own *= over_types * kept
+    total = 1 + own * (over_rest - 1)
     for k in range(n):
-        probs[k] = min(probs[k] / total, 1)
-        if not probs[k] > 0:
-            labels[k] = -1
-    # Best first, as they came.
-    for place in range(1, n):
-        k = place
+        probs[k] *= (kept if place_of(labels[k]) == place_of(wanted) else 1) / total
+    labels[slot], probs[slot] = wanted, min(own * over_rest / total, 1)
+    for slot in range(1, n):
+        k = slot
         while k and probs[k] > probs[k - 1]:
             labels[k], labels[k - 1] = labels[k - 1], labels[k]
             probs[k], probs[k - 1] = probs[k - 1], probs[k]
             k -= 1
+    return True
 
 
 def agree(
@@ -52,12 +61,12 @@ def agree(
 ):
     """Change `labels` and `probs`, [word, task, rank], and return whether any did change.
 
-    `entities` is what `decode` made of them. A later mention is an entity, or a word outside any,
-    whose forms were all in earlier entities of one type that had several tokens. `pulls` has the
-    share and the factor of each of the `types`. A factor of 0 leaves a type out.
+    `entities` is what `decode` made of them. A full name is an entity of several tokens. A later
+    mention is an entity, or a word outside any, whose forms all last stood in full names of one
+    type. `pulls` has the two factors of `lean` for each of the `types`, or zeros to leave it out.
     """
     cdef Py_ssize_t d, i, k, first, end, word, n_tokens = tokens.word_of.size()
-    cdef int kind, earlier
+    cdef int kind, place
     cdef bint has_changed = False
     cdef unordered_map[uint64_t, int] named
     if (entities.shape[0], entities.shape[1]) != (n_tokens, 2):
@@ -68,7 +77,7 @@ def agree(
         raise IndexError("no task")
     if (pulls.shape[0], pulls.shape[1]) != (types.shape[0], 2):
         raise IndexError("not one pull per type")
-    for d in range(tokens.starts.size() - 1):
+    for d in range(<Py_ssize_t>tokens.starts.size() - 1):
         if not named.empty():
             # Clearing would keep the buckets, and each later Doc would pay for them.
             named = unordered_map[uint64_t, int]()
@@ -77,23 +86,19 @@ def agree(
             first, end = end, end + 1
             while end < tokens.starts[d + 1] and entities[end, 0] == IOB_INSIDE:
                 end += 1
-            earlier = -1 if named.empty() else type_named(named, tokens, first, end)
-            if earlier >= 0:
-                for i in range(first, end):
-                    word = tokens.word_of[i]
-                    if word >= 0 and (labels[word, 0, 0] > 0 or probs[word, 0, 0] < 1):
-                        lean(
-                            &labels[word, 0, 0], &probs[word, 0, 0], labels.shape[2], earlier,
-                            pulls[earlier, 0], pulls[earlier, 1],
-                        )
-                        has_changed = True
-            elif end - first > 1:
-                kind = -1
-                for k in range(types.shape[0]):
-                    if types[k] == entities[first, 1] and pulls[k, 1] > 0:
-                        kind = k
-                for i in range(first, end if kind >= 0 else first):
-                    named[tokens.identities[i, 0]] = kind
+            kind = -1 if named.empty() else type_named(named, tokens, first, end)
+            for i in range(first, end if kind >= 0 else first):
+                word = tokens.word_of[i]
+                place = UNIT if end - first == 1 else (i > first) + (i + 1 == end)
+                if word >= 0:
+                    has_changed |= lean(
+                        &labels[word, 0, 0], &probs[word, 0, 0], labels.shape[2],
+                        1 + N_PLACES * kind + place, pulls[kind, 0], pulls[kind, 1],
+                    )
+            for k in range(types.shape[0] if kind < 0 and end - first > 1 else 0):
+                if types[k] == entities[first, 1] and pulls[k, 0] > 0:
+                    for i in range(first, end):
+                        named[tokens.identities[i, 0]] = k
     return has_changed
 
 

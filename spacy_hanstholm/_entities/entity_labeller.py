@@ -16,6 +16,7 @@ from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.lexicon import Lexicons
 from . import unambiguous_forms
+from .agreement import agree
 from .decoding import decode
 
 TASK = "entities"
@@ -54,6 +55,8 @@ class EntityLabeller:
         self._loaded_labels = 0
         weights.caution = _CAUTION
         self.calibration: list[float] | None = None
+        # For each type, the two factors of `agree`. Training leaves them at 0.
+        self.pulls = numpy.zeros((0, 2), numpy.float32)
         self._type_ids = numpy.zeros(0, numpy.uint64)
         self._plain_forms = numpy.zeros(0, numpy.uint64)
 
@@ -63,6 +66,7 @@ class EntityLabeller:
         if name not in self.types:
             self.types.append(name)
             self._type_ids = numpy.array(list(map(get_string_id, self.types)), numpy.uint64)
+            self.pulls = numpy.pad(self.pulls, ((0, 1), (0, 0)))
             self.pass_over(self._plain_forms[:0])
         return first
 
@@ -96,6 +100,9 @@ class EntityLabeller:
             ranked.labels[skipped], ranked.probs[skipped] = _SURELY_OUTSIDE
         found: list[tuple[int, int, float]] | None = [] if with_probs else None
         columns = decode(tokens, spans, *ranked, self._column, self._type_ids, found)
+        if self.pulls.any() and agree(tokens, columns, *ranked, self._type_ids, self.pulls):
+            found = [] if with_probs else None
+            columns = decode(tokens, spans, *ranked, self._column, self._type_ids, found)
         if skipped is None:
             return Entities(batch, columns)
         ranked.labels[skipped], ranked.probs[skipped] = asked
@@ -110,6 +117,7 @@ class EntityLabeller:
             "lexicons": self.lexicons.to_data(),
             "unambiguous": unambiguous_forms.to_data(self._plain_forms, outside),
             "calibration": self.calibration,
+            **({"pulls": self.pulls.ravel().tolist()} if self.pulls.any() else {}),
         }
 
     @classmethod
@@ -130,4 +138,8 @@ class EntityLabeller:
             if len(numbers) != N_CALIBRATION_WEIGHTS:
                 raise HanstholmError("its calibration has the wrong size")
             labeller.calibration = [check_float("calibration", n, -1e6, 1e6) for n in numbers]
+        if (numbers := data.get("pulls")) is not None:
+            if len(numbers) != labeller.pulls.size:
+                raise HanstholmError("its pulls do not match its types of entity")
+            labeller.pulls.flat = [check_float("pulls", n, 0, 1e6) for n in numbers]
         return labeller

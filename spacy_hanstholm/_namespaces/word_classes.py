@@ -48,7 +48,8 @@ class WordClasses:
     def fill(self, batch: Batch, names: list[str]) -> None:
         """`names` are the batch's namespaces."""
         numbers = [names.index(name) if name in names else -1 for name in SIZES]
-        self._table.fill(batch.tokens, self._types.look_up(batch.array, batch.vocabs), numbers)
+        types, _ = self._types.look_up(batch.array, batch.vocabs)
+        self._table.fill(batch.tokens, types, numbers)
 
     def to_data(self) -> dict[str, bytes]:
         return {
