@@ -18,7 +18,7 @@ from .batch import Batch
 from .encoder_vectors import ENCODER, EncoderVectors
 from .reader import BatchReader
 from .sources import Dense, Extension, FileNamespace, Source
-from .word_classes import WordClasses
+from .word_classes import SIZES, WordClasses
 
 # Each kind of tag, and the extension that has its distribution.
 TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
@@ -44,14 +44,16 @@ class Inputs:
         templates: Mapping[str, Sequence[Template]],
         namespaces: Mapping[str, Any],
         writing: Writing | None = None,
+        word_classes: WordClasses | None = None,
     ) -> None:
         self.writing = writing or Writing.from_data(None)
         self.templates = dict(templates)
         self.namespaces = check_namespaces(namespaces)
         self.names = namespaces_of(t for listed in templates.values() for t in listed)
-        self.reader = BatchReader(self.names, self.namespaces, self.writing)
+        self.word_classes = word_classes if SIZES.keys() & self.names else None
+        learned = word_classes.sources if word_classes else None
+        self.reader = BatchReader(self.names, self.namespaces, self.writing, learned)
         self.reader.slight_doubt = _SLIGHT_DOUBT
-        self.word_classes: WordClasses | None = None
         self.seen: set[str] = set()
         self._warned: set[str] = set()
         self._tags, self._own = [], []
@@ -91,8 +93,6 @@ class Inputs:
         forms: numpy.ndarray | None = None,
     ) -> Batch:
         batch = self.reader.read(docs, without, forms)
-        if self.word_classes is not None:
-            self.word_classes.fill(batch, self.names)
         if encoded is not None:
             encoded.fill(batch, self.names.index(ENCODER))
         return batch
@@ -170,8 +170,8 @@ class Inputs:
             for role, lines in data["templates"].items()
         }
         writing = Writing.from_data(data.get("writing"))
-        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing)
-        inputs.word_classes = WordClasses.from_data(data.get("word_classes"))
+        classes = WordClasses.from_data(data.get("word_classes"))
+        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing, classes)
         inputs.seen = set(check_strings("seen", data["seen"]))
         inputs.reader.slight_doubt = check_float(
             "slight_doubt", data.get("slight_doubt", 0), 0, 0.2

@@ -49,13 +49,21 @@ class BatchReader:
     """Computes the namespaces in `names`, which `Tokens` then holds in that order."""
 
     def __init__(
-        self, names: Sequence[str], namespaces: Namespaces, writing: Writing | None = None
+        self,
+        names: Sequence[str],
+        namespaces: Namespaces,
+        writing: Writing | None = None,
+        learned: Mapping[str, Source] | None = None,
     ) -> None:
+        """`learned` has the sources that come with a model's weights, by namespace."""
         writing = writing or Writing.from_data(None)
         self.names = list(names)
         # Probabilities of tags that are this near to certain count as certain.
         self.slight_doubt = 0.0
         self.sources = [resolve_sources(name, namespaces, writing) for name in names]
+        for name, sources in zip(names, self.sources):
+            if learned and name in learned:
+                sources.append(learned[name])
         every = {source.name: source for sources in self.sources for source in sources}.values()
         needed = [source.attribute for source in every if source.attribute is not None]
         forms = [source.form if isinstance(source, FromLexicon) else source for source in every]

@@ -4,22 +4,22 @@ They tell a model something about words that its training data lacks (Koo, Carre
 2008, "Simple semi-supervised dependency parsing"). The models read whole classes, and no vectors.
 """
 
+from array import array
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from operator import attrgetter
+from functools import partial
 from typing import Any
 
 import numpy
+from spacy.lexeme import Lexeme
 
-from .._extensions.stored import feature_keys
+from .._errors import HanstholmError
+from .._extensions.stored import feature_key, feature_keys
 from .._features.templates import Template, parse_templates
-from .batch import Batch
-from .class_lookup import ClassTable
-from .word_types import TypeCache, text_of
+from .sources import Lexical
 
 # Each namespace, and the most classes that it has.
 SIZES = {"broad_class": 200, "word_class": 2000}
-FEATURES = ["<unknown>", *map(str, range(1, max(SIZES.values()) + 1))]
-_FORMS = [(text_of, slice(None)), (attrgetter("lower_"), slice(None))]
 # Where the templates of each role read them. Sentence splitters and rerankers do without.
 _ADDRESSES = {
     "tags": "S0 N0 N1",
@@ -31,10 +31,16 @@ _ADDRESSES = {
 
 class WordClasses:
     def __init__(self, keys: numpy.ndarray, classes: numpy.ndarray) -> None:
-        """`keys` are 32 bits each, in order. `classes` is [key, namespace], counted from 1."""
+        """`keys` has the low 32 bits of each word's key, in order. `classes` is [key, namespace],
+        counted from 1."""
+        if len(keys) != len(classes) or (keys[1:] <= keys[:-1]).any():
+            raise HanstholmError("its word classes are not in order")
         self._keys, self._classes = keys, classes
-        self._table = ClassTable(keys, classes, feature_keys(FEATURES))
-        self._types = TypeCache(_FORMS)
+        listed = array("I", keys.astype(numpy.uint32).tobytes())
+        self.sources = {
+            name: Lexical(name, partial(_class_of, listed, column))
+            for name, column in zip(SIZES, classes.T)
+        }
 
     @classmethod
     def of(cls, words: Mapping[str, Sequence[int]]) -> "WordClasses":
@@ -44,12 +50,6 @@ class WordClasses:
         kept = lower | {w: classes for w, classes in words.items() if classes != lower[w.lower()]}
         keys, firsts = numpy.unique(feature_keys(kept).astype(numpy.uint32), return_index=True)
         return cls(keys, numpy.array(list(kept.values()), numpy.uint16).reshape(-1, 2)[firsts])
-
-    def fill(self, batch: Batch, names: list[str]) -> None:
-        """`names` are the batch's namespaces."""
-        numbers = [names.index(name) if name in names else -1 for name in SIZES]
-        types, _ = self._types.look_up(batch.array, batch.vocabs)
-        self._table.fill(batch.tokens, types, numbers)
 
     def to_data(self) -> dict[str, bytes]:
         return {
@@ -64,6 +64,14 @@ class WordClasses:
             return None
         classes = numpy.frombuffer(data["broad"], "u1"), numpy.frombuffer(data["narrow"], "<u2")
         return cls(numpy.frombuffer(data["keys"], "<u4"), numpy.column_stack(classes))
+
+
+def _class_of(keys: Sequence[int], classes: numpy.ndarray, lexeme: Lexeme) -> str:
+    for form in dict.fromkeys([lexeme.orth_, lexeme.orth_.lower()]):
+        key = feature_key(form) & 0xFFFFFFFF
+        if (place := bisect_left(keys, key)) < len(keys) and keys[place] == key:
+            return str(classes.item(place))
+    return "<unknown>"
 
 
 def reads_classes(template: Template) -> bool:

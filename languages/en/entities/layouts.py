@@ -134,7 +134,9 @@ class Layouts:
         person, draw = self.values.person(), self.rng.random()
         if draw < 0.55:
             return [person]
-        quote = '"' * (draw < 0.65)
+        if draw < 0.62:
+            person = Piece(f"{self.values.surname().text}, {self.values.given().text}", "PERSON")
+        quote = '"' * (draw < 0.7)
         return pieces(quote, person, quote, " <", self.values.email(), ">")
 
     def mail(self) -> list[Sentence]:

@@ -17,7 +17,7 @@ import spacy
 from layouts import Layouts
 from mending import mend
 from passages import Piece, Sentence, make_doc, pieces, sentences_of, text_of, wrapped
-from sentences import NAMED, fill, read_frames, renamed
+from sentences import fill, read_frames, renamed, with_thing
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from values import Values
@@ -27,20 +27,23 @@ from spacy_hanstholm._namespaces.gold import ORIGIN_KEY, digest
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 # For each million words of labelled text: the layouts, and the sentences of each group of frames.
-LAYOUTS = 7500
+LAYOUTS = 3500
 FRAMES = {
-    "people": 3600,
+    "people": 1700,
     "ordinary words": 150,
-    "dates": 700,
-    "figures": 200,
-    "money": 700,
-    "places": 900,
-    "companies": 400,
-    "neighbours": 900,
-    "things": 2200,
+    "dates": 300,
+    "figures": 100,
+    "money": 300,
+    "places": 500,
+    "companies": 200,
+    "neighbours": 500,
+    "things": 1100,
 }
 # The share of paragraphs that are hard-wrapped, and of sentences with names that are copied.
-WRAPPED, RENAMED = 0.08, 0.25
+WRAPPED, RENAMED = 0.08, 0.12
+# The share of short sentences that are copied with a thing in them, if they have a place for one.
+THINGS = 0.3
+# In characters.
 LONGEST_COPY = 220
 SHORT = 70
 VOCABULARY_FILES = 8
@@ -79,6 +82,10 @@ class Maker:
         for doc in docs:
             mend(doc, self.values.names.states)
             sentences = sentences_of(doc)
+            for span in doc.sents:
+                is_copied = len(span.text) < SHORT and rng.random() < THINGS
+                if is_copied and (new := with_thing(span, self.values)):
+                    yield self._copy(doc, new)
             if rng.random() < WRAPPED:
                 doc = make_doc(self.nlp, wrapped(sentences, rng))
             yield doc
@@ -87,13 +94,15 @@ class Maker:
                 if labels == {""} and len(text) < SHORT:
                     self.unnamed.append([Piece(text.strip())])
                 rate = RENAMED * (2 if "PERSON" in labels else 1)
-                if labels & NAMED and len(text) < LONGEST_COPY and rng.random() < rate:
-                    if text_of(new := renamed(sentence, self.values)) == text:
-                        continue
-                    copy = make_doc(self.nlp, self._perhaps_wrapped([new], 0.25))
-                    # A copy must not find its own words in the lexicon.
-                    copy.user_data[ORIGIN_KEY] = digest(doc)
-                    yield copy
+                is_copied = len(text) < LONGEST_COPY and rng.random() < rate
+                if is_copied and text_of(new := renamed(sentence, self.values)) != text:
+                    yield self._copy(doc, new)
+
+    def _copy(self, original: Doc, sentence: Sentence) -> Doc:
+        copy = make_doc(self.nlp, self._perhaps_wrapped([sentence], 0.25))
+        # A copy must not find its own words in the lexicon.
+        copy.user_data[ORIGIN_KEY] = digest(original)
+        return copy
 
     def by_rule(self, millions: float) -> Iterator[Doc]:
         rng = self.rng

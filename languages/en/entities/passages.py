@@ -9,8 +9,6 @@ from spacy.attrs import ENT_IOB, ENT_TYPE, SENT_START
 from spacy.language import Language
 from spacy.tokens import Doc
 
-# The label of words that teach nothing.
-UNKNOWN = "?"
 _MISSING, _INSIDE, _OUTSIDE, _BEGIN = range(4)
 
 
@@ -71,7 +69,7 @@ def make_doc(nlp: Language, sentences: list[Sentence]) -> Doc:
         a, b = ends.searchsorted(start, "right"), firsts.searchsorted(end)
         # The tokenizer keeps the stop of `Inc.` or `B.` in the word.
         fits = firsts[a] == start and doc[b - 1].text[len(doc[b - 1]) - (ends[b - 1] - end) :] in "."
-        if fits and label != UNKNOWN:
+        if fits:
             columns[a:b, :2] = _INSIDE, nlp.vocab.strings.add(label)
             columns[a, 0] = _BEGIN
         else:

@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 from random import Random
 
-from passages import Piece, Sentence, pieces
+from passages import Piece, Sentence, pieces, text_of
+from spacy.tokens import Span
 from values import Values
 
 _CHOICE = re.compile(r"\(([^()]*\|[^()]*)\)")
@@ -12,6 +13,8 @@ _SLOT = re.compile(r"\{(\w+)\}|((?:next )?\w+)~([A-Z]+)")
 # What may stand around a name.
 _MARKS = '""', '""', '""', "“”", "''", "()", "[]", ("**", "**"), ("**", "**"), "**", "__", "``"
 NAMED = frozenset(["PERSON", "GPE", "ORG"])
+_BEFORE_PLACES = "in", "to", "from", "near"
+_BEFORE_DATES = "on", "by", "since", "from", "until", "before", "after", "dated"
 
 
 def read_frames() -> dict[str, list[str]]:
@@ -54,18 +57,42 @@ def marked(sentence: Sentence, rng: Random, rate: float) -> Sentence:
 
 
 def renamed(sentence: Sentence, values: Values) -> Sentence:
-    """Places and companies change as well as people, or every new word would seem to be a person."""
+    """Places and companies change as well as people, or every new word would seem a person."""
     rng, copy = values.rng, []
     for before, piece in zip([Piece(""), Piece(""), *sentence], sentence):
+        word, draw = before.text.lower(), rng.random()
         is_plain = piece.text.istitle() and piece.text.replace(" ", "").isalpha()
-        is_plain &= before.text.lower() != "the" and not piece.text.startswith("The ")
+        is_plain &= word != "the" and not piece.text.startswith("The ")
+        new: Piece | Sentence = piece
         if piece.label == "PERSON" and is_plain:
             one_word = rng.choice([values.first, values.given, values.surname])
-            piece = values.person() if " " in piece.text or rng.random() < 0.15 else one_word()
-        elif piece.label == "GPE" and is_plain and rng.random() < 0.8:
-            is_new = rng.random() < 0.15
-            piece = Piece(values.names.invent(rng), "GPE") if is_new else values.city()
-        elif piece.label == "ORG" and is_plain and " " not in piece.text and rng.random() < 0.6:
-            piece = values.company()
-        copy.append(piece)
+            new = values.person() if " " in piece.text or draw < 0.15 else one_word()
+        elif piece.label == "GPE" and is_plain and draw < 0.8:
+            new = Piece(values.names.invent(rng), "GPE") if draw < 0.12 else values.city()
+            new = values.place() if draw > 0.6 and word in _BEFORE_PLACES else new
+        elif piece.label == "ORG" and word != "the" and piece.text[0].isupper() and draw < 0.7:
+            new = values.company() if is_plain or " " not in piece.text else piece
+        elif piece.label == "DATE" and word in _BEFORE_DATES and draw < 0.5:
+            new = values.date() if piece.text[-1].isdigit() else piece
+        elif piece.label == "MONEY" and word != "$" and not text_of(copy).endswith(("$", "£", "€")):
+            new = values.money()
+        copy += pieces(new)
     return marked(copy, rng, 0.04)
+
+
+def with_thing(sentence: Span, values: Values) -> Sentence | None:
+    """A copy with a food, a drug or a program in place of a bare noun or a name of one word."""
+    rng = values.rng
+    slots = [
+        token
+        for token in sentence
+        if token.dep_ in ("nsubj", "nsubjpass", "dobj", "pobj", "conj")
+        and not token.n_lefts
+        and (token.tag_ == "NN" or token.tag_ == "NNP" and rng.random() < 0.3)
+    ]
+    if not slots or any(token.ent_type and token not in slots[:1] for token in sentence):
+        return None
+    slot = slots[0]
+    before, after = sentence.doc[sentence.start : slot.i], sentence.doc[slot.i + 1 : sentence.end]
+    thing = values.listed_thing() if slot.ent_type else values.thing()
+    return [Piece(f"{before.text_with_ws}{thing}{slot.whitespace_}{after.text}")]

@@ -6,7 +6,7 @@ from random import Random
 import numpy
 from faker.providers.job.en_US import Provider as Jobs
 from names import WORDS, Inventor, Names
-from passages import UNKNOWN, Piece, Sentence, pieces
+from passages import Piece, Sentence, pieces
 from spacy.vocab import Vocab
 
 _DATES = {
@@ -24,7 +24,7 @@ _UNITS = "two three four five six seven eight nine".split()
 _TENS = "ten eleven twelve fifteen twenty thirty forty fifty sixty eighty".split()
 _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split()
 _PERIODS = "week month year summer winter spring quarter weekend".split()
-_NEIGHBOURS = 12
+_NEIGHBOURS = 20
 
 
 def _with_neighbours(vocab: Vocab, seeds: list[str], is_common: set[str]) -> list[str]:
@@ -54,7 +54,11 @@ class Values:
         return pieces(getattr(self, kind)())
 
     def person(self) -> Piece:
-        return Piece(self.names.person(), "PERSON")
+        name, draw = self.names.person(), self.rng.random()
+        given, _, surname = name.rpartition(" ")
+        if draw < 0.03:
+            name = name.upper() if draw < 0.02 else f"{given} {surname.upper()}"
+        return Piece(name, "PERSON")
 
     def given(self) -> Piece:
         return Piece(self.names.part("first"), "PERSON")
@@ -64,8 +68,12 @@ class Values:
 
     def first(self) -> Piece:
         """As `given`, but more often a name that is also a word."""
-        is_word = self.rng.random() < 0.55
-        return Piece(self.rng.choice(WORDS["given_names"]), "PERSON") if is_word else self.given()
+        return self.word() if self.rng.random() < 0.55 else self.given()
+
+    def word(self) -> Piece:
+        """The names that are mostly something else need the most examples."""
+        listed = "given_names" if self.rng.random() < 0.75 else "rarely_names"
+        return Piece(self.rng.choice(WORDS[listed]), "PERSON")
 
     def titled(self) -> Sentence:
         name = self.rng.choice([self.person, self.surname])()
@@ -167,6 +175,9 @@ class Values:
     def thing(self) -> str:
         return self._thing(self.rng.choice(list(self._things)))
 
+    def listed_thing(self) -> str:
+        return self.rng.choice(self._things[self.rng.choice(list(self._things))])
+
     def _cased(self, text: str) -> str:
         return self.rng.choice([str, str.capitalize, str.title])(text)
 
@@ -207,7 +218,3 @@ class Values:
     def email(self) -> str:
         user = "".join(filter(str.isalpha, self.names.part("first", "en"))).lower()
         return f"{user}@{self.rng.choice(self._nouns)}.{self.rng.choice(['com', 'org', 'net'])}"
-
-    def unsure(self) -> Piece:
-        """A number that may or may not be an entity, such as an age or a score."""
-        return Piece(str(self.rng.randint(1, 99)), UNKNOWN)

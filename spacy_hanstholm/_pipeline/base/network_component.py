@@ -74,9 +74,7 @@ class NetworkComponent(Component[T]):
             for role, own in templates.items():
                 own += class_templates(role, own, role in arcs)
         writing = Writing.learn(self.vocab.lang, sample_words(examples))
-        inputs = Inputs(templates, namespaces, writing)
-        inputs.word_classes = self._word_classes if SIZES.keys() & inputs.names else None
-        return inputs
+        return Inputs(templates, namespaces, writing, self._word_classes)
 
     def _encode(self, docs: Sequence[Doc]) -> EncoderVectors | None:
         if not self.model.layers or not any(map(len, docs)):
