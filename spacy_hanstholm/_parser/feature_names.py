@@ -12,7 +12,6 @@ from .._extensions.stored import feature_key
 from .._features.expansion import Extractor
 from .._features.templates import Primitive
 from .._features.tokens import ABSENT
-from .._namespaces import word_classes
 from .base import SUPERTAG_TASK, BaseParser
 
 
@@ -44,8 +43,6 @@ class FeatureNames:
         names = {name for s in sources.values() for row in s.rows(doc) for name, _ in row}
         if parser.supertagger is not None:
             names.update(parser.supertagger.labels(SUPERTAG_TASK))
-        if parser.inputs.word_classes is not None:
-            names.update(word_classes.FEATURES)
         self._names = {feature_key(name): name for name in names}
 
     def of(
