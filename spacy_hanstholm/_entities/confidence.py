@@ -64,16 +64,16 @@ def write_entity_probs(entities: Entities, weights: list[float] | None) -> None:
         store_entity_prob(span, span[0].ent_type_, round(prob, 6))
 
 
-def write_token_probs(entities: Entities, types: Sequence[str]) -> None:
+def write_token_probs(entities: Entities, labeller: EntityLabeller) -> None:
     """A word that was in an entity already has that label for certain, and a blocked word none."""
     assert entities.ranked is not None
     batch, (labels, probs) = entities.batch, (part[:, 0] for part in entities.ranked)
-    kinds = numpy.where(labels > 0, (labels - 1) // len(PLACES), -1)
+    kinds = (labeller.meanings()[labels.clip(min=0)] - 1) // len(PLACES)
     # The first of a type's labels takes the sum of them all.
     is_same = kinds[:, :, None] == kinds[:, None, :]
     is_first = (kinds >= 0) & (is_same.argmax(axis=2) == numpy.arange(kinds.shape[1]))
     sums = numpy.where(is_first, (is_same * probs[:, None, :]).sum(axis=2).clip(max=1), 0)
-    names = list(types)
+    names = list(labeller.names)
     is_preset = numpy.isin(batch.column(ENT_IOB)[batch.words], _IN_AN_ENTITY)
     if is_preset.any():
         ids, which = numpy.unique(batch.column(ENT_TYPE)[batch.words[is_preset]], False, True)

@@ -73,8 +73,9 @@ def decode(
     """Each token's ENT_IOB and ENT_TYPE. The batch has the preset ones from `column` on.
 
     No entity leaves its span of words, or takes in a token that is blocked or in a preset entity.
-    `labels` and `probs` are [word, task, rank], and `types` has each type's id. Unless it is None,
-    `found` gets each new entity's first token, end token and log probability.
+    `labels` and `probs` are [word, task, rank], and `types` has each type's id, or 0 to leave its
+    entities out. Unless it is None, `found` gets each new entity's first token, end token and log
+    probability.
     """
     cdef Py_ssize_t s, i, k, word, n_tokens = tokens.word_of.size()
     if not 0 <= column < tokens.identities.shape[1] - 1 or spans.shape[1] != 2:
@@ -126,7 +127,7 @@ def decode(
                 best = i
         for word in range(spans[s, 1] - 1, spans[s, 0] - 1, -1):
             label, own, best = nodes[best].label, nodes[best].own, nodes[best].previous
-            if label == 0:
+            if label == 0 or types[(label - 1) // 4] == 0:
                 continue
             if not is_open(label):
                 last_token, log_prob = token_of[word], 0

@@ -1,5 +1,6 @@
 """All that an entity recognizer has learned: its classifier, its lexicons and its calibration."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy
@@ -51,7 +52,10 @@ class EntityLabeller:
         self.classifier = TokenClassifier(weights, inputs.templates[TASK], inputs.names)
         self.classifier.add_labels(TASK, [OUTSIDE])
         self.lexicons = Lexicons(inputs.reader.sources, 2 if weights.n_words >= LARGE_CORPUS else 1)
+        # The network's types, and the name that each is given in a Doc. Weights that have learned
+        # another scheme may have one name for several types, and an empty one for some.
         self.types: list[str] = []
+        self.names: list[str] = []
         self._loaded_labels = 0
         weights.caution = _CAUTION
         self.calibration: list[float] | None = None
@@ -60,15 +64,39 @@ class EntityLabeller:
         self._type_ids = numpy.zeros(0, numpy.uint64)
         self._plain_forms = numpy.zeros(0, numpy.uint64)
 
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self._loaded_labels)
+
     def add_type(self, name: str) -> int:
         """The label of a word that begins an entity of this type. A new type is added."""
-        first = self.classifier.add_labels(TASK, [f"{place}-{name}" for place in PLACES])[0]
-        if name not in self.types:
-            self.types.append(name)
-            self._type_ids = numpy.array(list(map(get_string_id, self.types)), numpy.uint64)
-            self.pulls = numpy.pad(self.pulls, ((0, 1), (0, 0)))
-            self.pass_over(self._plain_forms[:0])
-        return first
+        if name not in self.names:
+            if name not in self.types:
+                self.classifier.add_labels(TASK, [f"{place}-{name}" for place in PLACES])
+                self.types.append(name)
+                self.pulls = numpy.pad(self.pulls, ((0, 1), (0, 0)))
+                self.pass_over(self._plain_forms[:0])
+            number = self.types.index(name)
+            self.rename([*self.names[:number], name, *self.names[number + 1 :]])
+        return 1 + len(PLACES) * self.names.index(name)
+
+    def rename(self, names: Sequence[str]) -> None:
+        self.names = list(names)
+        self._type_ids = numpy.array(list(map(get_string_id, names)), numpy.uint64)
+
+    def meanings(self) -> numpy.ndarray:
+        """For each label, the first one that comes to the same in a Doc."""
+        same = [
+            1 + len(PLACES) * self.names.index(name) + place if name else 0
+            for name in self.names
+            for place in range(len(PLACES))
+        ]
+        return numpy.array([0, *same], numpy.int32)
+
+    def adapt(self, adaptation: float) -> None:
+        """Set how readily loaded weights learn, from 0 to 1."""
+        if self.is_loaded:
+            self.classifier.weights.resume_with(_CAUTION ** (1 - adaptation))
 
     def resize(self) -> None:
         """Make room for the types added since the last call."""
@@ -117,6 +145,7 @@ class EntityLabeller:
             "lexicons": self.lexicons.to_data(),
             "unambiguous": unambiguous_forms.to_data(self._plain_forms, outside),
             "calibration": self.calibration,
+            **({"names": self.names} if self.names != self.types else {}),
             **({"pulls": self.pulls.ravel().tolist()} if self.pulls.any() else {}),
         }
 
@@ -131,6 +160,9 @@ class EntityLabeller:
             raise HanstholmError("its labels do not match its types of entity")
         for name in types:
             labeller.add_type(name)
+        if len(names := check_strings("names", data.get("names", types))) != len(types):
+            raise HanstholmError("its names do not match its types of entity")
+        labeller.rename(names)
         labeller._loaded_labels = len(labels)
         labeller.lexicons.from_data(data["lexicons"])
         labeller.pass_over(unambiguous_forms.from_data(data["unambiguous"], 1)[0])

@@ -12,6 +12,7 @@ from .._labeller.pass_counts import PassCounts
 from .._namespaces.batch import Batch
 from .._namespaces.encoder_vectors import EncoderVectors
 from .._namespaces.gold import HeldOutExamples
+from .adaptation import CautionWarning
 from .entity_labeller import EntityLabeller
 from .gold_entities import GoldEntities
 from .recasing import recased_forms
@@ -40,7 +41,11 @@ class Trainer:
             self._read(examples[first : first + _EXAMPLES_PER_SURVEY], None)
 
     def learn(
-        self, examples: Sequence[Example], encoded: EncoderVectors | None, holds_out: bool
+        self,
+        examples: Sequence[Example],
+        encoded: EncoderVectors | None,
+        holds_out: bool,
+        warning: CautionWarning | None = None,
     ) -> float:
         examples = self._random.sample(examples, len(examples))
         examples = [ex for ex in examples if not (holds_out and self.held_out.takes(ex, encoded))]
@@ -52,9 +57,15 @@ class Trainer:
         self.labeller.resize()
         # It may stand before the component that finds the sentences, or after it.
         spans = gold.sentences if self._random.random() < 0.5 else batch.spans()
+        meanings = self.labeller.meanings()
         with self.labeller.inputs.tracking(batch, encoded, [classifier.weights]):
             # Words without annotation get a label too, which the next ones read.
-            return classifier.label_and_learn(batch.tokens, spans, labels[:, None], _BEST)[0]
+            loss, found = classifier.label_and_learn(
+                batch.tokens, spans, labels[:, None], _BEST, meanings
+            )
+        if warning is not None:
+            warning.check(meanings[found.labels[:, 0, 0]], labels)
+        return loss
 
     def _read(
         self, examples: Sequence[Example], encoded: EncoderVectors | None

@@ -150,12 +150,19 @@ class TokenClassifier:
         return ranked
 
     def label_and_learn(
-        self, tokens: Tokens, spans: numpy.ndarray, gold: numpy.ndarray, ranking: Ranking
+        self,
+        tokens: Tokens,
+        spans: numpy.ndarray,
+        gold: numpy.ndarray,
+        ranking: Ranking,
+        meanings: numpy.ndarray | None = None,
     ) -> tuple[float, Ranked]:
-        """In place of the jackknife: label each word just before learning from it."""
+        """In place of the jackknife: label each word just before learning from it. See
+        `Walk.learn`."""
         ranked = self._room(tokens, ranking)
         walk = self._walk(self.weights.learner(), tokens)
-        return walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature), ranked
+        loss = walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature, meanings)
+        return loss, ranked
 
     def training_jobs(
         self,

@@ -36,4 +36,5 @@ class Walk:
         probs: ndarray | None = None,
         min_prob: float = 0,
         temperature: float = 1,
+        meanings: ndarray | None = None,
     ) -> float: ...

@@ -192,19 +192,26 @@ cdef class Walk:
     def learn(
         self, const int32_t[:, ::1] spans, const int32_t[:, ::1] gold,
         int32_t[:, :, ::1] labels=None, float[:, :, ::1] probs=None, float min_prob=0,
-        float temperature=1,
+        float temperature=1, const int32_t[::1] meanings=None,
     ):
         """Train on gold labels, [word, task], with -1 for unknown. Return the loss.
 
         Given `labels`, also rank every word as `predict` does, by its scores before it was learned.
+        `meanings` has a number for each label of the first task. Of the labels that have the gold
+        one's number, the network then learns the one that it already prefers.
         """
         cdef Py_ssize_t s, task
         cdef int i, word, k = 0
         cdef bint has_gold
         cdef const int32_t* known
+        cdef const int32_t* meaning = NULL
         cdef double loss = 0
         cdef State* state
         self.check(spans, gold.shape[0], gold.shape[1])
+        if meanings is not None:
+            if meanings.shape[0] != self.starts[1]:
+                raise IndexError("not one meaning per label")
+            meaning = &meanings[0]
         if labels is not None:
             k = self.count_ranks(spans, labels, probs)
         with nogil:
@@ -224,7 +231,7 @@ cdef class Walk:
                         self.evaluator.network.draw_dropout()
                         self.evaluator.forward_to_learn(state, True)
                         self.score(state)
-                        loss += self.differentiate(&gold[word, 0])
+                        loss += self.differentiate(&gold[word, 0], meaning)
                         self.evaluator.learn(
                             self.panel.ids.data(), self.work.data(), self.starts.back()
                         )
@@ -235,19 +242,23 @@ cdef class Walk:
                         self.rank(temperature, min_prob, k, &labels[word, 0, 0], &probs[word, 0, 0])
         return loss
 
-    cdef float differentiate(self, const int32_t* gold) noexcept nogil:
+    cdef float differentiate(self, const int32_t* gold, const int32_t* meanings) noexcept nogil:
         cdef size_t task
-        cdef int first, n
+        cdef int first, n, right, i
         cdef float loss = 0
         for task in range(self.starts.size() - 1):
-            first = self.starts[task]
+            first, right = self.starts[task], gold[task]
             n = self.starts[task + 1] - first
+            if meanings != NULL and task == 0 and 0 <= right < n:
+                for i in range(n):
+                    if meanings[i] == meanings[right] and self.scores[i] > self.scores[right]:
+                        right = i
             loss += differentiate_one(
-                self.evaluator.network.loss, &self.scores[first], gold[task], n, self.good.data(),
+                self.evaluator.network.loss, &self.scores[first], right, n, self.good.data(),
                 &self.work[first],
             )
-            if self.evaluator.network.factored and 0 <= gold[task] < n:
-                balance(&self.work[first], n, gold[task])
+            if self.evaluator.network.factored and 0 <= right < n:
+                balance(&self.work[first], n, right)
         return loss
 
 

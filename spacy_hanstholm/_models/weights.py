@@ -103,6 +103,12 @@ class Weights:
                 self.n_outputs, self._learner, self._frozen = n_outputs, None, frozen
         self.resize(n_outputs)
 
+    def resume_with(self, caution: float) -> None:
+        """Go on from the weights as they are now, as if they had been loaded with this caution."""
+        with self._lock:
+            if caution != self.caution:
+                self.caution, self._frozen, self._learner = caution, self.frozen, None
+
     def new_learner(self, averages: bool = True) -> Learner:
         """It starts from the loaded weights, if they have not been trained since."""
         learner = self.settings.new_learner(averages, self.n_words)

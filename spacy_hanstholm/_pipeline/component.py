@@ -62,6 +62,8 @@ class Component(Generic[T], Piping, TrainablePipe):
         self._lock = threading.RLock()
         # What `initialize` was given, while it has left the weights as they were.
         self._postponed: tuple[list[Example], Language | None, Any] | None = None
+        # Whether `initialize` is to keep the loaded weights, as `hanstholm train` wants it to.
+        self._goes_on = False
         # Why `weights` could not be loaded, while `from_bytes` may yet bring them.
         self._missing_weights: str | None = None
         # The `storage.fingerprint` of what was last loaded.
@@ -87,6 +89,9 @@ class Component(Generic[T], Piping, TrainablePipe):
     def _start(self, examples: list[Example], nlp: Language | None, labels: Any) -> None:
         """Make `_trained` an empty learner for examples like these."""
         raise NotImplementedError
+
+    def _go_on(self, examples: list[Example], nlp: Language | None) -> None:
+        """In place of `_start`: get the loaded weights ready for examples like these."""
 
     def _learn(self, examples: Sequence[Example]) -> float:
         raise NotImplementedError
@@ -178,7 +183,10 @@ class Component(Generic[T], Piping, TrainablePipe):
         self._require_named_weights()
         examples = list(get_examples())
         with self._changing():
-            if self._trained is not None and not self._can_learn_from(examples):
+            if self._goes_on:
+                self._goes_on = False
+                self._go_on(examples, nlp)
+            elif self._trained is not None and not self._can_learn_from(examples):
                 self._postponed = examples, nlp, labels
             else:
                 self._restart(examples, nlp, labels)

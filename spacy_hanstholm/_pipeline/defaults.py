@@ -89,6 +89,7 @@ NER_DEFAULTS = {
     ),
     "templates": "entities",
     "namespaces": {**TAGGER_NAMESPACES, "break": "BREAK"},
+    "adaptation": None,
     "confidence": False,
     "n_threads": 1,
     "scorer": {"@scorers": "spacy.ner_scorer.v1"},

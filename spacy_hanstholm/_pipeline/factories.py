@@ -155,6 +155,7 @@ def make_ner(
     confidence: bool,
     n_threads: int,
     scorer: Callable | None,
+    adaptation: float | None = None,
 ) -> Any:
     settings = _settings(locals())
     from .ner import EntityRecognizer

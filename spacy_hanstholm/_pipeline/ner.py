@@ -1,5 +1,6 @@
 """The `hanstholm_ner` component."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,12 +10,13 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from .._checks import check_bool, check_label, check_strings
+from .._checks import check_bool, check_float, check_label
 from .._corpus.stream import UNKNOWN_SIZE, size_up
 from .._entities import confidence
+from .._entities.adaptation import CautionWarning, fit_to_data
 from .._entities.entity_labeller import COLUMNS, TASK, Entities, EntityLabeller
 from .._entities.training import Trainer
-from .._errors import HanstholmError
+from .._errors import HanstholmError, HanstholmWarning
 from .._extensions import entity_probs, probs
 from .._models.architectures import weights_of
 from .._models.weights import HiddenSettings
@@ -23,8 +25,16 @@ from .._namespaces.sources import Supertags
 from .._segmenter.layout.line_breaks import mark_layout
 from .base.gate import annotating
 from .base.network_component import NetworkComponent
-from .base.settings import read_templates
+from .base.settings import listed_labels, read_templates
 from .defaults import NER_DEFAULTS
+
+NO_ENTITIES = (
+    "has nothing to learn: the training data has no entities. Give it Docs with `doc.ents`, "
+    "CoNLL-U with `NE=` in MISC, or words and tags in columns."
+)
+# More words than this are a corpus, and not the few that a program gives `initialize` for form.
+_FEW_WORDS = 100
+_SAMPLED_EXAMPLES = 5000
 
 
 class EntityRecognizer(NetworkComponent[EntityLabeller]):
@@ -32,7 +42,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
 
     kind = "ner"
     defaults = NER_DEFAULTS
-    adjustable = frozenset(["confidence", "n_threads"])
+    adjustable = frozenset(["adaptation", "confidence", "n_threads"])
     learns = ("ENT_IOB",)
     template_settings = {TASK: "templates"}
 
@@ -41,6 +51,9 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
         self._is_calibrated = True
+        # The `adaptation` that was chosen from the data, for when the setting is None.
+        self._fitting_adaptation: float | None = None
+        self._caution_warning = CautionWarning(name)
         # A new label makes a loaded network wider than the config says.
         if isinstance((weights := weights_of(model)).configured, HiddenSettings):
             weights.takes_any_shape = True
@@ -49,7 +62,8 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tuple(sorted(self._trained.types if self._trained else self._added_labels))
+        trained = self._trained
+        return tuple(sorted({*(trained.names if trained else self._added_labels)} - {""}))
 
     @property
     def label_data(self) -> list[str]:
@@ -74,17 +88,31 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         self._trained = None
         weights_of(self.model).reset(n_words or UNKNOWN_SIZE)
         labeller = EntityLabeller(inputs, weights_of(self.model))
-        for label in [*check_strings("labels", labels or []), *self._added_labels]:
+        for label in [*listed_labels(labels), *self._added_labels]:
             labeller.add_type(check_label(label))
         self._trainer = Trainer(labeller)
         self._trainer.survey(examples, self.cfg["confidence"])
-        if not labeller.types:
-            raise HanstholmError(
-                f"'{self.name}' has nothing to learn: the training data has no entities. Give it "
-                "Docs with `doc.ents`, CoNLL-U with `NE=` in MISC, or words and tags in columns."
-            )
+        if not labeller.types and (n_words or UNKNOWN_SIZE) > _FEW_WORDS:
+            warnings.warn(f"'{self.name}' {NO_ENTITIES}", HanstholmWarning, stacklevel=1)
         labeller.resize()
         self._trained = labeller
+
+    def _go_on(self, examples: list[Example], nlp: Language | None) -> None:
+        examples, n_words = size_up(examples, nlp)
+        if not any(example.reference.ents for example in examples):
+            raise HanstholmError(f"'{self.name}' {NO_ENTITIES}")
+        step = len(examples) // _SAMPLED_EXAMPLES + 1
+        if sample := [example for example in examples[::step] if len(example.predicted)]:
+            docs = [example.predicted for example in sample]
+            scale = (n_words or UNKNOWN_SIZE) / sum(map(len, docs))
+            labeller = self._require_trained()
+            self._fitting_adaptation = fit_to_data(labeller, sample, self._encode(docs), scale)
+            self._add_strings(self.vocab)
+
+    @property
+    def _adaptation(self) -> float | None:
+        given = self.cfg["adaptation"]
+        return self._fitting_adaptation if given is None else given
 
     @annotating
     def predict(self, docs: Iterable[Doc]) -> Entities | None:
@@ -114,7 +142,7 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
         if entities.found is not None:
             labeller = self._require_trained()
             confidence.write_entity_probs(entities, labeller.calibration)
-            confidence.write_token_probs(entities, labeller.types)
+            confidence.write_token_probs(entities, labeller)
 
     def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
         self._calibrate()
@@ -138,19 +166,21 @@ class EntityRecognizer(NetworkComponent[EntityLabeller]):
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         check_bool("confidence", settings["confidence"])
+        if settings["adaptation"] is not None:
+            check_float("adaptation", settings["adaptation"], 0, 1)
         return super()._checked(settings)
 
     def _learn_encoded(self, examples: list[Example], encoded: EncoderVectors | None) -> float:
         labeller = self._require_trained()
         self._trainer = self._trainer or Trainer(labeller)
-        n_types = len(labeller.types)
-        loss = self._trainer.learn(examples, encoded, self.cfg["confidence"])
+        labeller.adapt(self._adaptation or 0)
+        warning = self._caution_warning if labeller.is_loaded and self._adaptation is None else None
+        loss = self._trainer.learn(examples, encoded, self.cfg["confidence"], warning)
         self._is_calibrated = False
-        if len(labeller.types) > n_types:
-            self._add_strings(self.vocab)
+        self._add_strings(self.vocab)
         return loss
 
     def _restore(self, data: dict[str, Any]) -> EntityLabeller:
-        self._trainer = None
+        self._trainer = self._fitting_adaptation = None
         self._restore_encoder(data)
         return EntityLabeller.from_data(data, self.cfg["namespaces"], weights_of(self.model))

@@ -47,7 +47,7 @@ from .base import storage
 from .base.gate import annotating
 from .base.network_component import NetworkComponent
 from .base.piping import require_doc
-from .base.settings import read_templates
+from .base.settings import listed_labels, read_templates
 from .borrowed_tags import tagged
 from .defaults import PARSER_DEFAULTS
 from .order_warning import OrderWarning
@@ -133,8 +133,9 @@ class Parser(NetworkComponent[BaseParser]):
         parser = self._new_parser(inputs, self.cfg["system"])
         parser.pseudo_projective = self.cfg["pseudo_projective"]
         self._trainer = Trainer(parser, n_words)
-        named = [*check_strings("labels", labels or []), *self._added_labels]
-        self._trainer.survey(examples, named)
+        # spaCy's parser marks the label of a lifted arc with its head's, after `||`.
+        named = [label.partition("||")[0] for label in listed_labels(labels)]
+        self._trainer.survey(examples, [*named, *self._added_labels])
         self._contractions = Contractions()
         self._learn_contractions(examples)
         self._trained = parser

@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from spacy.language import Language
@@ -16,9 +16,10 @@ from thinc.api import Config
 
 from ... import __version__
 from ..._corpus.corpus import Corpus, estimate_words
+from ..._errors import HanstholmError
 from ..._formats import Sentence
 from ..._labeller.classifier import LARGE_CORPUS
-from ..._pipeline.ner import EntityRecognizer
+from ..._pipeline.ner import NO_ENTITIES, EntityRecognizer
 from ..._pipeline.parser import Parser
 from ..._pipeline.tokenizer import speed_up_tokenizer
 from ..loading import failing_as
@@ -36,6 +37,7 @@ from .config import (
     read_own_namespaces,
 )
 from .packing import pack, without_corpus
+from .starting_weights import keep_weights, report_weights
 from .tokenizer_fit import warn_of_bad_fit
 
 _READER, _LOGGER = "spacy_hanstholm.command_corpus", "spacy_hanstholm.command_logger"
@@ -94,11 +96,13 @@ def fit(
     registry.readers.register(_READER, func=lambda name: readers.get(name, lambda nlp: []))
     running = deepcopy(config)
     running["corpora"] |= {name: {"@readers": _READER, "name": name} for name in ("train", "dev")}
-    if prepare is not None:
-        registry.callbacks.register(_CALLBACK, func=lambda: prepare)
-        running.setdefault("initialize", {})["before_init"] = {"@callbacks": _CALLBACK}
-    with failing_as("Cannot set up training from the config"):
+    registry.callbacks.register(_CALLBACK, func=lambda: partial(_prepare, config, prepare))
+    running.setdefault("initialize", {})["before_init"] = {"@callbacks": _CALLBACK}
+    with failing_as("Cannot set up training from the config"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".* {NO_ENTITIES}")
         nlp = init_nlp(running)
+        _require_entities(nlp)
+        report_weights(nlp)
         if taggers(nlp):
             warn_of_bad_fit(nlp, sample)
     speed_up_tokenizer(nlp)
@@ -112,10 +116,25 @@ def fit(
     for pipe in with_probs:
         pipe.warn_if_unfinished()
     readers.clear()
-    _restore_config(nlp, config, is_prepared=prepare is not None)
+    _restore_config(nlp, config)
     if "dev" not in corpora:
         nlp.meta.pop("performance", None)
     return nlp
+
+
+def _prepare(config: Config, prepare: Callable[[Language], None] | None, nlp: Language) -> None:
+    """It stands in for the config's own `before_init`, so it calls that too."""
+    if block := config.interpolate().get("initialize", {}).get("before_init"):
+        registry.resolve({"callback": block})["callback"](nlp)
+    if prepare is not None:
+        prepare(nlp)
+    keep_weights(nlp)
+
+
+def _require_entities(nlp: Language) -> None:
+    for name, pipe in nlp.pipeline:
+        if isinstance(pipe, EntityRecognizer) and not pipe.labels:
+            raise HanstholmError(f"'{name}' {NO_ENTITIES}")
 
 
 def _run(nlp: Language, corpus: Examples) -> None:
@@ -131,10 +150,9 @@ def _run(nlp: Language, corpus: Examples) -> None:
     nlp.config["training"]["logger"] = logger
 
 
-def _restore_config(nlp: Language, config: Config, is_prepared: bool) -> None:
+def _restore_config(nlp: Language, config: Config) -> None:
     nlp.config["corpora"] = config["corpora"]
-    if is_prepared:
-        nlp.config["initialize"]["before_init"] = None
+    nlp.config["initialize"]["before_init"] = config.get("initialize", {}).get("before_init")
     if config["training"].get("max_epochs") == -1:  # The reader has worked these out.
         for key in {"max_steps", "eval_frequency", "batcher"} & config["training"].keys():
             nlp.config["training"][key] = config["training"][key]

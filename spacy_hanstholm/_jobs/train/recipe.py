@@ -35,6 +35,7 @@ from .config import (
 from .entity_corpora import count_words, has_entities, is_same_language, read_entities
 from .label_schemes import check_gold, sample_labels
 from .loop import finish, fit
+from .starting_weights import take_language
 from .student_settings import set_student
 
 
@@ -96,6 +97,8 @@ class Recipe:
         given |= {"training.seed": self.seed}
         override(config, {key: value for key, value in given.items() if value is not None})
         override(config, self.overrides)
+        if self.lang is None:
+            take_language(config)
         return config
 
     def train(self) -> Language:
@@ -135,6 +138,7 @@ class Recipe:
             ner = bool(set(components(config, RECOGNIZER)) - set(without or ()))
             check_gold(self.gold, sample_labels(self.data, ner), self.encoding, self.skip_invalid)
         if self.is_student:
+            override(config, {k: v for k, v in self.overrides.items() if k.endswith(".weights")})
             n_words = set_student(config, self.data, self.gold)
         drop(self.overridden(config), without or [])
         return fit(

@@ -51,8 +51,13 @@ def fit_to_size(config: Config, n_words: int) -> None:
         model: dict[str, Any] = {**_DROPOUTS, **defaults[setting]}  # type: ignore[index]
         model |= {name: round(model[name] * caution, 3) for name in _DROPOUTS}
         model |= {"width": width, "max_rows": max_rows}
-        for name in components(config, factory):
+        for name in _untrained(config, factory):
             config["components"][name].setdefault(setting, model)
-    for name in components(config, "hanstholm_parser"):
+    for name in _untrained(config, "hanstholm_parser"):
         if (parser := config["components"][name]).keys().isdisjoint({"system", *_TEMPLATES}):
             parser |= _TEMPLATES
+
+
+def _untrained(config: Config, factory: str) -> list[str]:
+    """Weights bring their own model and templates."""
+    return [n for n in components(config, factory) if not config["components"][n].get("weights")]

@@ -1,6 +1,7 @@
 """Reads and checks the settings that several components have."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ... import _shipped
 from ..._checks import check_float, check_int, check_strings
@@ -27,6 +28,14 @@ def read_templates(setting: Templates, name: str = "templates") -> list[Template
 
     lines = decode_lines(read_chunks(str(path)), str(path))
     return parse_templates((text for _, text in lines), str(path))
+
+
+def listed_labels(labels: Any) -> list[str]:
+    """The `labels` of `initialize`. spaCy's parser and recognizer have them as a dict, with the
+    count of each label for each move."""
+    if isinstance(labels, Mapping) and all(isinstance(of, Mapping) for of in labels.values()):
+        labels = [label for of_move in labels.values() for label in of_move if label]
+    return list(dict.fromkeys(check_strings("labels", labels or [])))
 
 
 def check_ranking(top_k: int, min_prob: float, temperature: float) -> Ranking:
