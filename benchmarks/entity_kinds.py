@@ -1,8 +1,8 @@
 """The English entity recognizer beside spaCy's, on text that is not prose.
 
-Tokens and sentences are predicted. A model wrote and labelled all the lines and lists here, and
-entity_lines.tsv was kept aside while the weights were made. It needs en_core_web_sm and
-en_core_web_lg.
+Tokens and sentences are predicted. A model wrote and labelled all the lines and lists here.
+The weights were made with entity_examples.tsv in view, and entity_lines.tsv was kept aside. It
+needs en_core_web_sm and en_core_web_lg.
 """
 
 import argparse
@@ -17,17 +17,19 @@ import spacy
 from spacy.language import Language
 
 PIPELINES = "en_core_web_sm", "en_core_web_lg", "spacy_hanstholm"
+FILES = "entity_examples.tsv", "entity_lines.tsv"
 MARKED = re.compile(r"\[([^][|]+)\|([A-Z_]+)\]")
 NAMES = """Emily Watts, Jacob Hill, Sarah Connolly, Derek Stone, Heather Young, Miles Porter,
 José Quintero, Lucía Barrantes, João Teixeira, Ximena Huamán, Rafael Dos Anjos, Itzel Canché,
 Annika Sjöberg, Pieter de Groot, Zsófia Kertész, Wojciech Zielak, Giulia Ferrante, Étienne Marchal,
 Dmitri Volkonsky, Nino Beridze, Stavros Mavridis, Jelena Vukotić, Niamh O'Riordan, Eero Rautio,
-Fatima Al-Rashid, Youssef Benkirane, Leila Farahani, Mehmet Karabulut, Avi Rosenblum, Zainab Qureshi,
-Ngozi Ezeani, Kofi Amankwah, Sipho Ndlovu, Wanjiru Kamau, Tesfaye Alemu, Aminata Diallo,
-Tendai Mutasa, Babajide Ogunleye, Moussa Traoré, Nomvula Khumalo, Ananya Raghavan, Harpreet Sandhu,
-Sourav Mukherjee, Lakshmi Narayanan, Tanvir Hossain, Nuwan Jayasuriya, Wei Zhang, Li Na,
-Xiuying Huang, Ka-wai Cheung, Yuki Nakashima, Kenta Morimoto, Ji-woo Seo, Tran Van Khoa,
-Somchai Rattanakul, Siti Rahmawati, Maricel Dimaculangan, Batbayar Ganbold, Aroha Ngata, Keanu Kealoha"""
+Fatima Al-Rashid, Youssef Benkirane, Leila Farahani, Mehmet Karabulut, Avi Rosenblum,
+Zainab Qureshi, Ngozi Ezeani, Kofi Amankwah, Sipho Ndlovu, Wanjiru Kamau, Tesfaye Alemu,
+Aminata Diallo, Tendai Mutasa, Babajide Ogunleye, Moussa Traoré, Nomvula Khumalo, Ananya Raghavan,
+Harpreet Sandhu, Sourav Mukherjee, Lakshmi Narayanan, Tanvir Hossain, Nuwan Jayasuriya, Wei Zhang,
+Li Na, Xiuying Huang, Ka-wai Cheung, Yuki Nakashima, Kenta Morimoto, Ji-woo Seo, Tran Van Khoa,
+Somchai Rattanakul, Siti Rahmawati, Maricel Dimaculangan, Batbayar Ganbold, Aroha Ngata,
+Keanu Kealoha"""
 PLACES = {
     "JSON": '{{"name": "{}", "plan": "pro"}}',
     "quotes": 'We have no record of "{}" in the system.',
@@ -87,7 +89,8 @@ def things_called_people(nlp: Language) -> float:
 def rows(nlps: list[Language], files: list[Path], by_kind: bool) -> Iterator[list[Any]]:
     for path in files:
         results = [wholly_right(nlp, path) for nlp in nlps]
-        yield [f"lines of `{path.name}`, wholly right", *(percent(sum(r.values(), [])) for r in results)]
+        totals = (percent(sum(result.values(), [])) for result in results)
+        yield [f"lines of `{path.name}`, wholly right", *totals]
         for kind in results[0] if by_kind else ():
             yield [f"  {kind}", *(percent(result[kind]) for result in results)]
     for name, place in PLACES.items():
@@ -100,7 +103,7 @@ def main() -> None:
     parser.add_argument("lines", type=Path, nargs="*", help="more files like entity_lines.tsv")
     parser.add_argument("--by-kind", action="store_true", help="a row for each kind of line")
     args = parser.parse_args()
-    files = [*args.lines, Path(__file__).with_name("entity_lines.tsv")]
+    files = [*(Path(__file__).with_name(name) for name in FILES), *args.lines]
     nlps = [spacy.load(name) for name in PIPELINES]
     common.print_table(["%", *PIPELINES], rows(nlps, files, args.by_kind))
 

@@ -1,4 +1,4 @@
-"""Calibrates `ent_prob` of the English entity recognizer anew, and changes nothing else in it.
+"""Makes the English entity recognizer's later mentions agree, and calibrates its `ent_prob` anew.
 
     python languages/en/calibrate_entities.py DEV
 
@@ -14,6 +14,10 @@ import spacy
 from spacy_hanstholm._entities.confidence import calibrate
 
 FILE = Path(__file__).parents[2] / "spacy_hanstholm" / "pretrained" / "en" / "ner.bin"
+# After a full name, the odds that a part of it has the name's type grow by these factors: against
+# the other types, and against being no such entity. They were chosen on DEV. An organisation pulls
+# less, since its name often has that of a place in it.
+PULLS = {"PERSON": (1000, 10), "ORG": (8, 4)}
 
 
 def main() -> None:
@@ -26,7 +30,10 @@ def main() -> None:
     nlp = spacy.blank("en")
     ner = nlp.add_pipe("hanstholm_ner").from_bytes(args.file.read_bytes())
     corpus = spacy.registry.readers.get("spacy_hanstholm.Corpus.v1")(args.dev, tags=False)
-    calibrate(ner._trained, list(corpus(nlp)), None)
+    labeller = ner._trained
+    for name, factors in PULLS.items():
+        labeller.pulls[labeller.types.index(name)] = factors
+    calibrate(labeller, list(corpus(nlp)), None)
     args.file.write_bytes(ner.to_bytes())
 
 

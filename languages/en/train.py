@@ -9,7 +9,6 @@ See README.md here.
 
 import argparse
 import gzip
-import re
 import shutil
 import subprocess
 import sys
@@ -17,7 +16,10 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-PRETRAINED = Path(__file__).parents[2] / "spacy_hanstholm" / "pretrained"
+ROOT = Path(__file__).parents[2]
+PRETRAINED = ROOT / "spacy_hanstholm" / "pretrained"
+ENTITIES = Path(__file__).with_name("entities")
+ENTITY_TEMPLATES = ROOT / "templates" / "entities.txt", ENTITIES / "class_templates.txt"
 SYNTAX = {
     "size": 19.5,
     "components.tagger.templates": "tagger_fast",
@@ -49,15 +51,13 @@ RUNS = {
             "components.parser.model.width": 128,
         },
     ),
-    "ner": ("en", ["ner"], {"config": "ner", "size": 9, "passes": 5}),
+    "ner": (
+        "en",
+        ["ner"],
+        {"config": "ner", "size": 11.9, "passes": 5, "word-classes": "en_core_web_lg"},
+    ),
 }
-FORM, UPOS, XPOS, FEATS, DEPREL, MISC = 1, 3, 4, 5, 7, 9
-ENTITY = re.compile(r"NE=(?:[BILU]-)?([^|]*)")
-STREET = re.compile(
-    r"(?<!\S)\d{1,5}[A-Z]? (?:(?:[A-Z][\w.']*|\d+(?:st|nd|rd|th)) ){1,4}?"
-    r"(?:Street|Avenue|Road|Boulevard|Drive|Lane|Way|Place|Square|Court|Terrace|Parkway|Highway"
-    r"|Plaza|(?:St|Ave|Rd|Blvd|Dr|Ln|Pkwy|Hwy)\.?)(?!\S)"
-)
+FORM, UPOS, XPOS, FEATS, DEPREL = 1, 3, 4, 5, 7
 
 
 def read_rows(path: Path) -> list[list[str]]:
@@ -83,39 +83,17 @@ def mend_curly_apostrophes(labelled: Path, folder: Path) -> Path:
     return folder
 
 
-def mend_addresses(source: Path, copy: Path) -> Path:
-    """The teacher finds `Elm Street`, but mostly no entity in `42 Elm Street`, where spaCy's other
-    pipelines often do. In a copy of its labels, make such a street a facility, number and all."""
-    rows = read_rows(source)
-    # A row that is no word stands as a bar, which no match crosses.
-    text = " ".join("".join(row[FORM].split()) if len(row) > MISC else "|" for row in rows)
-    for match in STREET.finditer(text):
-        first = text.count(" ", 0, match.start())
-        street = rows[first : first + match[0].count(" ") + 1]
-        labels = {label for row in street for label in ENTITY.findall(row[MISC])}
-        after = "".join(rows[first + len(street)][MISC:])
-        if labels <= {"O", "FAC", "CARDINAL"} and not re.search(
-            "NE=[IL]-", street[0][MISC] + after
-        ):
-            for row in street:
-                others = [
-                    part for part in row[MISC].split("|") if "=" in part and part[:3] != "NE="
-                ]
-                row[MISC] = "|".join([f"NE={'B' if row is street[0] else 'I'}-FAC", *others])
-    copy.parent.mkdir(exist_ok=True)
-    copy.write_text("\n".join(map("\t".join, rows)), "utf-8")
-    return copy
-
-
 def build(name: str, labelled: Path, gold: Path, output: Path, more_options: list[str]) -> None:
     folder, kinds, options = RUNS[name]
     with tempfile.TemporaryDirectory() as work:
         if name == "en_spacy":
             labelled = mend_curly_apostrophes(labelled, Path(work, "labelled"))
         if name == "ner":
-            for number, file in enumerate(sorted(labelled.glob("*.conllu*"))):
-                mend_addresses(file, Path(work, "labelled", f"{number:04}.conllu"))
-            labelled, gold = Path(work, "labelled"), mend_addresses(gold, Path(work, "gold.conllu"))
+            script = ENTITIES / "make_corpus.py"
+            subprocess.run([sys.executable, script, labelled, gold, work], check=True)
+            labelled, gold = Path(work, "text"), Path(work, "gold.spacy")
+            options = {**options, "template": (templates := Path(work, "templates.txt"))}
+            templates.write_bytes(b"".join(file.read_bytes() for file in ENTITY_TEMPLATES))
         command = [sys.executable, "-m", "spacy", "hanstholm", "train", labelled, "--gold", gold]
         command += ["--lang", "en", "--output", Path(work, "model")]
         command += [f"--{option}={value}" for option, value in options.items()]

@@ -41,7 +41,9 @@ def fit_to_data(
     del found[""], taught[""]
     size = math.log(max(taught.total() * scale, _FEW) / _FEW) / math.log(_MANY / _FEW)
     lacking = [n for name, n in found.items() if name not in taught and n >= _LEAST_WORDS]
-    if not taught or (len(lacking) < _LEAST_LACKING and sum(lacking) <= _MOST_WRONG * found.total()):
+    if not taught or (
+        len(lacking) < _LEAST_LACKING and sum(lacking) <= _MOST_WRONG * found.total()
+    ):
         return round(min(size, 1), 2)
     renamed = {old: new for (old, new), n in pairs.items() if 2 * n > found[old] > 1}
     labeller.rename([name if name in taught else renamed.get(name, "") for name in labeller.names])

@@ -1,5 +1,8 @@
 """`hanstholm_ner`, trained on made-up sentences."""
 
+import json
+from functools import partial
+
 import pytest
 import spacy
 from hypothesis import given, settings
@@ -7,7 +10,7 @@ from hypothesis import strategies as st
 from spacy.tokens import Doc, DocBin, Span, Token
 from spacy.training import Example
 
-from spacy_hanstholm import HanstholmError, HanstholmWarning
+from spacy_hanstholm import HanstholmError, HanstholmWarning, train
 
 from ..helpers import edited, fit
 from .made_up import PLACES, TEXT, blank, ents, example, examples
@@ -41,7 +44,15 @@ def test_it_saves_and_the_same_seed_gives_the_same_bytes(nlp, tmp_path):
 
 @pytest.mark.parametrize(
     "change",
-    [{"types": ["LOC"]}, {"types": ["", "PER"]}, {"calibration": [1]}, {"unambiguous": {}}],
+    [
+        {"types": ["LOC"]},
+        {"types": ["", "PER"]},
+        {"calibration": [1]},
+        {"unambiguous": {}},
+        {"names": ["A"]},
+        {"pulls": [1]},
+        {"pulls": [1, 1, -1, 1]},
+    ],
     ids=str,
 )
 def test_a_damaged_model_is_refused(nlp, change):
@@ -124,10 +135,47 @@ def test_labels_can_be_added_before_and_after_training(nlp):
     assert len(nlp(TEXT).ents) == 2
 
 
-def test_data_without_entities_is_refused():
+def test_a_corpus_without_entities_gets_a_warning_and_train_refuses_it():
     nlp = blank()
-    with pytest.raises(HanstholmError, match="has no entities"):
-        fit(nlp, [example(nlp, "It rains .")])
+    corpus = [example(nlp, "It rains .")] * 50
+    with pytest.warns(HanstholmWarning, match="has no entities"):
+        nlp.initialize(lambda: corpus)
+    for weights in None, "en":
+        with pytest.raises(HanstholmError, match="has no entities"):
+            overrides = {"components.ner.weights": weights}
+            train([eg.reference for eg in corpus], config="ner", overrides=overrides)
+
+
+def test_it_starts_without_labels_and_takes_them_as_they_come(recwarn):
+    nlp = blank()
+    nlp.initialize()
+    assert nlp.get_pipe("ner").labels == () and ents(nlp(TEXT)) == [] and not recwarn
+    nlp.from_bytes(nlp.to_bytes())
+    for _ in range(12):
+        nlp.update(examples(nlp))
+    assert ents(nlp(TEXT)) == [("Grace Hopper", "PER"), ("New York", "LOC")]
+
+
+def test_it_takes_the_labels_of_spacys_recognizer_also_from_json():
+    theirs = spacy.blank("xx").add_pipe("ner")
+    theirs.add_label("FOOD")
+    for labels in theirs.label_data, json.loads(json.dumps(theirs.label_data)):
+        nlp = blank()
+        nlp.get_pipe("ner").initialize(partial(examples, nlp), labels=labels)
+        assert nlp.get_pipe("ner").labels == ("FOOD", "LOC", "PER")
+
+
+def test_predict_and_set_annotations_take_one_doc(nlp):
+    ner, doc = nlp.get_pipe("ner"), nlp.make_doc(TEXT)
+    ner.set_annotations(doc, ner.predict(doc))
+    assert ents(doc) == ents(nlp(TEXT)) != []
+
+
+def test_it_can_learn_that_a_line_break_parts_two_names():
+    nlp = blank(templates=["S0:break", "N0:break", "S0:@label", "N0:shape"])
+    spans = {"Ada Grace": [(0, 9, "PER")], "Ada\nGrace": [(0, 3, "PER"), (4, 9, "PER")]}
+    fit(nlp, [Example.from_dict(nlp.make_doc(t), {"entities": s}) for t, s in spans.items()] * 50)
+    assert [len(nlp(f"Alan{gap}Barbara").ents) for gap in (" ", "\n", "\r\n")] == [1, 2, 2]
 
 
 def test_it_reads_a_gazetteer_in_an_extension(extensions):

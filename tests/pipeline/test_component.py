@@ -287,3 +287,11 @@ def test_a_shipped_config_trains_and_saves_the_weights_that_it_scored(name, toy,
     nlp = spacy.load(tmp_path / "model-best")
     las = nlp.evaluate(read(nlp, "dev.conllu"))["dep_las"]
     assert las == pytest.approx(nlp.meta["performance"]["dep_las"]) and las > 0.2
+
+
+def test_the_parser_takes_the_labels_of_spacys():
+    nlp = blank()
+    parser, examples = nlp.get_pipe("parser"), read(nlp)
+    labels = {0: {"": 9}, 2: {"given": 2, "lifted||nsubj": 1}, 4: {"ROOT": 3}}
+    parser.initialize(lambda: examples, labels=labels)
+    assert {"given", "lifted"} < set(parser.labels) and "" not in parser.labels

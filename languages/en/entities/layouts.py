@@ -43,7 +43,9 @@ class Layouts:
     def _key(self, kind: str, style: Callable[[str], str]) -> str:
         """Now and then a key says nothing of its value, as any that the lists lack."""
         is_telling = self.rng.random() < 0.85
-        return style(self.rng.choice(WORDS["keys"][kind]) if is_telling else self.values.topic().lower())
+        return style(
+            self.rng.choice(WORDS["keys"][kind]) if is_telling else self.values.topic().lower()
+        )
 
     def _code_style(self) -> Callable[[str], str]:
         def snake(key: str) -> str:
@@ -57,7 +59,9 @@ class Layouts:
     def alone(self) -> list[Sentence]:
         """One cell, as when a column is annotated row by row."""
         quote = self.rng.choice(["", "", '"', "'"])
-        return [pieces(quote, self.values.of(self._kinds(1, 1)[0].replace("number", "topic")), quote)]
+        return [
+            pieces(quote, self.values.of(self._kinds(1, 1)[0].replace("number", "topic")), quote)
+        ]
 
     def listing(self) -> list[Sentence]:
         rng = self.rng
@@ -109,7 +113,9 @@ class Layouts:
                 value = pieces("[", value, ", ", quote, self.values.of(kind), quote, "]")
             fields.append(pieces(key_quote, self._key(kind, style), key_quote, sign, value))
         if rng.random() < 0.7:
-            opening, closing = rng.choice([("{", "}")] * 5 + [("{ ", " }"), ("[{", "}]"), ("{", "},")])
+            opening, closing = rng.choice(
+                [("{", "}")] * 5 + [("{ ", " }"), ("[{", "}]"), ("{", "},")]
+            )
             return [pieces(opening, joined(", ", fields), closing)]
         indent = rng.choice(["  ", "    ", "\t"])
         lines = [pieces(indent, field, "," * (field is not fields[-1])) for field in fields]
@@ -124,7 +130,17 @@ class Layouts:
         else:
             style, quote = rng.choice([str.capitalize] * 3 + [str.title] * 2 + [str.upper]), ""
             plain = [("", ": ")] * 7
-            opening, sign = rng.choice([*plain, ("**", ":** "), ("- ", ": "), ("", ":\t"), ("", "\t"), ("", ":\n"), ("", ":   ")])
+            opening, sign = rng.choice(
+                [
+                    *plain,
+                    ("**", ":** "),
+                    ("- ", ": "),
+                    ("", ":\t"),
+                    ("", "\t"),
+                    ("", ":\n"),
+                    ("", ":   "),
+                ]
+            )
         return [
             pieces(opening, self._key(kind, style), sign, quote, self.values.of(kind), quote)
             for kind in self._kinds(1, 5)
@@ -142,8 +158,14 @@ class Layouts:
     def mail(self) -> list[Sentence]:
         rng, values, lines = self.rng, self.values, []
         if rng.random() < 0.6:
-            for header in ("From", "To", rng.choice(["Cc", "CC", "Bcc", "Reply-To", "Signed-off-by"])):
-                boxes = [self._mailbox() for _ in range(1 if header == "From" else rng.choice([1, 1, 2]))]
+            for header in (
+                "From",
+                "To",
+                rng.choice(["Cc", "CC", "Bcc", "Reply-To", "Signed-off-by"]),
+            ):
+                boxes = [
+                    self._mailbox() for _ in range(1 if header == "From" else rng.choice([1, 1, 2]))
+                ]
                 if rng.random() < 0.6:
                     lines.append(pieces(header, ": ", joined(rng.choice([", ", "; "]), boxes)))
             if rng.random() < 0.3:
@@ -171,7 +193,9 @@ class Layouts:
     def markdown(self) -> list[Sentence]:
         rng = self.rng
         title = self.values.of(rng.choice(["topic", "topic", "topic", "person", "company"]))
-        opening, closing = rng.choice([("# ", ""), ("## ", ""), ("### ", ""), ("**", "**"), ("", "")])
+        opening, closing = rng.choice(
+            [("# ", ""), ("## ", ""), ("### ", ""), ("**", "**"), ("", "")]
+        )
         lines = [pieces(opening, title, closing), *[[]] * (rng.random() < 0.5)]
         if rng.random() < 0.3:
             lines.append(pieces(rng.choice(["By ", "by ", ""]), self.values.person()))

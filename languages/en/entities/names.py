@@ -126,7 +126,9 @@ class Names:
             return f"{first}-{self.part('first', locale)} {last}"
         if draw < 0.185:
             particle = rng.choice(WORDS["particles"])
-            return f"{first} {particle}{'' if particle.endswith(('-', chr(39), 'Mc')) else ' '}{last}"
+            return (
+                f"{first} {particle}{'' if particle.endswith(('-', chr(39), 'Mc')) else ' '}{last}"
+            )
         if locale in ("zh_CN", "zh_TW", "ja_JP", "hu_HU") and rng.random() < 0.4:
             return f"{last} {first}"
         return f"{first} {last}"
@@ -141,7 +143,11 @@ class Names:
 
     def us_city(self) -> tuple[str, str]:
         """With the code of its state. Small states get their share."""
-        city, state = self._skewed(self._us_cities) if self.rng.random() < 0.5 else self.rng.choice(self._us_cities)
+        city, state = (
+            self._skewed(self._us_cities)
+            if self.rng.random() < 0.5
+            else self.rng.choice(self._us_cities)
+        )
         return city, state if self.rng.random() < 0.3 else self.rng.choice(list(self.states))
 
     def country(self) -> str:

@@ -68,7 +68,9 @@ def make_doc(nlp: Language, sentences: list[Sentence]) -> Doc:
             continue
         a, b = ends.searchsorted(start, "right"), firsts.searchsorted(end)
         # The tokenizer keeps the stop of `Inc.` or `B.` in the word.
-        fits = firsts[a] == start and doc[b - 1].text[len(doc[b - 1]) - (ends[b - 1] - end) :] in "."
+        fits = (
+            firsts[a] == start and doc[b - 1].text[len(doc[b - 1]) - (ends[b - 1] - end) :] in "."
+        )
         if fits:
             columns[a:b, :2] = _INSIDE, nlp.vocab.strings.add(label)
             columns[a, 0] = _BEGIN

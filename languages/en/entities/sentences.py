@@ -48,7 +48,11 @@ def marked(sentence: Sentence, rng: Random, rate: float) -> Sentence:
     result: Sentence = []
     for before, piece, after in zip([Piece(" "), *sentence], sentence, [*sentence[1:], Piece(" ")]):
         is_free = before.text.endswith(" ") and after.text[:1] in " .,?!"
-        if piece.label in NAMED and is_free and rng.random() < rate * (1 if " " in piece.text else 0.3):
+        if (
+            piece.label in NAMED
+            and is_free
+            and rng.random() < rate * (1 if " " in piece.text else 0.3)
+        ):
             opening, closing = rng.choice(_MARKS)
             result += pieces(opening, piece, closing)
         else:

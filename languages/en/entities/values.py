@@ -150,7 +150,11 @@ class Values:
             amount = f"{rng.randint(1, 95)} {scale}"
         if draw < 0.1:  # As in OntoNotes, a sign before a bare number is outside.
             sign = rng.choice(WORDS["currency_signs"])
-            return [Piece(sign + amount, "MONEY")] if " " in amount else pieces(sign, Piece(amount, "MONEY"))
+            return (
+                [Piece(sign + amount, "MONEY")]
+                if " " in amount
+                else pieces(sign, Piece(amount, "MONEY"))
+            )
         if draw < 0.42:
             code = rng.choice(WORDS["currency_codes"])
             return [Piece(f"{code} {amount}" if draw < 0.19 else f"{amount} {code}", "MONEY")]
