@@ -120,9 +120,11 @@ class TokenClassifier:
         ranking: Ranking,
         wanted: numpy.ndarray | None = None,
         n_threads: int = 1,
+        skipped: numpy.ndarray | None = None,
     ) -> Ranked:
+        """See `Walk.predict`."""
         ranked = self._room(tokens, ranking)
-        arguments = self.weights.frozen, tokens, ranking, ranked, wanted
+        arguments = self.weights.frozen, tokens, ranking, ranked, wanted, skipped
         if n_threads == 1:
             self._rank(*arguments, spans)
         else:
@@ -141,19 +143,26 @@ class TokenClassifier:
         self.weights.background.wait()
         ranked = self._room(tokens, ranking)
         jobs = [
-            partial(self._rank, learner, tokens, ranking, ranked, folds == fold, spans)
+            partial(self._rank, learner, tokens, ranking, ranked, folds == fold, None, spans)
             for fold, learner in enumerate(self.folds)
         ]
         run_all(jobs, n_threads)
         return ranked
 
     def label_and_learn(
-        self, tokens: Tokens, spans: numpy.ndarray, gold: numpy.ndarray, ranking: Ranking
+        self,
+        tokens: Tokens,
+        spans: numpy.ndarray,
+        gold: numpy.ndarray,
+        ranking: Ranking,
+        meanings: numpy.ndarray | None = None,
     ) -> tuple[float, Ranked]:
-        """In place of the jackknife: label each word just before learning from it."""
+        """In place of the jackknife: label each word just before learning from it. See
+        `Walk.learn`."""
         ranked = self._room(tokens, ranking)
         walk = self._walk(self.weights.learner(), tokens)
-        return walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature), ranked
+        loss = walk.learn(spans, gold, *ranked, ranking.min_prob, ranking.temperature, meanings)
+        return loss, ranked
 
     def training_jobs(
         self,
@@ -193,10 +202,11 @@ class TokenClassifier:
         ranking: Ranking,
         ranked: Ranked,
         wanted: numpy.ndarray | None,
+        skipped: numpy.ndarray | None,
         spans: numpy.ndarray,
     ) -> None:
         self._walk(network, tokens).predict(
-            spans, wanted, *ranked, ranking.min_prob, ranking.temperature
+            spans, wanted, *ranked, ranking.min_prob, ranking.temperature, skipped
         )
 
     def to_data(self) -> dict[str, Any]:

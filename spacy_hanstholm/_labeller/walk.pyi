@@ -26,6 +26,7 @@ class Walk:
         probs: ndarray,
         min_prob: float,
         temperature: float,
+        skipped: ndarray | None = None,
     ) -> None: ...
     def learn(
         self,
@@ -35,4 +36,5 @@ class Walk:
         probs: ndarray | None = None,
         min_prob: float = 0,
         temperature: float = 1,
+        meanings: ndarray | None = None,
     ) -> float: ...

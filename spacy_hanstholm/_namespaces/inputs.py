@@ -18,6 +18,7 @@ from .batch import Batch
 from .encoder_vectors import ENCODER, EncoderVectors
 from .reader import BatchReader
 from .sources import Dense, Extension, FileNamespace, Source
+from .word_classes import SIZES, WordClasses
 
 # Each kind of tag, and the extension that has its distribution.
 TAG_SOURCES = {"TAG": "_.tag_probs", "POS": "_.pos_probs", "MORPH": "_.morph_probs"}
@@ -43,12 +44,15 @@ class Inputs:
         templates: Mapping[str, Sequence[Template]],
         namespaces: Mapping[str, Any],
         writing: Writing | None = None,
+        word_classes: WordClasses | None = None,
     ) -> None:
         self.writing = writing or Writing.from_data(None)
         self.templates = dict(templates)
         self.namespaces = check_namespaces(namespaces)
         self.names = namespaces_of(t for listed in templates.values() for t in listed)
-        self.reader = BatchReader(self.names, self.namespaces, self.writing)
+        self.word_classes = word_classes if SIZES.keys() & self.names else None
+        learned = word_classes.sources if word_classes else None
+        self.reader = BatchReader(self.names, self.namespaces, self.writing, learned)
         self.reader.slight_doubt = _SLIGHT_DOUBT
         self.seen: set[str] = set()
         self._warned: set[str] = set()
@@ -154,6 +158,7 @@ class Inputs:
             "seen": sorted(self.seen),
             "slight_doubt": self.reader.slight_doubt,
             "writing": self.writing.to_data(),
+            **({"word_classes": self.word_classes.to_data()} if self.word_classes else {}),
         }
 
     @classmethod
@@ -165,7 +170,8 @@ class Inputs:
             for role, lines in data["templates"].items()
         }
         writing = Writing.from_data(data.get("writing"))
-        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing)
+        classes = WordClasses.from_data(data.get("word_classes"))
+        inputs = cls(templates, {**namespaces, **dict(data["namespaces"])}, writing, classes)
         inputs.seen = set(check_strings("seen", data["seen"]))
         inputs.reader.slight_doubt = check_float(
             "slight_doubt", data.get("slight_doubt", 0), 0, 0.2

@@ -42,6 +42,7 @@ from ..sources import (
     write_texts,
 )
 from ..tables import percent
+from .clustering import giving_classes
 from .config import CORPUS, ENCODER, components
 from .recipe import Recipe, check_numbers
 from .teaching import Teaching
@@ -59,6 +60,7 @@ def train(
     size: float | None = None,
     config: PathLike = "default",
     template: PathLike | None = None,
+    word_classes: PathLike | Language | None = None,
     passes: int | None = None,
     seed: int | None = None,
     ner: bool = False,
@@ -140,6 +142,7 @@ def train(
             skip_invalid=skip_invalid,
             encoding=encoding,
             overrides=overrides or {},
+            prepare=giving_classes(word_classes),
             is_student=gold is not None,
         )
         if gpu_id >= 0 and encoder is None and not components(recipe.settings(), ENCODER):
