@@ -4,6 +4,7 @@ Tokens and sentences are gold. DATA/en_ner was labelled by people, and DATA/en_s
 en_core_web_trf, our teacher. It needs en_core_web_sm and en_core_web_lg.
 """
 
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Hashable, Iterator
@@ -114,15 +115,40 @@ def small_corpus(corpus: Path, test: list[Doc]) -> Iterator[list[Any]]:
             yield [name, f1(spacy.load(work / model), test, all_types), f"{seconds:.0f} s"]
 
 
+def taught(corpus: Path, test: list[Doc]) -> Iterator[list[Any]]:
+    """What the shipped weights learn from a few labels, and what they keep."""
+    with tempfile.TemporaryDirectory() as folder:
+        work = Path(folder)
+        DocBin(docs=read(corpus)[::4][:500]).to_disk(work / "few.spacy")
+        train = [*common.HANSTHOLM, "train", work / "few.spacy", "--config", "ner", "--lang", "en"]
+        for name, options in ("empty", []), ("shipped", ["--components.ner.weights=en"]):
+            common.run([*train, *options, "--output", work / name])
+            score = f1(spacy.load(work / name), test, all_types)
+            yield [f"F1 after 500 sentences, from {name} weights", score]
+        before = list(map(all_types, annotate(spacy.load("spacy_hanstholm", enable="ner"), test)))
+        page = (Path(__file__).parents[1] / "docs" / "entities.md").read_text("utf-8")
+        (example,) = (code for code in re.findall("(?s)```python(.*?)```", page) if "DRUG" in code)
+        common.run([sys.executable, "-c", f"import os, spacy; os.chdir({folder!r}){example}"])
+        after = map(all_types, annotate(spacy.load(work / "with-drugs"), test))
+        kept = sum(len(old & new) for old, new in zip(before, after))
+        yield [
+            "% of old entities kept, after the example of `DRUG`",
+            100 * kept / sum(map(len, before)),
+        ]
+
+
 def main() -> None:
     parser = common.arguments(__doc__, trains=False)
     parser.add_argument("--split", default="test", choices=["dev", "test"])
     parser.add_argument("--small-corpus", action="store_true", help="train on en_ner/dev.iob2")
+    parser.add_argument("--teach", action="store_true", help="teach the shipped weights")
     args = parser.parse_args()
     people = read(args.data / "en_ner" / f"{args.split}.iob2")
     if args.small_corpus:
         rows = small_corpus(args.data / "en_ner" / "dev.iob2", people)
         common.print_table(["", f"F1, {args.split}", "time"], rows)
+    elif args.teach:
+        common.print_table(["", args.split], taught(args.data / "en_ner" / "dev.iob2", people))
     else:
         teacher = read(args.data / "en_silver" / "spacy_ewt" / f"{args.split}.conllu.gz")
         common.print_table(["F1", *PIPELINES], shipped(people, teacher))

@@ -37,8 +37,8 @@ PLACES = {
     "a tabbed row": "1043\t{}\tsettled",
     "a plain sentence": "Kindly pass the drawings on to {} before noon.",
 }
-THINGS = """tofu, tempeh, natto, bulgur, tzatziki, gochujang, ratatouille, shakshuka, burrata, mochi,
-ceviche, dosa, fufu, harissa, bisoprolol, clopidogrel, apixaban, mirtazapine, pantoprazole,
+THINGS = """tofu, tempeh, natto, bulgur, tzatziki, gochujang, ratatouille, shakshuka, burrata,
+mochi, ceviche, dosa, fufu, harissa, bisoprolol, clopidogrel, apixaban, mirtazapine, pantoprazole,
 semaglutide, vancomycin, ketamine, allopurinol, lamotrigine, tamsulosin, ivermectin, naloxone,
 nginx, mariadb, neovim, podman, gunicorn, valgrind, inkscape, wireshark, mypy, openssl, keycloak,
 logstash, minikube"""

@@ -20,10 +20,10 @@ def encode_docs(docs: Sequence[Doc], transformer: "Transformer") -> list[numpy.n
     texts, words = [], []
     for doc, tensor in zip(docs, tensors):
         for sentence in _sentences(doc):
-            text, starts, ends = _written(sentence)
+            text, *spans = _written(sentence)
             ids, offsets = transformer.cut(text)
             texts.append(ids)
-            words.append((tensor[sentence.start : sentence.end], *_pieces(offsets, starts, ends)))
+            words.append((tensor[sentence.start : sentence.end], *_pieces(offsets, *spans)))
     for number, first, vectors in transformer.encode(texts):
         rows, firsts, ends = words[number]
         near = slice(ends.searchsorted(first, "right"), firsts.searchsorted(first + len(vectors)))

@@ -173,5 +173,5 @@ class EntityLabeller:
         if (numbers := data.get("pulls")) is not None:
             if len(numbers) != labeller.pulls.size:
                 raise HanstholmError("its pulls do not match its types of entity")
-            labeller.pulls.flat = [check_float("pulls", n, 0, 1e6) for n in numbers]
+            labeller.pulls.flat[:] = [check_float("pulls", n, 0, 1e6) for n in numbers]
         return labeller

@@ -148,9 +148,8 @@ def _lost_accents(shown: dict[str, tuple[str, tuple[str, ...]]]) -> dict[str, st
     counts: Counter[str] = Counter()
     for form, (host, _) in shown.items():
         for written, alone in zip(form, host):
-            base, *marks = unicodedata.normalize("NFD", written)
-            if len(marks) == 1:
-                counts[marks[0]] += 1 if alone == base else -1
+            if len(parts := unicodedata.normalize("NFD", written)) == 2:
+                counts[parts[1]] += 1 if alone == parts[0] else -1
     letters = {chr(code): unicodedata.normalize("NFD", chr(code)) for code in range(0xC0, 0x500)}
     return {c: d[0] for c, d in letters.items() if c.islower() and len(d) == 2 and counts[d[1]] > 0}
 

@@ -27,7 +27,7 @@ def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
             row = main.lemma, main.upos, main.xpos, main.feats, _MAIN, ""
             table.add(_main_contexts(split, form, tag), json.dumps([row]))
             for name, places in zip(split.names, _places(split)):
-                rows = []
+                rows: list[tuple[str | None, str, str, str, int, str]] = []
                 for place in places:
                     word = inside.words[place]
                     head = word.head

@@ -74,5 +74,5 @@ def _copy_tags(doc: Doc, found: StandIn) -> None:
             mark.pos_, mark.tag_, morph = known.get(
                 mark.text, ["PUNCT" if owner.pos else "", "", ""]
             )
-            mark.set_morph(morph or None)
+            mark.set_morph(morph or None)  # type: ignore[attr-defined]
             mark.lemma_ = mark.text if owner.lemma else ""

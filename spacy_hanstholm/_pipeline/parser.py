@@ -13,7 +13,7 @@ from spacy.training import Example
 from spacy.vocab import Vocab
 from thinc.api import Model
 
-from .._checks import check_bool, check_choice, check_float, check_int, check_label, check_strings
+from .._checks import check_bool, check_choice, check_float, check_int, check_label
 from .._corpus.stream import UNKNOWN_SIZE, size_up
 from .._errors import HanstholmError
 from .._extensions import probs

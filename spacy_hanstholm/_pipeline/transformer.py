@@ -42,7 +42,7 @@ class Encoder(Component[Pin]):
 
     def set_annotations(self, docs: Iterable[Doc], tensors: Iterable[numpy.ndarray]) -> None:
         for doc, tensor in zip(docs, tensors, strict=True):
-            doc.tensor = tensor  # type: ignore[assignment]
+            doc.tensor = tensor
 
     def _checked(self, settings: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(settings["model_name"], str) or not settings["model_name"]:

@@ -80,7 +80,8 @@ def detach(text: str, lang: str) -> tuple[list[str], str, list[str]]:
     if text.isascii() or len(text) > _LONGEST or is_blank(text):
         return [], text, []
     plain = spell(text, SCRIPTS)
-    starts, ends = [], []
+    starts: list[str] = []
+    ends: list[str] = []
     if ending := _SCRIPT_ENDING.search(plain, 1):
         plain, ends = plain[: ending.start()], list(ending[0])
     if plain != text and not (plain[0].isalnum() and plain[-1].isalnum()):

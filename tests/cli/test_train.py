@@ -8,7 +8,7 @@ import spacy
 from spacy.cli.train import train as spacy_train
 from spacy.language import Language
 
-from spacy_hanstholm._formats import reader
+from spacy_hanstholm._formats.files import lines
 
 from ..helpers import read
 from .conftest import rows

@@ -12,8 +12,8 @@ from spacy_hanstholm import HanstholmError, train
 from ..helpers import edited
 
 GROUPS = {
-    "FRUIT": "apple pear plum fig lime quince".split(),
-    "METAL": "iron zinc tin lead gold cobalt".split(),
+    "FRUIT": ["apple", "pear", "plum", "fig", "lime", "quince"],
+    "METAL": ["iron", "zinc", "tin", "lead", "gold", "cobalt"],
 }
 
 

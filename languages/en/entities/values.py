@@ -20,10 +20,21 @@ _DATES = {
 }
 _PHONES = "###-###-####", "(###) ###-####", "+## ## #### ####", "0#### ######", "###.###.####"
 _CODES = "###-##-####", "####-####-####-####", "??-#####", "#####-###", "?#######", "???-####"
-_UNITS = "two three four five six seven eight nine".split()
-_TENS = "ten eleven twelve fifteen twenty thirty forty fifty sixty eighty".split()
-_WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split()
-_PERIODS = "week month year summer winter spring quarter weekend".split()
+_UNITS = ["two", "three", "four", "five", "six", "seven", "eight", "nine"]
+_TENS = [
+    "ten",
+    "eleven",
+    "twelve",
+    "fifteen",
+    "twenty",
+    "thirty",
+    "forty",
+    "fifty",
+    "sixty",
+    "eighty",
+]
+_WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+_PERIODS = ["week", "month", "year", "summer", "winter", "spring", "quarter", "weekend"]
 _NEIGHBOURS = 20
 
 

@@ -61,4 +61,4 @@ def _copy_entities(doc: Doc, found: StandIn) -> None:
     goes_on = numpy.append(own[:, 0], _OUTSIDE)[owners + is_after] == _INSIDE
     rows[~is_main & goes_on, 0] = _INSIDE
     rows[~is_main & ~goes_on & (rows[:, 0] != 0)] = _OUTSIDE, 0
-    copy.from_array([ENT_IOB, ENT_TYPE], rows)  # type: ignore[arg-type]
+    copy.from_array([ENT_IOB, ENT_TYPE], rows)

@@ -70,8 +70,9 @@ def _bare(s: Sentence) -> Sentence:
     spaces, blank = list(s.spaces), [""] * len(s)
     for first, last, form in s.multiword_tokens:
         spaces[first:last] = ["".join(s.forms[first : last + 1]) != form] * (last - first)
-    columns = (list(blank) for _ in range(4))
-    bare = Sentence(s.forms, *columns, heads=[None] * len(s), labels=blank, spaces=spaces)  # type: ignore[misc]
+    bare = Sentence(
+        s.forms, blank[:], blank[:], blank[:], blank[:], [None] * len(s), blank, spaces=spaces
+    )
     return replace(bare, starts_paragraph=s.starts_paragraph, multiword_tokens=s.multiword_tokens)
 
 
