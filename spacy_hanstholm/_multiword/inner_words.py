@@ -39,10 +39,10 @@ def learn_words(sentences: Iterable[Observations]) -> BackoffCounts:
                 if rows:
                     table.add(_side_contexts(name, form, tag, main.label), json.dumps(rows))
                 if name[0] == ">":
-                    for place, row in zip(places, rows):
-                        alone = (*row[1:4], min(row[4], _MAIN), row[5])
+                    for place, side in zip(places, rows):
+                        alone = (*side[1:4], min(side[4], _MAIN), side[5])
                         own, any_other = _clitic_contexts(split.forms[place], tag)
-                        table.add([own], json.dumps([(row[0], *alone)]))
+                        table.add([own], json.dumps([(side[0], *alone)]))
                         table.add([any_other], json.dumps([(None, *alone)]))
     return table
 

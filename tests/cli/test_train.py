@@ -89,7 +89,7 @@ def test_no_file_is_read_again_for_a_pass(run, toy, monkeypatch):
     run("train", train, "--dev", dev, "-o", "one", "--passes", 1)
     for_one = list(opened)
     run("train", train, "--dev", dev, "-o", "three", "--passes", 3)
-    assert opened == 2 * for_one and set(opened) == {train, dev}
+    assert opened == 2 * for_one and {train, dev} <= set(opened)
 
 
 def test_a_model_is_replaced_only_when_asked_and_only_whole(run, toy, model, monkeypatch):

@@ -1,16 +1,18 @@
 """Teaching loaded weights: the setting `adaptation`, and `train` with `weights`."""
 
+import numpy
 import pytest
 import spacy
 
-from spacy_hanstholm import HanstholmError, HanstholmWarning, train
+from spacy_hanstholm import HanstholmError, train
+from spacy_hanstholm._entities.adaptation import CautionWarning
 
 from .made_up import blank, ents, example, examples
 
 ENGLISH = {"components.ner.weights": "en"}
 
 
-def teach(nlp, years=range(1400, 2000)):
+def teach(nlp, years):
     """That years are people. The result is the loss."""
     spacy.util.fix_random_seed(0)
     taught = [example(nlp, "It rains in {PER} .", PER=str(year)) for year in years]
@@ -32,19 +34,27 @@ def test_the_default_learns_as_zero_does_and_one_learns_faster(trained):
     assert losses[0] == losses[1] > losses[2]
 
 
-def test_it_warns_once_of_too_much_caution_and_the_remedy_works():
-    nlp = english()
-    with pytest.warns(HanstholmWarning, match="Raise its `adaptation`") as caught:
-        teach(nlp)
-    assert len(caught) == 1
-    nlp.get_pipe("ner").configure(adaptation=1.0)
-    teach(nlp)
-    assert ents(nlp("It rains in 2015.")) == [("2015", "PER")]
-
-
-def test_whoever_has_chosen_caution_is_not_warned(recwarn):
-    teach(english(adaptation=0))
+def test_it_warns_once_if_most_words_stay_wrong(recwarn):
+    taught, warning = numpy.full(200, 4), CautionWarning("ner")
+    for found in 0 * taught, taught, 0 * taught:
+        warning.check(found, taught)
     assert not recwarn
+    for _ in range(3):
+        warning.check(0 * taught, taught)
+    assert len(recwarn) == 1
+
+
+@pytest.mark.parametrize("adaptation", [None, 0, 1])
+def test_only_the_default_is_warned_of_and_the_remedy_works(data, recwarn, adaptation):
+    nlp = english(adaptation=adaptation)
+    corpus = spacy.registry.readers.get("spacy_hanstholm.Corpus.v1")(data / "en_ner" / "dev.iob2")
+    taught = list(corpus(nlp))[::4]
+    spacy.util.fix_random_seed(0)
+    for batch in spacy.util.minibatch(taught * 5, 8):
+        nlp.update(batch)
+    warned = [w for w in recwarn if "Raise its `adaptation`" in str(w.message)]
+    assert len(warned) == (adaptation is None)
+    assert (nlp.evaluate(taught)["ents_f"] > 0.7) == (adaptation == 1)
 
 
 @pytest.mark.parametrize("value", [-0.1, 2, True, "much"])

@@ -17,6 +17,7 @@ from spacy.vocab import Vocab
 
 from spacy_hanstholm._extensions.keys import feature_key
 from spacy_hanstholm._namespaces.word_types import TypeCache
+from spacy_hanstholm._typography.spelling import is_blank, spell
 
 VOCAB = spacy.blank("en").vocab
 WORDS = st.one_of(
@@ -49,9 +50,9 @@ def test_a_row_has_the_keys_of_its_parts_also_when_the_cache_overflows(words):
     doc = Doc(VOCAB, words * 2)
     rows = TypeCache(parts, capacity=4).look_up(doc.to_array([ORTH, IDX]), [VOCAB])[0]
     for token, row in zip(doc, rows.tolist(), strict=True):
-        lexeme = VOCAB[unicodedata.normalize("NFC", token.text)]
+        lexeme = VOCAB[spell(token.text, ())]
         keys = [expected_key(str(function(lexeme))[cut]) for function, cut in parts]
-        assert row == [token.is_space, *keys]
+        assert row == [is_blank(token.text), *keys]
 
 
 def rows_of(cache, doc):

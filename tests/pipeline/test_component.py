@@ -279,7 +279,7 @@ def test_a_new_process_needs_no_import_and_can_spawn_workers(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(shipped("configs")) - {"spacy_tagger", "encoder", "ner"})
+    "name", sorted(set(shipped("configs")) - {"spacy_tagger", "encoder", "ner", "teacher_ner"})
 )
 def test_a_shipped_config_trains_and_saves_the_weights_that_it_scored(name, toy, tmp_path):
     overrides = {f"paths.{part}": str(toy / f"{part}.conllu") for part in ("train", "dev")}

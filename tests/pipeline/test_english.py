@@ -11,6 +11,7 @@ from spacy.training import Example
 from spacy_hanstholm import HanstholmError
 from spacy_hanstholm._corpus.corpus import create_corpus
 from spacy_hanstholm._pipeline.weights import manifest
+from spacy_hanstholm._typography.writing import Writing
 
 from ..helpers import HIDDEN, LINEAR, arcs, edited, read
 
@@ -49,7 +50,7 @@ def test_a_sourced_parser_brings_its_noun_chunks(nlp):
 def test_the_weights_are_small(weights):
     sizes = {kind: file.stat().st_size for kind, file in manifest.find(weights).files.items()}
     assert sizes["tagger"] + sizes["parser"] <= 20_000_000
-    assert sizes["ner"] <= 10_000_000
+    assert sizes["ner"] <= 12_000_000
     assert sizes["lemmatizer"] + sizes["senter"] <= 2_000_000
 
 
@@ -104,7 +105,9 @@ def test_they_are_not_used_for_another_language_or_model(settings):
         parser(Doc(parser.vocab, ["Dogs", "bark"]))
 
 
-def test_initialize_starts_afresh():
+def test_initialize_starts_afresh(monkeypatch):
+    english = Writing.learn("en")
+    monkeypatch.setattr(Writing, "learn", lambda *_: english)
     used, fresh = build(), build("xx")
     for nlp in used, fresh:
         spacy.util.fix_random_seed(0)

@@ -72,7 +72,7 @@ HELD = [
 @pytest.fixture
 def parse(monkeypatch):
     """Parses a text or a Doc, with a splitter that gives this answer wherever it is asked."""
-    nlp, tokenizer = trained(), spacy.blank("en").tokenizer
+    nlp, tokenizer = trained(lang="en"), spacy.blank("en").tokenizer
 
     def run(text, answer=0, prepare=lambda doc: None):
         def find(self, batch, texts, wanted, n_threads):
