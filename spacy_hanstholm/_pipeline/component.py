@@ -18,7 +18,6 @@ from .._errors import HanstholmError
 from .base import storage
 from .base.gate import Gate
 from .base.piping import Piping
-from .base.process_warning import warn_if_processes_start
 from .weights import credit, manifest
 
 
@@ -68,11 +67,6 @@ class Component(Generic[T], Piping, TrainablePipe):
         self._missing_weights: str | None = None
         # The `storage.fingerprint` of what was last loaded.
         self.loaded_from: bytes | None = None
-
-    @property
-    def is_trainable(self) -> bool:
-        warn_if_processes_start()
-        return True
 
     def configure(self, **settings: Any) -> None:
         """Change settings that do not affect what is learned, such as `n_threads`."""

@@ -20,10 +20,13 @@ from .defaults import (
     TAG_DEFAULTS,
     TAGGER_DEFAULTS,
 )
+from .processes import use_own_route
 
 
 def _settings(arguments: dict[str, Any]) -> dict[str, Any]:
-    """A factory's arguments, which it spells out so that spaCy can validate a config."""
+    """A factory's arguments, which it spells out so that spaCy can validate a config. A pipeline
+    that gets such a component also gets our route for `n_process`."""
+    use_own_route(arguments["nlp"])
     return {name: value for name, value in arguments.items() if name != "nlp"}
 
 

@@ -11,9 +11,9 @@ from functools import lru_cache, partial
 from typing import Any
 
 from ..._errors import HanstholmError, HanstholmWarning
+from ..._process_pool import ProcessPool, ahead
 from ..running.settings import Settings
-from .process_pool import ProcessPool
-from .tasks import Outcome, T, Task, ahead, failure, work
+from .tasks import TASKS_PER_WORKER, Outcome, T, Task, failure, work
 
 _CONNECT_SECONDS = 15
 _ATTEMPTS = 3
@@ -57,7 +57,11 @@ def run_on_cluster(
         if not ask(client.nthreads):
             message = f"The scheduler at {address} has no workers. Waiting for one."
             warnings.warn(message, HanstholmWarning, stacklevel=2)
-        for task, future in ahead(tasks, submit, lambda: len(ask(client.nthreads)) or 1):
+
+        def n_waiting() -> int:
+            return TASKS_PER_WORKER * (len(ask(client.nthreads)) or 1)
+
+        for task, future in ahead(tasks, submit, n_waiting):
             try:
                 outcome = ask(future.result)
             except distributed.KilledWorker:

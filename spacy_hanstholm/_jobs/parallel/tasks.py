@@ -2,8 +2,6 @@
 
 import threading
 import warnings
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
@@ -13,7 +11,7 @@ from ..running.pipeline import Pipeline
 from ..running.settings import Settings
 
 # Results are taken in order, so a worker needs more to go on with while a slow task is awaited.
-_TASKS_PER_WORKER = 8
+TASKS_PER_WORKER = 8
 # A Dask worker has several threads, and the memory zones of one vocabulary must not overlap.
 _LOCK = threading.Lock()
 
@@ -36,19 +34,6 @@ class Outcome:
     value: Any = None
     error: str | None = None
     warnings: tuple[str, ...] = ()
-
-
-def ahead(
-    tasks: Iterable[T], submit: Callable[[T], Any], n_workers: Callable[[], int]
-) -> Iterator[tuple[T, Any]]:
-    """Each task with its future, once enough later ones have been submitted."""
-    waiting: deque[tuple[T, Any]] = deque()
-    for task in tasks:
-        waiting.append((task, submit(task)))
-        if len(waiting) >= _TASKS_PER_WORKER * n_workers():
-            yield waiting.popleft()
-    while waiting:
-        yield waiting.popleft()
 
 
 def work(

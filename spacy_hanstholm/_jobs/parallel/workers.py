@@ -10,11 +10,11 @@ from functools import partial
 
 from ..._checks import check_int
 from ..._errors import HanstholmError, HanstholmWarning, OptionError
+from ..._process_pool import MAIN_GUARD, NotStartedError, ProcessPool, ahead
 from ..running.pipeline import Pipeline
 from ..running.settings import Settings
 from .cluster import run_on_cluster
-from .process_pool import NotStartedError, ProcessPool
-from .tasks import Outcome, T, ahead, attempt, work
+from .tasks import TASKS_PER_WORKER, Outcome, T, attempt, work
 
 # These keep threads that Python does not see, or a GPU. NumPy's own threads survive a fork.
 _THREADED = frozenset(["ctranslate2", "cupy", "jax", "onnxruntime", "tensorflow", "torch"])
@@ -76,15 +76,11 @@ def _run_in_processes(
         pipeline = None
     do = partial(work, settings=settings, pipeline=pipeline)
     with closing(ProcessPool(do, n_jobs, "spawn" if pipeline is None else "fork")) as pool:
-        for task, future in ahead(tasks, pool.submit, lambda: n_jobs):
+        for task, future in ahead(tasks, pool.submit, lambda: TASKS_PER_WORKER * n_jobs):
             try:
                 outcome = future.result()
             except NotStartedError:
-                raise HanstholmError(
-                    "A worker failed while it imported your script, which each new process does "
-                    'first. Put the script\'s own work under `if __name__ == "__main__":`, or use '
-                    "jobs=1."
-                ) from None
+                raise HanstholmError(f"{MAIN_GUARD}, or use jobs=1.") from None
             except ChildProcessError:
                 raise HanstholmError(
                     "A process died, perhaps for lack of memory. Try again with fewer --jobs."

@@ -19,6 +19,7 @@ class Replacement:
     def __init__(self, nlp: Language, old: dict[str, str], weights: Manifest) -> None:
         self.nlp, self.old, self.weights = nlp, old, weights
         self.noun_chunks = nlp.vocab.get_noun_chunks
+        self.nlp_class = type(nlp)
         self.encoders = encoders_in_use(nlp)
         # Our components by kind, and the names that new components have now and will get.
         self.new: dict[str, Any] = {}
@@ -44,6 +45,7 @@ class Replacement:
         for name in self.names.keys() & set(self.nlp.component_names):
             self.nlp.remove_pipe(name)
         self.nlp.vocab.get_noun_chunks = self.noun_chunks
+        self.nlp.__class__ = self.nlp_class
 
     def commit(self, keep_tensor: bool) -> None:
         nlp = self.nlp

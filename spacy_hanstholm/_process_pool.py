@@ -10,14 +10,22 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
+from multiprocessing.reduction import ForkingPickler
 from multiprocessing.util import Finalize
 from queue import SimpleQueue
 from types import ModuleType
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
+T = TypeVar("T")
+
+MAIN_GUARD = (
+    "A worker failed while it imported your script, which each new process does first. Put the "
+    'script\'s own work under `if __name__ == "__main__":`'
+)
 _LAST_WORDS = 5  # Seconds for which a process that has closed its pipe may live on.
 
 Start = Literal["fork", "spawn", "detached"]
@@ -45,11 +53,12 @@ class ProcessPool:
         try:
             for _ in range(n_processes):
                 ours, theirs = context.Pipe()
+                given = function if start == "fork" else _SentLater(function)
                 with theirs, _detached() if start == "detached" else nullcontext():
-                    process = context.Process(target=_serve, args=(function, theirs))
+                    process = context.Process(target=_serve, args=(given, theirs))
                     process.start()
                 processes.append(process)
-                self._starting[ours] = process if start == "spawn" else None
+                self._starting[ours] = process if start == "spawn" else None, given
                 self._idle.put(ours)
         except BaseException:
             self.close()
@@ -64,11 +73,12 @@ class ProcessPool:
         try:
             if pipe in self._starting:
                 pipe.recv()
-                del self._starting[pipe]
+                if isinstance(given := self._starting.pop(pipe)[1], _SentLater):
+                    pipe.send_bytes(given.pickled)
             pipe.send(value)
             result, error = pipe.recv()
         except (EOFError, OSError):
-            if process := self._starting.get(pipe):
+            if process := self._starting.get(pipe, [None])[0]:
                 process.join(_LAST_WORDS)
                 if (process.exitcode or 0) >= 0:  # A signal gives a negative one.
                     raise NotStartedError from None
@@ -85,6 +95,31 @@ class ProcessPool:
         self._threads.shutdown(cancel_futures=True)
         while not self._idle.empty():
             self._idle.get().close()
+
+
+class _SentLater:
+    """Starting a process would hang if it died before it had read large arguments. So a function
+    is only pickled then, which is when its locks and queues can be, and goes through our pipe."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        self.pickled = ForkingPickler.dumps(self._function)
+        return type(None), ()
+
+
+def ahead(
+    tasks: Iterable[T], submit: Callable[[T], Any], n_waiting: Callable[[], int]
+) -> Iterator[tuple[T, Any]]:
+    """Each task with its future, once enough later ones have been submitted."""
+    waiting: deque[tuple[T, Any]] = deque()
+    for task in tasks:
+        waiting.append((task, submit(task)))
+        if len(waiting) >= n_waiting():
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
 
 
 def _stop(processes: list[Any]) -> None:
@@ -106,7 +141,7 @@ def _detached() -> Iterator[None]:
         sys.modules["__main__"], process.daemon = main, is_daemon
 
 
-def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
+def _serve(function: Callable[[Any], Any] | None, pipe: Any) -> None:
     """A process leaves Ctrl-C to its parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
@@ -114,6 +149,7 @@ def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
     gc.freeze()  # A collection writes to every object, and so would copy the parent's pages.
     with suppress(EOFError, OSError):
         pipe.send("ready")
+        function = function or pipe.recv()
         while True:
             value = pipe.recv()
             try:
