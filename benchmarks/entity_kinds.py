@@ -9,6 +9,7 @@ import argparse
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,15 @@ semaglutide, vancomycin, ketamine, allopurinol, lamotrigine, tamsulosin, ivermec
 nginx, mariadb, neovim, podman, gunicorn, valgrind, inkscape, wireshark, mypy, openssl, keycloak,
 logstash, minikube"""
 THING_PLACES = "{} is what I asked for", "We talked about {} for a while.", "she blames {}"
+LISTS = (
+    "Red Panda, Snow Leopard, Otter, Bald Eagle, Giraffe, Sea Lion, Meerkat, Polar Bear",
+    "Olive Oil, Brown Rice, Eggs, Greek Yogurt, Black Beans, Cheddar, Toilet Paper, Oat Milk",
+    "Pad Thai, Beef Stew, Lasagna, Fish Tacos, Apple Pie, Onion Rings, Risotto, Club Sandwich",
+    "Sleeping Bag, Tent, Bug Spray, Camp Stove, Head Lamp, Water Filter, Compass, Rain Poncho",
+    "Navy Blue, Burnt Orange, Teal, Forest Green, Magenta, Hot Pink, Charcoal, Mustard Yellow",
+)
+BULLETS = "", "- ", "{}. "
+SCORE_PLACES = "Rating: {}", "{} would recommend", "Passed {} tests.", "I rate it {}."
 
 
 def items(listed: str) -> list[str]:
@@ -86,6 +96,21 @@ def things_called_people(nlp: Language) -> float:
     return percent([bool(people(nlp, text)) for text in texts])
 
 
+def items_called_people(nlp: Language) -> float:
+    found = []
+    for listed, bullet in product(map(items, LISTS), BULLETS):
+        text = "\n".join(bullet.format(n) + item for n, item in enumerate(listed, 1))
+        names = " ".join(people(nlp, text)).split()
+        found += [not set(item.split()).isdisjoint(names) for item in listed]
+    return percent(found)
+
+
+def scores_called_dates(nlp: Language) -> float:
+    scores = [f"{n}/{most}" for most in (5, 10, 20) for n in range(1, most + 1)]
+    docs = nlp.pipe(place.format(score) for place, score in product(SCORE_PLACES, scores))
+    return percent([any(ent.label_ == "DATE" for ent in doc.ents) for doc in docs])
+
+
 def rows(nlps: list[Language], files: list[Path], by_kind: bool) -> Iterator[list[Any]]:
     for path in files:
         results = [wholly_right(nlp, path) for nlp in nlps]
@@ -96,6 +121,8 @@ def rows(nlps: list[Language], files: list[Path], by_kind: bool) -> Iterator[lis
     for name, place in PLACES.items():
         yield [f"names found in {name}", *(names_found(nlp, place) for nlp in nlps)]
     yield ["foods, drugs and programs called people", *map(things_called_people, nlps)]
+    yield ["things in lists, in Title Case, called people", *map(items_called_people, nlps)]
+    yield ["scores such as 8/10 called dates", *map(scores_called_dates, nlps)]
 
 
 def main() -> None:

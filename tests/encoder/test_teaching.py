@@ -100,6 +100,13 @@ assert spacy.load("fast")("Dogs chased cats.")[1].lemma_ == "chase"
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
+def test_dev_data_that_cannot_be_read_is_refused_before_any_training(run, encoder, tmp_path):
+    (tmp_path / "text.txt").write_text("Dogs bark.")
+    options = "--encoder", encoder, "--unlabelled", "text.txt", "--dev", "nope.conllu", "-o", "fast"
+    error = run("train", TREEBANK, *options, code=1).err
+    assert "Cannot read nope.conllu" in error and "Training" not in error
+
+
 def test_a_cluster_labels_the_treebanks_words(encoder, tmp_path):
     from distributed import LocalCluster
 

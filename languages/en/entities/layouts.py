@@ -12,9 +12,19 @@ from values import Values
 _FIELDS = {
     "person": 26, "given": 2, "surname": 2, "city": 8, "country": 4, "state": 1, "place": 2,
     "street": 1, "company": 7, "date": 7, "money": 3, "status": 11, "job": 4, "topic": 8,
-    "thing": 3, "number": 5, "code": 3, "email": 2,
+    "thing": 3, "number": 5, "code": 3, "email": 2, "item": 7, "score": 2,
 }  # fmt: skip
-_LISTS = {"person": 12, "given": 2, "city": 4, "country": 3, "company": 4, "thing": 2, "topic": 4}
+_LISTS = {
+    "person": 12,
+    "given": 2,
+    "city": 4,
+    "country": 3,
+    "company": 4,
+    "thing": 2,
+    "topic": 4,
+    "item": 12,
+    "job": 2,
+}
 _BULLETS = "", "", "", "", "", "", "- ", "- ", "* ", "• ", "{}. ", "{}) ", "  ", "- [ ] "
 _SEPARATORS = "\t", "\t", "\t", "\t", " | ", ", ", "; ", "  ", "    ", " - "
 
@@ -25,7 +35,7 @@ class Layouts:
 
     def any(self) -> list[Sentence]:
         kinds = {
-            self.listing: 22,
+            self.listing: 30,
             self.table: 26,
             self.json: 18,
             self.form: 16,
@@ -71,7 +81,9 @@ class Layouts:
         opening, closing = rng.choice([(" (", ")"), (", ", ""), (" - ", ""), (": ", "")])
         lines = []
         if rng.random() < 0.65:
-            listed = WORDS["headings"].get(kind, WORDS["headings"]["person"])
+            listed = WORDS["headings"].get(
+                kind, WORDS["headings"]["topic" if kind == "job" else "person"]
+            )
             heading = rng.choice(listed) if rng.random() < 0.7 else self.values.topic().capitalize()
             lines.append(pieces(heading, rng.choice([":", ":", ""])))
         for number in range(1, rng.randint(3, 6)):

@@ -27,12 +27,13 @@ from spacy_hanstholm._namespaces.gold import ORIGIN_KEY, digest
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 # For each million words of labelled text: the layouts, and the sentences of each group of frames.
-LAYOUTS = 3500
+LAYOUTS = 3800
 FRAMES = {
     "people": 1700,
     "ordinary words": 150,
     "dates": 300,
-    "figures": 100,
+    "figures": 150,
+    "scores": 200,
     "money": 300,
     "places": 500,
     "companies": 200,
@@ -53,14 +54,17 @@ def save(docs: Iterable[Doc], path: Path) -> None:
     DocBin(["ENT_IOB", "ENT_TYPE", "SENT_START"], True, docs).to_disk(path)
 
 
-def common_words(docs: Iterable[Doc]) -> tuple[list[str], set[str]]:
-    """Common nouns, and all words that are frequent as something else."""
-    nouns, others = Counter(), Counter()
+def common_words(docs: Iterable[Doc]) -> tuple[list[str], list[str], set[str]]:
+    """Common nouns, noun phrases of two words, and all words that are frequent as no noun."""
+    nouns, others, phrases = Counter(), Counter(), set()
     for token in (token for doc in docs for token in doc if token.is_alpha):
         is_noun = token.tag_ in ("NN", "NNS") and token.is_lower and not token.ent_type
         (nouns if is_noun else others)[token.lower_] += 1
+        if is_noun and token.i and (before := token.nbor(-1)).tag_ in ("NN", "JJ"):
+            is_plain = before.is_alpha and before.is_lower and not before.ent_type
+            phrases.update([f"{before} {token}"] * is_plain)
     common = [word for word, n in nouns.items() if n >= 4 and n > 3 * others[word] and word[2:]]
-    return sorted(common), {word for word, n in others.items() if n >= 8}
+    return sorted(common), sorted(phrases), {word for word, n in others.items() if n >= 8}
 
 
 class Maker:

@@ -38,10 +38,12 @@ _PERIODS = ["week", "month", "year", "summer", "winter", "spring", "quarter", "w
 _NEIGHBOURS = 20
 
 
-def _with_neighbours(vocab: Vocab, seeds: list[str], is_common: set[str]) -> list[str]:
+def _with_neighbours(
+    vocab: Vocab, seeds: list[str], is_common: set[str], n: int = _NEIGHBOURS
+) -> list[str]:
     """And the rarer words whose vectors are nearest to theirs."""
     queries = numpy.array([vocab[word].vector for word in seeds if vocab[word].has_vector])
-    keys, _, scores = vocab.vectors.most_similar(queries, n=_NEIGHBOURS)
+    keys, _, scores = vocab.vectors.most_similar(queries, n=n)
     near = {vocab.strings[key].lower() for key in keys[scores > 0.55].tolist()}
     return sorted({*seeds, *(w for w in near - is_common if w.isalpha() and len(w) > 3)})
 
@@ -49,14 +51,18 @@ def _with_neighbours(vocab: Vocab, seeds: list[str], is_common: set[str]) -> lis
 class Values:
     """Each public method without arguments is a kind of value."""
 
-    def __init__(self, rng: Random, vocab: Vocab, nouns: list[str], taken: set[str]) -> None:
-        """`vocab` has word vectors. `nouns` are common ones. No word in `taken` becomes a thing."""
-        self.rng, self.names, self._nouns = rng, Names(rng), nouns
+    def __init__(
+        self, rng: Random, vocab: Vocab, nouns: list[str], phrases: list[str], taken: set[str]
+    ) -> None:
+        """`vocab` has word vectors. `nouns` are common ones, and `phrases` any short noun phrases.
+        No word in `taken` becomes a thing."""
+        self.rng, self.names, self._nouns, self._phrases = rng, Names(rng), nouns, phrases
         taken = taken | {name.lower() for names in self.names.lists.values() for name in names}
         self._things = {
             kind: _with_neighbours(vocab, WORDS[kind], taken)
             for kind in ("foods", "drugs", "programs")
         }
+        self._goods = _with_neighbours(vocab, WORDS["goods"], taken, 3 * _NEIGHBOURS)
         self._inventors = {kind: Inventor(words) for kind, words in self._things.items()}
         self._jobs = [job for job in Jobs.jobs if job.replace(" ", "").isalpha()]
         self._dates = [form for n, forms in _DATES.items() for form in forms * n]
@@ -196,6 +202,25 @@ class Values:
     def _cased(self, text: str) -> str:
         return self.rng.choice([str, str.capitalize, str.title])(text)
 
+    def item(self) -> str:
+        """Capitals alone must not make a name of it."""
+        rng, draw = self.rng, self.rng.random()
+        if draw < 0.25:
+            text = rng.choice(self._phrases)
+        elif draw < 0.4:
+            text = self.listed_thing()
+        else:
+            before = rng.choice([[""], [""], WORDS["modifiers"], self._goods])
+            text = f"{rng.choice(before)} {rng.choice(self._goods)}".strip()
+        return rng.choice([str.title, str.title, str.title, str.capitalize])(text)
+
+    def score(self) -> Piece:
+        most = self.rng.choice([5, 5, 10, 10, 10, 10, 20, 100, self.rng.randint(3, 60)])
+        return Piece(f"{self.rng.randint(0, most)}/{most}", "CARDINAL")
+
+    def pressure(self) -> Piece:
+        return Piece(f"{self.rng.randint(85, 190)}/{self.rng.randint(50, 110)}", "CARDINAL")
+
     def status(self) -> str:
         return self._cased(self.rng.choice(WORDS["statuses"]))
 
@@ -221,7 +246,10 @@ class Values:
         return self._filled("#####")
 
     def version(self) -> str:
-        return ".".join(str(self.rng.randint(0, most)) for most in (9, 20, 9))
+        return ".".join(
+            str(self.rng.randint(0, most))
+            for most in (self.rng.choice([4, 9, 24]), 20, self.rng.choice([9, 30]))
+        )
 
     def address(self) -> str:
         return ".".join(str(self.rng.randrange(256)) for _ in range(4))

@@ -76,7 +76,10 @@ def text_field(names: Collection[str], text_key: str | None) -> str:
 def make_record(fields: dict[str, Any], key: str) -> Record:
     text = "" if (text := fields.pop(key)) is None else text
     if type(text) is not str:
-        raise BrokenRecord(f"the field '{shorten(key)}' is not a string. Put its text in quotes.")
+        raise BrokenRecord(
+            f"the field '{shorten(key)}' is not a string. Save it as text, or name another by "
+            f"--text-key. The others are: {shorten(', '.join(fields), 300) or 'none'}."
+        )
     if len(text) > LONGEST_RECORD:
         raise BrokenRecord(f"the text is longer than {LONGEST_RECORD:,} characters. Break it up.")
     record = Record(mended(text))

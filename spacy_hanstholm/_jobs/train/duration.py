@@ -37,8 +37,8 @@ def labelling_seconds(n_words: float, rate: float) -> float:
 
 
 def describe(stages: dict[str, float]) -> str:
-    parts = ", ".join(f"{_rounded(time)} {what}" for what, time in stages.items() if time)
-    return f"This will take about {_rounded(sum(stages.values()))}: {parts}."
+    parts = ", ".join(f"{_rounded(time)} {what}" for what, time in stages.items() if time >= 45)
+    return f"This will take about {_rounded(sum(stages.values()))}{parts and ': '}{parts}."
 
 
 def _rounded(seconds: float) -> str:

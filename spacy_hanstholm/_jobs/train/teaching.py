@@ -21,7 +21,8 @@ from thinc.api import Config
 from ..._corpus.corpus import estimate_words
 from ..._encoder.pinned import PinnedEncoder
 from ..._errors import HanstholmWarning, OptionError
-from ..._formats import list_files
+from ..._formats import Reader, list_files
+from ..._formats.files.lines import can_reread
 from ..labelling import report
 from ..labelling.folder import LabelledFolder
 from ..labelling.tasks import EncoderTask
@@ -84,6 +85,10 @@ class Teaching:
         fit_to_source(config)
         with failing_as("The config is not valid"):
             load_model_from_config(config, auto_fill=True)
+        if (dev := self.recipe.dev) is not None and can_reread(dev):
+            with warnings.catch_warnings():  # The student's training will give them.
+                warnings.simplefilter("ignore", HanstholmWarning)
+                list(Reader(None, self.recipe.encoding, "skip").paragraphs(dev))
 
     def run(self) -> Language:
         """The student."""
@@ -139,7 +144,7 @@ class Teaching:
         if n_text < _LEAST_GAIN * n_own:
             message = (
                 f"The text has only {n_text:,} words, so the student will gain little on the "
-                f"{n_own:,} that are labelled. Give it ten times as many as those, or more."
+                f"{n_own:,} or so that are labelled. Give it ten times as many, or more."
             )
             warnings.warn(message, HanstholmWarning, stacklevel=2)
         if not log.isEnabledFor(logging.INFO):

@@ -46,7 +46,10 @@ def _fit(tokenizer: Tokenizer, sentences: Sequence[Sentence]) -> float:
 def _advice(nlp: Language, sentences: Sequence[Sentence]) -> str:
     language = _language_without_spaces(sentences)
     if nlp.lang == "zh" and getattr(nlp.tokenizer, "segmenter", None) == "char":
-        return f"It makes a token of each character. To have words, train with {_JIEBA}."
+        return (
+            "It makes a token of each character, and CoNLL-U then has only a rough guess at the "
+            f"words. To have words in the Doc, train with {_JIEBA}."
+        )
     if language and language != nlp.lang:
         return f"Train with --lang {language}{f' {_JIEBA}' if language == 'zh' else ''}."
     if nlp.lang == "xx":
