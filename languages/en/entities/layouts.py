@@ -12,19 +12,15 @@ from values import Values
 _FIELDS = {
     "person": 26, "given": 2, "surname": 2, "city": 8, "country": 4, "state": 1, "place": 2,
     "street": 1, "company": 7, "date": 7, "money": 3, "status": 11, "job": 4, "topic": 8,
-    "thing": 3, "number": 5, "code": 3, "email": 2, "item": 7, "score": 2,
+    "thing": 3, "number": 4, "code": 3, "email": 2, "item": 7, "score": 2, "quantity": 8,
+    "time": 2, "year": 1, "DATE": 2, "LOC": 1.5, "FAC": 1.5, "NORP": 1, "ORG": 1.5, "EVENT": 0.5,
+    "LANGUAGE": 0.5, "PRODUCT": 0.5, "QUANTITY": 1, "PERCENT": 0.5, "ORDINAL": 1,
 }  # fmt: skip
 _LISTS = {
-    "person": 12,
-    "given": 2,
-    "city": 4,
-    "country": 3,
-    "company": 4,
-    "thing": 2,
-    "topic": 4,
-    "item": 12,
-    "job": 2,
-}
+    "person": 12, "given": 2, "city": 4, "country": 3, "company": 4, "thing": 2, "topic": 4,
+    "item": 12, "job": 2, "date": 3, "time": 1, "money": 0.5, "quantity": 1, "year": 0.5,
+    "weekday": 0.3, "LOC": 0.5, "FAC": 0.5, "ORG": 0.5, "QUANTITY": 0.3, "ORDINAL": 0.2,
+}  # fmt: skip
 _BULLETS = "", "", "", "", "", "", "- ", "- ", "* ", "• ", "{}. ", "{}) ", "  ", "- [ ] "
 _SEPARATORS = "\t", "\t", "\t", "\t", " | ", ", ", "; ", "  ", "    ", " - "
 
@@ -36,6 +32,7 @@ class Layouts:
     def any(self) -> list[Sentence]:
         kinds = {
             self.listing: 30,
+            self.series: 3,
             self.table: 26,
             self.json: 18,
             self.form: 16,
@@ -51,8 +48,9 @@ class Layouts:
         return self.rng.choices(list(_FIELDS), list(_FIELDS.values()), k=k)
 
     def _key(self, kind: str, style: Callable[[str], str]) -> str:
-        """Now and then a key says nothing of its value, as any that the lists lack."""
-        is_telling = self.rng.random() < 0.85
+        """Now and then a key says nothing of its value, as any that the lists lack. But only its
+        key or its column tells a `number`, which identifies, from a `quantity`."""
+        is_telling = kind == "number" or self.rng.random() < (0.6 if kind == "quantity" else 0.85)
         return style(
             self.rng.choice(WORDS["keys"][kind]) if is_telling else self.values.topic().lower()
         )
@@ -81,9 +79,8 @@ class Layouts:
         opening, closing = rng.choice([(" (", ")"), (", ", ""), (" - ", ""), (": ", "")])
         lines = []
         if rng.random() < 0.65:
-            listed = WORDS["headings"].get(
-                kind, WORDS["headings"]["topic" if kind == "job" else "person"]
-            )
+            headings = WORDS["headings"]
+            listed = headings.get(kind, headings["person" if kind == "given" else "topic"])
             heading = rng.choice(listed) if rng.random() < 0.7 else self.values.topic().capitalize()
             lines.append(pieces(heading, rng.choice([":", ":", ""])))
         for number in range(1, rng.randint(3, 6)):
@@ -92,9 +89,18 @@ class Layouts:
             lines.append(pieces(line, opening, self.values.of(note), closing) if note else line)
         return lines + [self.prose()] * (rng.random() < 0.1)
 
+    def series(self) -> list[Sentence]:
+        """Values of one kind on one line."""
+        rng = self.rng
+        kind = rng.choice(["date"] * 4 + ["time", "money", "year", "quantity", "person"])
+        values = [self.values.of(kind) for _ in range(rng.randint(2, 4))]
+        key = self._key(kind, str.capitalize) + ": " if rng.random() < 0.4 else ""
+        return [pieces(key, joined(rng.choice([", ", ", ", "; ", "\t"]), values))]
+
     def table(self) -> list[Sentence]:
         rng, kinds, draw = self.rng, self._kinds(2, 4), self.rng.random()
-        if rng.random() < 0.25:
+        kinds[1:] = [kind.replace("number", "quantity") for kind in kinds[1:]]
+        if rng.random() < 0.25 or kinds[0] == "quantity":
             kinds[0] = "number"
         if draw < 0.35:
             opening, separator, closing = "| ", " | ", " |"
@@ -119,9 +125,10 @@ class Layouts:
         key_quote, sign = (quote, ": ") if rng.random() < 0.88 else ("", rng.choice([": ", " = "]))
         for kind in self._kinds(1, 4):
             value = self.values.of(kind)
-            if kind != "number":
+            is_bare = kind in ("number", "quantity", "year") and rng.random() < 0.85
+            if not is_bare:
                 value = pieces(quote, value, quote)
-            if kind != "number" and rng.random() < 0.08:
+            if not is_bare and rng.random() < 0.08:
                 value = pieces("[", value, ", ", quote, self.values.of(kind), quote, "]")
             fields.append(pieces(key_quote, self._key(kind, style), key_quote, sign, value))
         if rng.random() < 0.7:

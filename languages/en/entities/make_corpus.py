@@ -8,7 +8,7 @@ English-EWT with that model's labels. OUTPUT gets both, mended, in `text/` and `
 """
 
 import argparse
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from random import Random
@@ -27,7 +27,7 @@ from spacy_hanstholm._namespaces.gold import ORIGIN_KEY, digest
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer
 
 # For each million words of labelled text: the layouts, and the sentences of each group of frames.
-LAYOUTS = 3800
+LAYOUTS = 4600
 FRAMES = {
     "people": 1700,
     "ordinary words": 150,
@@ -65,6 +65,16 @@ def common_words(docs: Iterable[Doc]) -> tuple[list[str], list[str], set[str]]:
             phrases.update([f"{before} {token}"] * is_plain)
     common = [word for word, n in nouns.items() if n >= 4 and n > 3 * others[word] and word[2:]]
     return sorted(common), sorted(phrases), {word for word, n in others.items() if n >= 8}
+
+
+def mentions(docs: Iterable[Doc]) -> dict[str, list[str]]:
+    """By label, the short entities that could fill a cell."""
+    short = {(ent.label_, ent.text) for doc in docs for ent in doc.ents if len(ent) <= 4}
+    found = defaultdict(list)
+    for label, text in sorted(short):
+        if text.isprintable() and not set(text) & set("'’\"“”"):
+            found[label].append(text)
+    return dict(found)
 
 
 class Maker:
@@ -143,8 +153,9 @@ def main() -> None:
         return list(Reader(entities=True).references(path, nlp.vocab))
 
     files = sorted(args.labelled.glob("*.conllu*"))
-    words = common_words(doc for file in files[:VOCABULARY_FILES] for doc in read(file))
-    maker = Maker(nlp, Values(Random(0), spacy.load(args.vectors).vocab, *words))
+    sample = [doc for file in files[:VOCABULARY_FILES] for doc in read(file)]
+    vocab = spacy.load(args.vectors).vocab
+    maker = Maker(nlp, Values(Random(0), vocab, mentions(sample), *common_words(sample)))
     (args.output / "text").mkdir(parents=True, exist_ok=True)
     for number, file in enumerate(files):
         docs = read(file)

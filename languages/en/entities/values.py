@@ -49,13 +49,20 @@ def _with_neighbours(
 
 
 class Values:
-    """Each public method without arguments is a kind of value."""
+    """Each public method without arguments is a kind of value, and so is each label."""
 
     def __init__(
-        self, rng: Random, vocab: Vocab, nouns: list[str], phrases: list[str], taken: set[str]
+        self,
+        rng: Random,
+        vocab: Vocab,
+        mentions: dict[str, list[str]],
+        nouns: list[str],
+        phrases: list[str],
+        taken: set[str],
     ) -> None:
-        """`vocab` has word vectors. `nouns` are common ones, and `phrases` any short noun phrases.
-        No word in `taken` becomes a thing."""
+        """`vocab` has word vectors, and `mentions` entities from real text, by label. `nouns` are
+        common ones, and `phrases` any short noun phrases. No word in `taken` becomes a thing."""
+        self._mentions = mentions
         self.rng, self.names, self._nouns, self._phrases = rng, Names(rng), nouns, phrases
         taken = taken | {name.lower() for names in self.names.lists.values() for name in names}
         self._things = {
@@ -68,6 +75,8 @@ class Values:
         self._dates = [form for n, forms in _DATES.items() for form in forms * n]
 
     def of(self, kind: str) -> Sentence:
+        if kind in self._mentions:
+            return [Piece(self.rng.choice(self._mentions[kind]), kind)]
         return pieces(getattr(self, kind)())
 
     def person(self) -> Piece:
@@ -139,6 +148,13 @@ class Values:
     def year(self) -> Piece:
         return Piece(str(self.rng.randint(self.rng.choice([1930, 2005]), 2035)), "DATE")
 
+    def time(self) -> Piece:
+        rng = self.rng
+        hour, minutes = rng.randrange(24), rng.choice([0, 0, 15, 30, 30, 45, rng.randrange(60)])
+        half = rng.choice([" am", " pm", " AM", " PM", " a.m.", " p.m."])
+        forms = f"{hour:02}:{minutes:02}", f"{hour % 12 + 1}:{minutes:02}{half}"
+        return Piece(rng.choice([*forms, *forms, f"{hour % 12 + 1}{half}"]), "TIME")
+
     def weekday(self) -> Piece:
         return Piece(self.rng.choice(_WEEKDAYS), "DATE")
 
@@ -156,6 +172,11 @@ class Values:
         large = f"{rng.choice(_UNITS)} {rng.choice(['hundred', 'thousand'])}"
         figures = rng.randint(2, 99) * rng.choice([1, 1, 10, 100, 1000])
         return Piece(rng.choice([words, large, f"{figures:,}", f"{figures:,}"]), "CARDINAL")
+
+    def quantity(self) -> Piece:
+        number, draw = int(self.number()), self.rng.random()
+        text = f"{number / 10}" if draw < 0.12 else f"{number:,}" if draw < 0.5 else str(number)
+        return Piece(text, "CARDINAL")
 
     def money(self) -> Sentence:
         rng, draw = self.rng, self.rng.random()
