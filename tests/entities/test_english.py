@@ -103,3 +103,16 @@ def test_a_street_is_found_with_its_house_number(street):
     nlp.add_pipe("hanstholm_ner")
     for frame in "Our office is at {}.", "Send it to {}, Springfield, IL 62704.":
         assert (street, "FAC") in [(e.text, e.label_) for e in nlp(frame.format(street)).ents]
+
+
+@pytest.mark.parametrize(
+    "place", ["Quantity: {}", "| Widgets | {} |", '{{"count": {}, "ok": true}}']
+)
+@pytest.mark.parametrize("number", ["7", "450", "15,000"])
+def test_a_quantity_in_a_field_is_a_number(nlp, place, number):
+    assert (number, "CARDINAL") in ents(nlp(place.format(number)))
+
+
+@pytest.mark.parametrize("dates", [["2024-01-05", "2024-02-06"], ["March 3, 2021", "May 9, 2021"]])
+def test_dates_on_consecutive_lines_are_separate(nlp, dates):
+    assert ents(nlp("\n".join(dates))) == [(date, "DATE") for date in dates]
