@@ -168,3 +168,12 @@ def test_workers_can_be_spawned_and_a_missing_guard_is_named(tmp_path):
     )
     assert guarded.stdout.splitlines() == ["seen", "[('hi!', 'Oslo')]"], guarded.stderr
     assert "HanstholmError: A worker failed while it imported your script" in unguarded.stderr
+
+
+def test_what_arrives_in_a_memory_zone_leaves_the_pipeline_whole():
+    nlp, text = spacy.load("spacy_hanstholm"), "She saw the dogs."
+    for _ in range(2):
+        with nlp.memory_zone():
+            (doc,) = nlp.pipe([text], n_process=2)
+            assert str(doc[3].morph) == "Number=Plur"
+    assert str(nlp(text)[3].morph) == "Number=Plur"

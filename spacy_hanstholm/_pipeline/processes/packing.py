@@ -20,7 +20,7 @@ _NUMBERS = [attrs.SPACY, attrs.HEAD, attrs.SENT_START, attrs.POS, attrs.ENT_IOB]
 _STRINGS = [attrs.ORTH, attrs.DEP, attrs.NORM, attrs.TAG, attrs.LEMMA, attrs.MORPH]
 _STRINGS += [attrs.ENT_TYPE, attrs.ENT_KB_ID, attrs.ENT_ID]
 _COLUMNS = [*_NUMBERS, *_STRINGS]
-_SPACY, _ORTH = _COLUMNS.index(attrs.SPACY), _COLUMNS.index(attrs.ORTH)
+_SPACY, _ORTH, _MORPH = map(_COLUMNS.index, (attrs.SPACY, attrs.ORTH, attrs.MORPH))
 # Zeros in these say something that a new Doc does not.
 _ALWAYS = attrs.HEAD, attrs.SENT_START
 
@@ -37,7 +37,10 @@ def pack(docs: Sequence[Doc]) -> bytes:
 def unpack(packed: bytes, vocab: Vocab) -> Iterator[Doc]:
     """The Docs that `pack` was given."""
     rows, strings, lengths, fields, user_data = pickle.loads(packed)
-    for string in strings:
+    # A vocab keeps an analysis for ever, so its string must outlive any memory zone.
+    for key in numpy.unique(rows[:, _MORPH]).tolist():
+        vocab.strings.add(strings.get(key, ""), allow_transient=False)  # type: ignore[call-arg]
+    for string in strings.values():
         vocab.strings.add(string)
     words, spaces = rows[:, _ORTH].tolist(), rows[:, _SPACY].astype(bool).tolist()
     is_set = rows.any(axis=0) | numpy.isin(_COLUMNS, _ALWAYS)
@@ -55,13 +58,13 @@ def unpack(packed: bytes, vocab: Vocab) -> Iterator[Doc]:
         yield doc
 
 
-def _strings(docs: Sequence[Doc], rows: numpy.ndarray) -> list[str]:
+def _strings(docs: Sequence[Doc], rows: numpy.ndarray) -> dict[int, str]:
     """A component may have made a Doc on another vocab."""
     keys = set(numpy.unique(rows[:, len(_NUMBERS) :]).tolist())
     for span in (span for doc in docs for group in doc.spans.values() for span in group):
         keys.update((span.label, span.kb_id, span.id))
     stores = {id(doc.vocab): doc.vocab.strings for doc in docs}.values()
-    return [store[key] for store in stores for key in keys if key in store]
+    return {key: store[key] for store in stores for key in keys if key in store}
 
 
 def _fields(doc: Doc) -> dict[str, Any]:
