@@ -1,20 +1,20 @@
-"""The time to load `spacy_hanstholm`, and its memory on the same text, beside en_core_web_sm's.
+"""Loading `spacy_hanstholm`, its first words and its memory, beside en_core_web_sm.
 
 Each measurement is a new process that has imported spaCy, and the two pipelines take turns.
 DATA/en_text has files of plain text, one paragraph a line.
 """
 
 import json
-import random
-import statistics
+import os
 import sys
 import tempfile
 from pathlib import Path
 
 import common
 
-NAMES = "en_core_web_sm", "spacy_hanstholm"
-# The peak of memory only grows, so the ways of calling come in the order of their needs.
+OURS, SMALL = "spacy_hanstholm", "en_core_web_sm"
+FIRST_WORDS, MORE_WORDS = 10_000, 50_000
+LOADING, FIRST = "loading, and a first sentence", f"the first {FIRST_WORDS:,} words after that"
 PROGRAM = """
 import json, resource, sys, time
 import spacy
@@ -23,44 +23,45 @@ def peak():
     unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 
+with open(sys.argv[2], encoding="utf-8") as file:
+    texts = json.load(file)
 start = time.perf_counter()
 nlp = spacy.load(sys.argv[1])
 nlp("Time flies like an arrow.")
-found = {"seconds to load and parse a sentence": time.perf_counter() - start}
-found["peak MB, after that"] = peak()
-if len(sys.argv) > 2:
-    with open(sys.argv[2], encoding="utf-8") as file:
-        texts = json.load(file)
-    for _ in nlp.pipe(texts):
-        pass
-    found["peak MB, after `nlp.pipe` on paragraphs"] = peak()
-print(json.dumps(found))
+loaded, idle = time.perf_counter(), peak()
+for _ in nlp.pipe(texts):
+    pass
+print(json.dumps([loaded - start, time.perf_counter() - loaded, idle, peak()]))
 """
 
 
-def measure(name: str, *text_file: Path) -> dict[str, float]:
-    output = common.run([sys.executable, "-c", PROGRAM, name, *text_file]).output
+def measure(name: str, texts: list[str], folder: Path) -> list[float]:
+    """The seconds for loading and for the texts, and the peak of memory after each."""
+    (file := folder / "texts.json").write_text(json.dumps(texts), "utf-8")
+    output = common.run([sys.executable, "-c", PROGRAM, name, file]).output
     return json.loads(output.splitlines()[-1])
 
 
 def main() -> None:
     parser = common.arguments(__doc__, trains=False)
-    parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--lines", type=int, default=25, help="paragraphs from each file")
+    parser.add_argument("--rounds", type=int, default=11)
     args = parser.parse_args()
-    paths = sorted((args.data / "en_text").iterdir())
-    texts = [line for path in paths for line in common.paragraphs(path)[: args.lines]]
-    random.Random(0).shuffle(texts)
+    texts = common.new_texts(args.data / "en_text")
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "texts.json")
-        file.write_text(json.dumps(texts), "utf-8")
-        found = [measure(name, file) for name in NAMES]
-    rounds = [[measure(name) for name in NAMES] for _ in range(args.rounds)]
-    for medians, runs in zip(found, zip(*rounds)):
-        medians |= {key: statistics.median(run[key] for run in runs) for key in runs[0]}
-    theirs, ours = found
-    rows = ([key, theirs[key], ours[key], ours[key] / theirs[key]] for key in ours)
-    common.print_table(["", *NAMES, "ratio"], rows)
+        # The first runs compile the modules, as pip does when it installs a package.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ |= {"PYTHONPYCACHEPREFIX": folder, "OPENBLAS_NUM_THREADS": "1"}
+        samples = [common.take(texts, n) for n in [1, MORE_WORDS, *[FIRST_WORDS] * args.rounds]]
+        _, (theirs, ours), *rounds = (
+            [measure(name, some, Path(folder)) for name in (SMALL, OURS)] for some in samples
+        )
+    rows = (
+        [title, common.with_range(peer[i] / own[i] for peer, own in rounds)]
+        for i, title in enumerate([LOADING, FIRST])
+    )
+    common.print_table(["", f"as fast as {SMALL}"], rows)
+    titles = "after loading", f"after {MORE_WORDS:,} words in paragraphs"
+    common.print_table(["peak MB", SMALL, OURS], zip(titles, theirs[2:], ours[2:]))
 
 
 if __name__ == "__main__":

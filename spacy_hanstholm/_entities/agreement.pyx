@@ -77,6 +77,11 @@ def agree(
         raise IndexError("no task")
     if (pulls.shape[0], pulls.shape[1]) != (types.shape[0], 2):
         raise IndexError("not one pull per type")
+    for i in range(pulls.shape[0]):
+        if pulls[i, 0] or pulls[i, 1]:
+            break
+    else:
+        return False
     for d in range(<Py_ssize_t>tokens.starts.size() - 1):
         if not named.empty():
             # Clearing would keep the buckets, and each later Doc would pay for them.

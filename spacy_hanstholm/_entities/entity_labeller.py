@@ -128,7 +128,7 @@ class EntityLabeller:
             ranked.labels[skipped], ranked.probs[skipped] = _SURELY_OUTSIDE
         found: list[tuple[int, int, float]] | None = [] if with_probs else None
         columns = decode(tokens, spans, *ranked, self._column, self._type_ids, found)
-        if self.pulls.any() and agree(tokens, columns, *ranked, self._type_ids, self.pulls):
+        if agree(tokens, columns, *ranked, self._type_ids, self.pulls):
             found = [] if with_probs else None
             columns = decode(tokens, spans, *ranked, self._column, self._type_ids, found)
         if skipped is None:

@@ -14,7 +14,7 @@ from .._features.expansion cimport Primitive
 from .._index cimport Slot, combine, probe
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport TERMS_AHEAD, kernels
-from .._memory cimport prefetch, prefetch_all
+from .._memory cimport prefetch, prefetch_all, want_huge_pages
 from .word_cache cimport admit, count_buckets, expect, find, is_worth_asking, memory_for, set_up
 
 cdef extern from *:
@@ -100,9 +100,11 @@ cdef class SumCache:
         cdef size_t of_properties = self.property_ways.size() * width
         cdef size_t n_buckets = count_buckets(FREQUENT_BYTES, self.stride)
         cdef size_t size = (of_words + of_properties) * sizeof(int16_t)
-        self.memory = malloc(size + memory_for(n_buckets, self.stride) + 64)
+        size += memory_for(n_buckets, self.stride) + 64
+        self.memory = malloc(size)
         if self.memory == NULL:
             raise MemoryError()
+        want_huge_pages(self.memory, size)
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
         self.property_room = self.word_sums + of_words
         set_up(&self.word_cache, self.property_room + of_properties, n_buckets)

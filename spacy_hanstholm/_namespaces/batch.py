@@ -31,9 +31,14 @@ class Columns:
         self.writing = writing
         self.n_namespaces = n_namespaces
         self.attributes = list(dict.fromkeys([ORTH, IDX, SENT_START, *attributes]))
+        self._parts: dict[str, Any] = {}
+        self.add_parts(parts)
+
+    def add_parts(self, parts: Mapping[str, tuple[Callable[[Lexeme], Any], slice]]) -> None:
+        self._parts |= parts
         # Column 0 of a word type says whether it is whitespace, or cannot be seen.
-        self.of_form = {name: 1 + i for i, name in enumerate(parts)}
-        self.types = TypeCache(list(parts.values()), writing.ignored)
+        self.of_form = {name: 1 + i for i, name in enumerate(self._parts)}
+        self.types = TypeCache(list(self._parts.values()), self.writing.ignored)
 
     def append(self, attributes: Sequence[int]) -> int:
         """Read these attributes too, side by side, and return the column of the first."""

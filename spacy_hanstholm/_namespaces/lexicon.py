@@ -17,7 +17,7 @@ from .._errors import HanstholmError
 from .._extensions.stored import feature_key
 from .._index import extend_index, look_up
 from .batch import Batch
-from .lexicon_lookup import fill_readings
+from .lexicon_lookup import fill_readings, weigh
 from .positions import index_keys
 from .sources import FromLexicon, Source
 
@@ -43,7 +43,7 @@ class Lexicon:
         self._counts = numpy.zeros((1, _TOP_K), dtype=numpy.uint32)
         # In training, [row, fold, slot]. The counts that came with a saved model are in no fold.
         self._by_fold = numpy.zeros((1, LEXICON_FOLDS, 0), dtype=numpy.uint16)
-        # What `_weigh` makes of all folds.
+        # What `weigh` makes of all folds.
         self._whole: numpy.ndarray | None = None
 
     def add(self, keys: numpy.ndarray, tags: numpy.ndarray, folds: numpy.ndarray) -> None:
@@ -93,12 +93,12 @@ class Lexicon:
         column = batch.columns.of_form[sources[0][1].form.name]
         if folds is None or not self._by_fold.size:
             if self._whole is None:
-                self._whole = _weigh(*self._commonest(self._tags, self._counts))
+                self._whole = weigh(*self._commonest(self._tags, self._counts))
             index, readings = self._index, self._whole
         else:
             rows = look_up(batch.types[batch.words, column], self._index)
             others = self._counts[rows] - self._by_fold[rows, folds]
-            index, readings = None, _weigh(*self._commonest(self._tags[rows], others))
+            index, readings = None, weigh(*self._commonest(self._tags[rows], others))
         fill_readings(batch.tokens, batch.types, column, index, readings, sources, _UNKNOWN)
 
     def to_data(self) -> dict[str, bytes]:
@@ -157,15 +157,6 @@ class Lexicons:
 
     def from_data(self, data: dict[str, Any]) -> None:
         self._lexicons = {form: Lexicon.from_data(data[form]) for form in self._lexicons}
-
-
-def _weigh(tags: numpy.ndarray, counts: numpy.ndarray) -> numpy.ndarray:
-    """The readings that `fill_readings` takes. The square root keeps rare ones in sight, and the
-    half doubts a single sighting."""
-    shares = counts.astype(numpy.float32)
-    values = numpy.sqrt(shares / (shares.sum(axis=1, keepdims=True) + 0.5))
-    labels = numpy.where(values > 0.17, tags.astype(numpy.int32), numpy.int32(-1))
-    return numpy.stack([labels, values.view(numpy.int32)], axis=2).reshape(-1, 2 * _TOP_K)
 
 
 def _count(counts: numpy.ndarray, *places: numpy.ndarray) -> None:

@@ -5,6 +5,7 @@ from numpy import ndarray
 from .._features.tokens import Tokens
 from .._index import RowIndex
 
+def weigh(labels: ndarray, counts: ndarray) -> ndarray: ...
 def fill_readings(
     tokens: Tokens,
     types: ndarray,

@@ -1,11 +1,14 @@
 """Fills the namespaces of a lexicon, in one pass over a batch."""
 
-from libc.stdint cimport int32_t, uint64_t
+from libc.math cimport sqrtf
+from libc.stdint cimport int32_t, uint16_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from .._features.tokens cimport Entry, Tokens
 from .._index cimport RowIndex, combine
 from .._memory cimport prefetch
+
+import numpy
 
 cdef enum:
     TOP_K = 3
@@ -15,6 +18,28 @@ cdef enum:
 cdef struct WeightedTag:
     int32_t label  # or -1 after the last
     float value
+
+
+def weigh(labels, counts):
+    """The readings that `fill_readings` takes. The square root keeps rare ones in sight, and the
+    half doubts a single sighting."""
+    cdef const uint16_t[:, :] tags = numpy.asarray(labels, numpy.uint16)
+    cdef const uint32_t[:, :] seen = numpy.asarray(counts, numpy.uint32)
+    if (seen.shape[0], seen.shape[1], tags.shape[1]) != (tags.shape[0], TOP_K, TOP_K):
+        raise IndexError("not one count per tag")
+    readings = numpy.empty((tags.shape[0], 2 * TOP_K), numpy.int32)
+    cdef int32_t[:, ::1] rows = readings
+    cdef WeightedTag* own
+    cdef Py_ssize_t i, k
+    cdef float total, value, half = 0.5, slight = 0.17
+    for i in range(tags.shape[0]):
+        own, total = <WeightedTag*>&rows[i, 0], 0
+        for k in range(TOP_K):
+            total += <float>seen[i, k]
+        for k in range(TOP_K):
+            value = sqrtf(<float>seen[i, k] / (total + half))
+            own[k] = WeightedTag(tags[i, k] if value > slight else -1, value)
+    return readings
 
 
 def fill_readings(

@@ -21,7 +21,7 @@ from .._typography.writing import Writing
 from .batch import Batch, Columns
 from .breaks import NAMES, fill_breaks, find_breaks
 from .positions import fill_spacing
-from .word_types import plain_lexeme, text_of
+from .word_types import OfText, plain_lexeme, text_of
 
 
 @dataclass(frozen=True)
@@ -253,7 +253,6 @@ def _dimension_keys(width: int) -> numpy.ndarray:
     return feature_keys(map(str, range(width)))
 
 
-_LOWER = attrgetter("lower_")
 _BOOLEANS = feature_key("False"), feature_key("True")
 _FLAGS = [n for n in attrs.IDS if n.startswith(("IS_", "LIKE_")) and hasattr(Lexeme, n.lower())]
 _NAMED: dict[str, Source] = {
@@ -261,11 +260,12 @@ _NAMED: dict[str, Source] = {
     for source in [
         *(
             Lexical(name, attrgetter(f"{name.lower()}_"))
-            for name in ("SHAPE", "PREFIX", "SUFFIX", "LANG")
+            for name in ("LOWER", "SHAPE", "PREFIX", "SUFFIX", "LANG")
         ),
+        Lexical("PLAIN", OfText(plain_form)),
         Lexical("ORTH", text_of),
         Lexical("TEXT", text_of),
-        Lexical("LENGTH", lambda lexeme: len(lexeme.orth_)),
+        Lexical("LENGTH", OfText(len)),
         *(Lexical(name, attrgetter(name.lower())) for name in _FLAGS),
         *map(Attribute, ("TAG", "POS")),
         *map(NamedAttribute, ("LEMMA", "NORM", "ENT_TYPE", "ENT_ID", "ENT_KB_ID")),
@@ -282,13 +282,13 @@ _NAMED: dict[str, Source] = {
 @lru_cache(maxsize=64)
 def _named(writing: Writing) -> dict[str, Source]:
     """Kept, since components share a function's results only if they have the very same one."""
-    lower = (lambda lexeme: writing.lower(lexeme.orth_)) if writing.lower_case else _LOWER
-    own = [
-        Lexical("LOWER", lower),
-        Lexical("PLAIN", lambda lexeme: plain_form(lexeme.orth_, writing)),
-        Lexical("KIND", lambda lexeme: form_kind(lexeme.orth_, writing)),
-    ]
-    return {source.name: source for source in own} | _NAMED
+    own = [Lexical("KIND", OfText(form_kind, writing))]
+    if writing.lower_case:
+        own += (
+            Lexical("LOWER", OfText(writing.lower)),
+            Lexical("PLAIN", OfText(plain_form, writing)),
+        )
+    return _NAMED | {source.name: source for source in own}
 
 
 def parse_source(text: str, writing: Writing) -> Source:

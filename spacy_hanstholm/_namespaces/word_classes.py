@@ -4,19 +4,17 @@ They tell a model something about words that its training data lacks (Koo, Carre
 2008, "Simple semi-supervised dependency parsing"). The models read whole classes, and no vectors.
 """
 
-from array import array
-from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy
-from spacy.lexeme import Lexeme
 
 from .._errors import HanstholmError
-from .._extensions.stored import feature_key, feature_keys
+from .._extensions.stored import feature_keys
 from .._features.templates import Template, parse_templates
+from .class_lookup import ClassLookup
 from .sources import Lexical
+from .word_types import OfText
 
 # Each namespace, and the most classes that it has.
 SIZES = {"broad_class": 200, "word_class": 2000}
@@ -36,11 +34,8 @@ class WordClasses:
         if len(keys) != len(classes) or (keys[1:] <= keys[:-1]).any():
             raise HanstholmError("its word classes are not in order")
         self._keys, self._classes = keys, classes
-        listed = array("I", keys.astype(numpy.uint32).tobytes())
-        self.sources = {
-            name: Lexical(name, partial(_class_of, listed, column))
-            for name, column in zip(SIZES, classes.T)
-        }
+        find = ClassLookup(keys.astype(numpy.uint32), classes.astype(numpy.uint16)).find
+        self.sources = {name: Lexical(name, OfText(find, i)) for i, name in enumerate(SIZES)}
 
     @classmethod
     def of(cls, words: Mapping[str, Sequence[int]]) -> "WordClasses":
@@ -64,14 +59,6 @@ class WordClasses:
             return None
         classes = numpy.frombuffer(data["broad"], "u1"), numpy.frombuffer(data["narrow"], "<u2")
         return cls(numpy.frombuffer(data["keys"], "<u4"), numpy.column_stack(classes))
-
-
-def _class_of(keys: Sequence[int], classes: numpy.ndarray, lexeme: Lexeme) -> str:
-    for form in dict.fromkeys([lexeme.orth_, lexeme.orth_.lower()]):
-        key = feature_key(form) & 0xFFFFFFFF
-        if (place := bisect_left(keys, key)) < len(keys) and keys[place] == key:
-            return str(classes.item(place))
-    return "<unknown>"
 
 
 def reads_classes(template: Template) -> bool:

@@ -10,7 +10,6 @@ from .._index cimport RowIndex, combine
 from .._extensions.keys cimport part_key
 from .._memory cimport prefetch, prefetch_all
 
-from operator import attrgetter
 from weakref import WeakKeyDictionary
 
 from numpy import dtype, empty
@@ -22,16 +21,35 @@ cdef object UINT64 = dtype("u8")
 cdef enum:
     AHEAD = 8  # tokens, whose slots and then rows are fetched while an earlier one is looked up
 
-text_of = attrgetter("orth_")
-# Each vocab's TypeTables by their spelling, under its `lookups`, since a Vocab itself takes no weak
-# reference.
+# Each vocab's TypeTable, under its `lookups`, since a Vocab itself takes no weak reference.
 cdef object tables = WeakKeyDictionary()
 
 
 cdef struct Part:
+    Py_ssize_t spelling
     Py_ssize_t function
     Py_ssize_t start
     Py_ssize_t stop
+
+
+@cython.final
+cdef class OfText:
+    """A function of a Lexeme that needs only its text, which a table then decodes only once."""
+
+    cdef object function
+    cdef tuple arguments
+
+    def __cinit__(self, function, *arguments):
+        self.function, self.arguments = function, arguments
+
+    def __call__(self, lexeme):
+        return self.of(lexeme.orth_)
+
+    cdef of(self, str text):
+        return self.function(text, *self.arguments)
+
+
+text_of = OfText(str)
 
 
 cpdef plain_lexeme(lexeme, tuple scripts):
@@ -82,7 +100,7 @@ cdef class TypeCache:
         result = empty((array.shape[0], width), UINT64)
         if not array.shape[0]:
             return result, False
-        cdef TypeTable table = self.table_of(vocabs[:1].pop())
+        cdef TypeTable table = self.join(vocabs[:1].pop())
         cdef vector[int] columns = table.columns[self]
         cdef uint64_t* out = <uint64_t*>start_of(result)
         cdef const uint64_t* row
@@ -96,16 +114,13 @@ cdef class TypeCache:
             is_irregular |= row[table.width - 1] != 0
         return result, is_irregular
 
-    cdef TypeTable table_of(self, vocab):
-        """A newcomer starts the table anew, and so sees the lexemes as they are now."""
-        cdef dict own = tables.get(vocab.lookups)
-        if own is None:
-            own = tables[vocab.lookups] = {}
-        cdef TypeTable table = own.get(self.scripts)
+    cpdef TypeTable join(self, vocab):
+        """A newcomer starts the table anew, and so sees the lexemes as they are now. Readers that
+        join before the first text spare the table those starts."""
+        cdef TypeTable table = tables.get(vocab.lookups)
         if table is None or self not in table.columns:
             readers = [] if table is None else table.columns.keyrefs()
-            table = TypeTable([self, *[reader() for reader in readers]], self.scripts)
-            own[self.scripts] = table
+            table = tables[vocab.lookups] = TypeTable([self, *[reader() for reader in readers]])
         return table
 
 
@@ -115,22 +130,24 @@ cdef class TypeTable:
 
     cdef object columns  # for each reader, where the cells of its rows are in the table's
     cdef list functions
-    cdef tuple scripts
+    cdef list spellings  # the different `scripts` of the readers
     cdef vector[Part] parts
     cdef RowIndex index
     cdef vector[uint64_t] rows
     cdef size_t width
 
-    def __cinit__(self, list readers, tuple scripts):
+    def __cinit__(self, list readers):
         cdef TypeCache reader
         cdef dict numbers = {}
-        self.columns, self.index, self.scripts = WeakKeyDictionary(), RowIndex(), scripts
+        self.columns, self.index = WeakKeyDictionary(), RowIndex()
         for reader in filter(None, readers):
-            own = [numbers.setdefault(part, 1 + len(numbers)) for part in reader.parts]
-            self.columns[reader] = [0, *own]
-        self.functions = list(dict.fromkeys([part[0] for part in numbers]))
-        for function, start, stop in numbers:
-            self.parts.push_back(Part(self.functions.index(function), start, stop))
+            own = [(reader.scripts, *part) for part in reader.parts]
+            self.columns[reader] = [0, *[numbers.setdefault(p, 1 + len(numbers)) for p in own]]
+        self.spellings = list(dict.fromkeys([part[0] for part in numbers]))
+        self.functions = list(dict.fromkeys([part[1] for part in numbers]))
+        for scripts, function, start, stop in numbers:
+            places = self.spellings.index(scripts), self.functions.index(function)
+            self.parts.push_back(Part(places[0], places[1], start, stop))
         self.width = 2 + len(numbers)  # The last cell says whether the type is irregular.
 
     cdef inline void expect(self, uint64_t form) noexcept:
@@ -161,15 +178,27 @@ cdef class TypeTable:
         cdef size_t i
         cdef Part part
         cdef str text = lexeme.orth_
-        row[0] = text.isspace()
-        if not text.isascii():
+        cdef list results = []
+        cdef dict by_text = {}
+        if text.isascii():
+            row[0] = text.isspace()
+            results = [self.compute(lexeme, text)] * len(self.spellings)
+        else:
             row[0] = is_blank(text)
-            word = detach(text, lexeme.vocab.lang)[1]
-            row[self.width - 1] = visible(word) != text
-            lexeme = plain_lexeme(lexeme, self.scripts)
-            text = lexeme.orth_
-        cdef list texts = [text if f is text_of else str(f(lexeme)) for f in self.functions]
+            row[self.width - 1] = visible(detach(text, lexeme.vocab.lang)[1]) != text
+            for scripts in self.spellings:
+                plain = plain_lexeme(lexeme, scripts)
+                text = plain.orth_
+                if text not in by_text:
+                    by_text[text] = self.compute(plain, text)
+                results.append(by_text[text])
         for i in range(self.parts.size()):
             part = self.parts[i]
-            row[1 + i] = part_key(texts[part.function], part.start, part.stop)
+            row[1 + i] = part_key(results[part.spelling][part.function], part.start, part.stop)
         return 0
+
+    cdef list compute(self, lexeme, str text):
+        return [
+            str((<OfText>function).of(text) if type(function) is OfText else function(lexeme))
+            for function in self.functions
+        ]

@@ -13,7 +13,7 @@ from .._namespaces.batch import Batch
 from .._namespaces.inputs import Inputs
 from .._namespaces.positions import gap_keys, index_keys, open_gaps
 from .layout.continuation import Continuation
-from .layout.cues import Cues
+from .layout.cues import Cues, read_cues_too
 from .rare_endings import RareEndings
 
 BOUNDARY_TASK = "starts a sentence"
@@ -39,6 +39,7 @@ class Splitter(TokenClassifier):
         self._counts: dict[int, tuple[int, int]] = {}
         self._index_closed()
         self.inputs = inputs
+        read_cues_too(inputs.reader.columns)
         self.continuation: Continuation | None = None
         self.rare_endings = RareEndings()
 

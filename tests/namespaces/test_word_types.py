@@ -16,7 +16,7 @@ from spacy.tokens import Doc
 from spacy.vocab import Vocab
 
 from spacy_hanstholm._extensions.keys import feature_key
-from spacy_hanstholm._namespaces.word_types import TypeCache
+from spacy_hanstholm._namespaces.word_types import OfText, TypeCache
 from spacy_hanstholm._typography.spelling import is_blank, spell
 
 VOCAB = spacy.blank("en").vocab
@@ -74,6 +74,17 @@ def test_the_readers_of_one_vocab_describe_a_form_once():
     assert rows_of(whole, Doc(vocab, ["second"])) == [[0, expected_key("second")]]
     assert rows_of(ending, Doc(vocab, ["second"])) == [[0, expected_key("nd")]]
     assert seen == ["second"]
+
+
+def test_readers_that_spell_differently_share_a_table_and_keep_their_spelling():
+    seen, parts = [], [(OfText(lambda text: seen.append(text) or text), slice(None))]
+    kept, levelled = TypeCache(parts), TypeCache(parts, ("Cyrillic",))
+    doc = Doc(Vocab(), ["plain", "о\u0301н"])
+    for cache in kept, levelled:
+        cache.join(doc.vocab)
+    for cache, word in (kept, "о\u0301н"), (levelled, "он"):
+        assert rows_of(cache, doc) == [[0, expected_key("plain")], [0, expected_key(word)]]
+    assert sorted(seen) == sorted(["plain", "о\u0301н", "он"])
 
 
 def test_each_vocab_and_each_new_reader_gets_the_lexemes_as_they_are():

@@ -12,6 +12,7 @@ from spacy.tokenizer import Tokenizer
 
 from spacy_hanstholm._pipeline.tokenizer import guard, regex_prefilter, speed_up_tokenizer
 from spacy_hanstholm._pipeline.tokenizer.guard import guarded
+from spacy_hanstholm._pipeline.tokenizer.known_patterns import known_table
 from spacy_hanstholm._pipeline.tokenizer.regex_prefilter import trigger_table
 
 PATTERNS = "prefix_search", "suffix_search", "infix_finditer", "url_match"
@@ -98,6 +99,15 @@ def test_a_long_pattern_is_analysed_only_once_it_is_much_used(monkeypatch):
     assert search("a 7!").span() == (2, 4) and not analysed
     assert all(search("a 7!") and not search("a") for _ in range(3000))
     assert analysed == [regex]
+
+
+def test_the_shipped_triggers_are_those_that_the_analysis_finds():
+    """If not, run scripts/analyse_patterns.py."""
+    tokenizers = [spacys(lang).tokenizer for lang in ("en", "de", "xx")]
+    for regex in (getattr(each, name).__self__ for each in tokenizers for name in PATTERNS):
+        assert known_table(regex) == trigger_table(regex)
+        assert known_table(re.compile(regex.pattern + "|x", regex.flags)) is None
+        assert known_table(re.compile(regex.pattern, regex.flags ^ re.IGNORECASE)) is None
 
 
 def test_no_letter_is_a_trigger_for_english():

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
 from typing import Any, ClassVar
 
 from spacy.tokens import Doc
@@ -147,6 +148,12 @@ class NetworkComponent(Component[T]):
             layer, scaling = data["encoder"]
             self.model.layers[0].from_bytes(layer)
             self.model.attrs["scaling"] = Scaling().from_bytes(scaling)
+
+    def _load(self, content: bytes, where: str, folder: Path | None = None) -> "Component":
+        super()._load(content, where, folder)
+        if self._trained is not None:
+            self._inputs().reader.columns.types.join(self.vocab)
+        return self
 
     def weights_changed(self) -> None:
         """For whoever has changed its `networks`."""

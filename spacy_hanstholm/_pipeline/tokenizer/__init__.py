@@ -6,6 +6,7 @@ from typing import Any
 from spacy.language import Language
 from spacy.tokenizer import Tokenizer  # type: ignore[import-not-found]
 from spacy.util import compile_infix_regex, compile_prefix_regex, compile_suffix_regex
+from spacy.vocab import Vocab
 
 from .guard import guarded
 from .lexemes import speed_up_lexemes
@@ -19,18 +20,17 @@ _CACHE_SIZE = 100_000
 class GuardedTokenizer(Tokenizer):
     """Guards each pattern that it is given, whether by a user or by `from_bytes`."""
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        speed_up_lexemes(self.vocab)
+    def __init__(self, vocab: Vocab, *args: Any, **kwargs: Any) -> None:
+        speed_up_lexemes(vocab)
+        super().__init__(vocab, *args, **kwargs)
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, guarded(value) if name in _PATTERNS else value)
 
     def from_bytes(self, *args: Any, **kwargs: Any) -> "GuardedTokenizer":
         """A pipeline loads its vocab just before this, and with it a table of norms."""
-        super().from_bytes(*args, **kwargs)
         speed_up_lexemes(self.vocab)
-        return self
+        return super().from_bytes(*args, **kwargs)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """spaCy's own leaves out the last two settings."""

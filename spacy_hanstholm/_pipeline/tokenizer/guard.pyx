@@ -1,5 +1,6 @@
 """A method of a regular expression that is called only where a match is possible."""
 
+from .known_patterns import known_table
 from .regex_prefilter import trigger_table
 
 import re
@@ -8,7 +9,7 @@ cdef enum:
     LAST = 0x10000
     ANY_LEAD = 255
     # A long pattern takes as long to analyse as the guard saves in some thousand calls, so it waits
-    # until it is clear that there is that much text. Loading English's special cases takes 2000.
+    # until it is clear that there is that much text. Loading special cases takes about 2000.
     LONG_PATTERN = 1000
     PATIENCE = 2500
 
@@ -21,8 +22,9 @@ def guarded(method):
     if method.__name__ not in ("search", "match", "finditer") or type(regex.pattern) is not str:
         return method
     if len(regex.pattern) >= LONG_PATTERN:
-        return Guard(method, PATIENCE)
-    return method if trigger_table(regex) is None else Guard(method, 0)
+        return Guard(method, known_table(regex))
+    table = trigger_table(regex)
+    return method if table is None else Guard(method, table)
 
 
 cdef class Guard:
@@ -32,8 +34,11 @@ cdef class Guard:
     cdef bint is_anchored
     cdef object nothing
 
-    def __cinit__(self, method, int wait):
-        self.method, self.wait = method, wait
+    def __cinit__(self, method, bytes table):
+        self.method, self.table = method, table
+        self.wait = PATIENCE if table is None else -1
+        if table is not None and len(table) != LAST + 1:
+            raise ValueError("not a table of triggers")
         self.is_anchored = method.__name__ == "match"
         self.nothing = iter(()) if method.__name__ == "finditer" else None
 

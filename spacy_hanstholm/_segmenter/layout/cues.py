@@ -7,15 +7,14 @@ often leaves them in one token with the last word: `spring.12`. A token that a r
 
 import re
 from bisect import bisect_right
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy
 from spacy.attrs import IDX, ORTH
-from spacy.lexeme import Lexeme
 
 from ..._extensions.stored import feature_key
-from ..._namespaces.batch import Batch
-from ..._namespaces.word_types import TypeCache
+from ..._namespaces.batch import Batch, Columns
+from ..._namespaces.word_types import OfText
 from ..._typography.forms import form_kind
 from ..._typography.marks import CLOSERS, EXCLAMATIONS, FINALS, SCRIPT_STOPS
 from ..._typography.writing import Writing
@@ -35,10 +34,10 @@ _ABBREVIATIONS = frozenset(["numbered", "trailing", "initials", "letter", "conso
 _REACH = 12
 _TOKENS_OF_LABEL = 5
 _LONGEST_SENTENCE = 200
+_CUE = "cue"
 
 
-def _cue_of(writing: Writing, lexeme: Lexeme) -> str:
-    text = lexeme.orth_
+def _cue_of(text: str, writing: Writing) -> str:
     if text.isascii() and text.isalpha():
         return "none"
     if text in (":", "P.S.", "P.P.S.", "PS-", "N.B."):
@@ -58,8 +57,13 @@ def _is_name(text: str) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _cue_types(writing: Writing) -> TypeCache:
-    return TypeCache([(partial(_cue_of, writing), slice(None))], writing.ignored)
+def _cue_function(writing: Writing) -> OfText:
+    return OfText(_cue_of, writing)
+
+
+def read_cues_too(columns: Columns) -> None:
+    """`Cues` takes only a Batch of such columns."""
+    columns.add_parts({_CUE: (_cue_function(columns.writing), slice(None))})
 
 
 _NONE, _LABEL, _QUOTE = map(feature_key, ("none", "label", "quote"))
@@ -70,7 +74,7 @@ class Cues:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self._writing = batch.columns.writing
-        keys = _cue_types(self._writing).look_up(batch.array, batch.vocabs)[0][:, 1]
+        keys = batch.lexical(_CUE)
         tokens = (keys != _NONE).nonzero()[0]
         self._cues = list(zip(tokens.tolist(), keys[tokens].tolist())) if len(tokens) else []
         # The final marks other than a full stop, and the marks that can close after one.

@@ -1,3 +1,4 @@
+# cython: boundscheck=True, wraparound=True
 """What a form is, whichever way it was typeset: the sources PLAIN and KIND.
 
 A treebank has a few of the quotes, dashes, currency signs and emoji that real text has. Through
@@ -8,7 +9,6 @@ import re
 import unicodedata
 
 from .marks import BULLETS, COLONS, COMMAS, EXCLAMATIONS, SCRIPT_STOPS
-from .writing import Writing
 
 _APOSTROPHES = str.maketrans("’‘‚‛ʼ´`′‹›", "'" * 10, "\u00ad\u200b\ufeff")
 _ADDRESS = re.compile(
@@ -42,13 +42,13 @@ _MARK_KINDS = {
 }
 
 
-def plain_form(text: str, writing: Writing | None = None) -> str:
+cpdef str plain_form(str text, writing=None):
     """The form in lower case, as a typewriter would have it. Every currency sign is `$`, every
     emoji `:)`, and every URL or e-mail address `<address>`."""
-    lower = writing.lower(text) if writing else text.lower()
+    cdef str lower = writing.lower(text) if writing else text.lower()
     if lower.isascii() and lower.isalnum():
         return lower
-    plain = lower.translate(_APOSTROPHES) or lower
+    cdef str plain = lower.translate(_APOSTROPHES) or lower
     if plain in _PLAIN_MARKS:
         return _PLAIN_MARKS[plain]
     if plain.isalpha():
@@ -60,7 +60,7 @@ def plain_form(text: str, writing: Writing | None = None) -> str:
     return "<address>" if _ADDRESS.fullmatch(plain) else plain
 
 
-def _is_pictorial(character: str) -> bool:
+def _is_pictorial(str character):
     """By block, so that emoji newer than Python's tables count too. A tokenizer may cut off the
     joiner, the variation selector or the skin tone, so they count alone."""
     code = ord(character)
@@ -73,10 +73,12 @@ def _is_pictorial(character: str) -> bool:
     )
 
 
-def form_kind(text: str, writing: Writing) -> str:
+cpdef str form_kind(str text, writing):
     """One of some forty classes: the kind of mark, of abbreviation, or else the case. A word that
     includes a full stop has one at the end of its kind."""
-    plain = plain_form(text)
+    if text.isascii() and text.isalnum():
+        return _word_kind(text, writing)
+    cdef str plain = plain_form(text)
     if plain in _MARK_KINDS:
         return _MARK_KINDS[plain]
     if not plain.strip(EXCLAMATIONS):
@@ -86,15 +88,15 @@ def form_kind(text: str, writing: Writing) -> str:
     return _word_kind(text, writing)
 
 
-def _word_kind(text: str, writing: Writing) -> str:
-    kinds = writing.abbreviation_kinds
+cdef str _word_kind(str text, writing):
+    cdef dict kinds = writing.abbreviation_kinds
     if listed := kinds.get(text) or kinds.get(text.lower()):
         return listed
     if text[0].isdigit():
         return "number"
     if "." in text and _INITIALS.fullmatch(text):
         return "initials"
-    if _CONSONANTS.fullmatch(text):
+    if len(text) <= 5 and _CONSONANTS.fullmatch(text):
         return "consonants"
     if text[0].islower():
         return "lower"
