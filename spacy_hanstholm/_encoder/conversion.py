@@ -22,6 +22,11 @@ _ACTIVATIONS = {
     "relu": specs.Activation.RELU,
 }
 
+# A processor without VNNI adds two products of a weight and an unsigned byte in 16 bits. Larger
+# weights would overflow there, and give other vectors than on the next machine.
+_LARGEST_FACTOR = 63
+_LARGEST_BYTE = 127
+
 
 def converted_folder(digest: str, layer: int) -> Path:
     """It exists only once it is whole."""
@@ -39,7 +44,7 @@ def convert(checkpoint: Checkpoint, files: Path, layer: int, target: Path) -> No
     try:
         spec = _describe(checkpoint.config, _Tensors(files), layer)
         spec.validate()
-        spec.optimize(quantization="int8")
+        spec.optimize()
     except (SafetensorError, KeyError, TypeError, ValueError) as error:
         raise HanstholmError(
             f"Cannot convert the encoder {checkpoint.name}: {type(error).__name__}: {error}"
@@ -78,12 +83,20 @@ class _Tensors:
         return tensor
 
     def set_linear(self, spec: Any, names: list[str], n_out: int, n_in: int) -> None:
-        spec.weight = numpy.concatenate([self.get(f"{n}.weight", n_out, n_in) for n in names])
+        weights = numpy.concatenate([self.get(f"{n}.weight", n_out, n_in) for n in names])
+        _set_rounded(spec, weights, _LARGEST_FACTOR)
         spec.bias = numpy.concatenate([self.get(f"{n}.bias", n_out) for n in names])
 
     def set_norm(self, spec: Any, name: str, width: int) -> None:
         spec.gamma = self.get(f"{name}.LayerNorm.weight", width)
         spec.beta = self.get(f"{name}.LayerNorm.bias", width)
+
+
+def _set_rounded(spec: Any, weights: numpy.ndarray, largest: int) -> None:
+    """Each row is scaled to integers of up to `largest`, in place."""
+    spec.weight_scale = largest / numpy.maximum(weights.max(1), -weights.min(1)).clip(1e-20)
+    weights *= spec.weight_scale[:, None]
+    spec.weight = numpy.rint(weights, out=weights).astype(numpy.int8)
 
 
 def _describe(config: dict[str, Any], tensors: _Tensors, n_layers: int) -> Any:
@@ -105,7 +118,7 @@ def _describe(config: dict[str, Any], tensors: _Tensors, n_layers: int) -> Any:
         return tensors.get(f"embeddings.{kind}_embeddings.weight", n_rows, width)
 
     encoder.scale_embeddings = False
-    encoder.embeddings[0].weight = table("word", config["vocab_size"])
+    _set_rounded(encoder.embeddings[0], table("word", config["vocab_size"]), _LARGEST_BYTE)
     # Every piece is of the first type, so that vector can be part of each position's.
     positions = table("position", n_positions)[first_position(config) :]
     first_type = table("token_type", config.get("type_vocab_size", 2))[:1]
