@@ -1,7 +1,7 @@
 """Loading `spacy_hanstholm`, its first words and its memory, beside en_core_web_sm.
 
 Each measurement is a new process that has imported spaCy, and the two pipelines take turns.
-DATA/en_text has files of plain text, one paragraph a line.
+DATA/en_text has files of plain text, one paragraph a line. It needs Linux, for the memory.
 """
 
 import json
@@ -16,12 +16,13 @@ OURS, SMALL = "spacy_hanstholm", "en_core_web_sm"
 FIRST_WORDS, MORE_WORDS = 10_000, 50_000
 LOADING, FIRST = "loading, and a first sentence", f"the first {FIRST_WORDS:,} words after that"
 PROGRAM = """
-import json, resource, sys, time
+import json, sys, time
 import spacy
 
 def peak():
-    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    # Not `ru_maxrss`, which starts at the size of the parent process.
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if "VmHWM" in line) * 1024 / 1e6
 
 with open(sys.argv[2], encoding="utf-8") as file:
     texts = json.load(file)
