@@ -14,7 +14,7 @@ from .._features.expansion cimport Primitive
 from .._index cimport Slot, combine, probe
 from .._features.tokens cimport Cell, Entry
 from .._kernels.dispatch cimport TERMS_AHEAD, kernels
-from .._memory cimport prefetch, prefetch_all, want_huge_pages
+from .._memory cimport prefetch, prefetch_all
 from .word_cache cimport admit, count_buckets, expect, find, is_worth_asking, memory_for, set_up
 
 cdef extern from *:
@@ -104,7 +104,6 @@ cdef class SumCache:
         self.memory = malloc(size)
         if self.memory == NULL:
             raise MemoryError()
-        want_huge_pages(self.memory, size)
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
         self.property_room = self.word_sums + of_words
         set_up(&self.word_cache, self.property_room + of_properties, n_buckets)
