@@ -4,10 +4,10 @@ The rules in `split_rules.py` know each ending apart. Here any clitic can follow
 `dirigendosi` and `offertogli` together explain `scrivendogli`.
 """
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 from .._checks import check_strings
@@ -43,8 +43,7 @@ class Clitics:
         self._accents = str.maketrans(dict(data.get("accents", {})))
         self._accented = frozenset(check_strings("accented", data.get("accented", [])))
         self._additions = BackoffCounts.from_data(data.get("additions", {}), str.strip)
-        words = "|".join(map(re.escape, sorted(self._clitics)))
-        self._has_clitic = re.compile(f"(?:{words})$" if words else "(?!)").search
+        self._has_clitic = methodcaller("endswith", tuple(self._clitics))
 
     def to_data(self) -> dict[str, Any]:
         return self._data
@@ -68,9 +67,7 @@ class Clitics:
         return None
 
     def may_find(self, form: str) -> bool:
-        return bool(self._has_clitic(fold(form))) and any(
-            self.find(form, t) for t in [*self._tags, ""]
-        )
+        return self._has_clitic(fold(form)) and any(self.find(form, t) for t in [*self._tags, ""])
 
     def _analyses(self, key: str, after: tuple[str, ...] = ()) -> Iterator[tuple[str, tuple, bool]]:
         """Each host that the form could have, its clitics, and whether a hyphen follows it. Those

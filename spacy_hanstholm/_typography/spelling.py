@@ -37,7 +37,7 @@ def is_blank(text: str) -> bool:
 
 
 def visible(text: str) -> str:
-    return text if text.isascii() else _UNSEEN.sub("", text)
+    return text if text.isascii() or text.isalpha() else _UNSEEN.sub("", text)
 
 
 def spell(text: str, scripts: tuple[str, ...]) -> str:
@@ -45,7 +45,7 @@ def spell(text: str, scripts: tuple[str, ...]) -> str:
     that is nothing else stays."""
     if text.isascii():
         return text
-    text = unicodedata.normalize("NFC", _UNSEEN.sub("", text) or text)
+    text = unicodedata.normalize("NFC", visible(text) or text)
     if APOSTROPHE in scripts and "’" in text:
         text = _IN_WORD.sub("'", text)
     return (_marks_of(scripts).sub("", text) or text) if scripts else text
@@ -77,7 +77,7 @@ def detach(text: str, lang: str) -> tuple[list[str], str, list[str]]:
     its way, or if it does not know the mark. The pieces add up to the text. Each is punctuation
     that the language's tokenizer cuts off the plain spelling, or a run of invisible characters.
     """
-    if text.isascii() or len(text) > _LONGEST or is_blank(text):
+    if text.isascii() or text.isalpha() or len(text) > _LONGEST or is_blank(text):
         return [], text, []
     plain = spell(text, SCRIPTS)
     starts: list[str] = []

@@ -1,6 +1,7 @@
 """Text as people write it, for models of tiny treebanks that never show it that way."""
 
 import re
+import sys
 import unicodedata
 from itertools import product
 
@@ -12,6 +13,7 @@ from spacy_hanstholm import evaluate, to_conllu, train
 from spacy_hanstholm._cli.main import main
 from spacy_hanstholm._corpus.inversion import with_inversions
 from spacy_hanstholm._formats import Reader
+from spacy_hanstholm._typography.marks import CLOSERS, FINALS, INVISIBLE
 
 pytestmark = pytest.mark.filterwarnings("ignore::spacy_hanstholm.HanstholmWarning")
 
@@ -180,3 +182,9 @@ def test_data_without_trees_trains_a_tagger_and_a_lemmatizer(tmp_path):
         assert evaluate(nlp, path, raw=raw)["tagging"] == {"upos": 1, "lemmas": 1}
     nlp.remove_pipe("lemmatizer")
     assert evaluate(nlp, path)["tagging"] == {"upos": 1, "lemmas": 0}
+
+
+def test_a_word_of_letters_has_nothing_to_detach():
+    """`detach` and `visible` count on it."""
+    letters = "".join(filter(str.isalpha, map(chr, range(sys.maxunicode))))
+    assert re.findall(f"[{INVISIBLE}{FINALS}{CLOSERS}]", letters) == []
