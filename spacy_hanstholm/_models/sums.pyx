@@ -100,8 +100,7 @@ cdef class SumCache:
         cdef size_t of_properties = self.property_ways.size() * width
         cdef size_t n_buckets = count_buckets(FREQUENT_BYTES, self.stride)
         cdef size_t size = (of_words + of_properties) * sizeof(int16_t)
-        size += memory_for(n_buckets, self.stride) + 64
-        self.memory = malloc(size)
+        self.memory = malloc(size + memory_for(n_buckets, self.stride) + 64)
         if self.memory == NULL:
             raise MemoryError()
         self.word_sums = <int16_t*>((<size_t>self.memory + 63) & ~<size_t>63)
