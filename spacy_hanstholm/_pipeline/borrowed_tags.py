@@ -30,7 +30,7 @@ _DISTRIBUTIONS = ("tag_probs", "pos_probs")
 def tagged(docs: Sequence[Doc], tagger: Tagger | None) -> Iterator[None]:
     """Inside the block, the Docs that lack tags have the tagger's. Afterwards, they are as before.
     The few tags that such a Doc does have stay, as corrections."""
-    untagged = [] if tagger is None else [doc for doc in docs if _lacks_tags(doc)]
+    untagged = [] if tagger is None else [doc for doc in docs if lacks_tags(doc)]
     if tagger is None or not untagged:
         yield
         return
@@ -51,7 +51,7 @@ def tagged(docs: Sequence[Doc], tagger: Tagger | None) -> Iterator[None]:
             doc.user_data.update(user_data)
 
 
-def _lacks_tags(doc: Doc) -> bool:
+def lacks_tags(doc: Doc) -> bool:
     if _PACKED_TAGS in doc.user_data:
         return False
     if any(isinstance(key, tuple) and _is_distribution(key) for key in doc.user_data):

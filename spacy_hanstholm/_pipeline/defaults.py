@@ -55,6 +55,7 @@ PARSER_DEFAULTS = {
     "rerank_templates": None,
     "rerank_variance": 0.1,
     "tag_dropout": 0.0,
+    "agreement": None,
     "scorer": {"@scorers": "spacy_hanstholm.conll_scorer.v1"},
 }
 TAG_DEFAULTS = {"top_k": 4, "min_prob": 0.01, "temperature": 1.0}

@@ -63,6 +63,7 @@ def make_parser(
     rerank_variance: float,
     tag_dropout: float,
     scorer: Callable | None,
+    agreement: str | None = None,
 ) -> Any:
     settings = _settings(locals())
     from . import noun_chunks
@@ -192,8 +193,10 @@ def make_tag_probs(
     return TagProbs(nlp, name, top_k=top_k, min_prob=min_prob, temperature=temperature)
 
 
-@Language.factory("hanstholm_placeholder")
-def make_placeholder(nlp: Language, name: str) -> Any:
-    from .placeholder import Placeholder
+@Language.factory("hanstholm_placeholder", default_config={"tagger": None})
+def make_placeholder(nlp: Language, name: str, tagger: str | None = None) -> Any:
+    from .placeholder import Placeholder, SecondTagger
+    from .tagger import Tagger
 
-    return Placeholder()
+    found = dict(nlp.components).get(str(tagger))
+    return SecondTagger(found) if isinstance(found, Tagger) else Placeholder()

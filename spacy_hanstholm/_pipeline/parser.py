@@ -30,6 +30,7 @@ from .._namespaces.inputs import Inputs
 from .._namespaces.reader import resolve_sources
 from .._namespaces.sources import FromLexicon, Supertags
 from .._parser import requirements
+from .._parser.agreement import Agreement, check_inputs
 from .._parser.alternatives import Tree, best_trees
 from .._parser.annotate import WHITESPACE_LABEL, write_trees
 from .._parser.base import BaseParser
@@ -76,6 +77,7 @@ class Parser(NetworkComponent[BaseParser]):
         self._trainer: Trainer | None = None
         self._added_labels: list[str] = []
         self._contractions = Contractions()
+        self._agreement: Agreement | None = None
         self._is_calibrated = True
         probs.register([probs.HEAD_PROB])
         requirements.register()
@@ -127,7 +129,11 @@ class Parser(NetworkComponent[BaseParser]):
         of_arcs = ("arcs", "labels") if self.cfg["system"] == MST else ()
         inputs = self._new_inputs(self._read_templates(), examples, of_arcs)
         inputs.check((example.predicted for example in examples), foreign=FromLexicon)
-        self._trained = self._tagger = None
+        agreement = None
+        if self.cfg["agreement"] is not None:
+            check_inputs(inputs)
+            agreement = Agreement.learn(self.cfg["agreement"], (eg.reference for eg in examples))
+        self._trained, self._tagger, self._agreement = None, None, agreement
         for weights in self._weights():
             weights.reset(n_words or UNKNOWN_SIZE)
         parser = self._new_parser(inputs, self.cfg["system"])
@@ -169,6 +175,8 @@ class Parser(NetworkComponent[BaseParser]):
             with self._lock:
                 self._contractions.install(self.vocab)
         write_trees(parsed)
+        if self._agreement is not None:
+            self._agreement.correct(parsed)
         if parsed.evidence is not None:
             write_head_probs(parsed, self.cfg["beam_width"])
         elif batch.has_user_data(_HEAD_PROB_KEY):
@@ -333,6 +341,8 @@ class Parser(NetworkComponent[BaseParser]):
         if data is not None and (contractions := self._contractions.to_data()):
             data["contractions"] = contractions
             self._contractions.install(self.vocab)
+        if data is not None and self._agreement is not None:
+            data["agreement"] = self._agreement.to_data()
         return data
 
     def _restore(self, data: dict[str, Any]) -> BaseParser:
@@ -340,6 +350,10 @@ class Parser(NetworkComponent[BaseParser]):
         self._contractions = Contractions.from_data(data.get("contractions"))
         self._restore_encoder(data)
         inputs = Inputs.from_data(data["inputs"], self.cfg["namespaces"])
+        self._agreement = None
+        if "agreement" in data:
+            check_inputs(inputs)
+            self._agreement = Agreement.from_data(data["agreement"])
         parser = self._new_parser(inputs, data["system"])
         parser.from_data(data)
         return parser

@@ -18,6 +18,7 @@ from ..tagger import Tagger
 from .manifest import KEY, OWN_META, SYNTAX_KINDS, Manifest
 
 _NORMS = "lexeme_norm"
+_TAGGER = "hanstholm_tagger"
 Names = str | Iterable[str]
 
 
@@ -45,18 +46,27 @@ def load_package(
     exclude: Names = (),
     config: Mapping[str, Any] | None = None,
 ) -> Language:
-    """The whole pipeline that a package's manifest describes."""
+    """The whole pipeline that a package's manifest describes. Installed packages of weights
+    import this function, so it keeps its name and its place."""
     lists = {"disable": disable, "enable": enable, "exclude": exclude}
     names = {key: [n] if isinstance(n, str) else list(n) for key, n in lists.items()}
     meta, folder = load_meta(meta_file), meta_file.parent
     files = {key: folder / path for key, path in meta.pop(KEY).items() if isinstance(path, str)}
     vocab = _vocab(vocab, names["exclude"], meta, files)
     sections = load_config(files["config"])
+    blocks = sections["components"]
+    for name, block in blocks.items():
+        if block.get("tagger") in names["exclude"]:  # Its placeholder must then do the work.
+            blocks[name] = blocks[block["tagger"]]
     nlp = _assemble(meta["lang"], sections, config or {}, vocab=vocab, meta=meta, **names)
     nlp._path = folder  # type: ignore[assignment]
     pipes = dict(nlp.components)
     if isinstance(parser := pipes.get("parser"), Parser):
-        tagger = pipes.get("tagger") or _tagger_apart(nlp, sections, config or {})
+        taggers = [
+            name for name in sections["nlp"]["pipeline"] if blocks[name]["factory"] == _TAGGER
+        ]
+        tagger = next((pipes[name] for name in taggers if name in pipes), None)
+        tagger = tagger or _tagger_apart(nlp, taggers[0], sections, config or {})
         parser._borrow_tags_from(tagger if isinstance(tagger, Tagger) else None)
     return nlp
 
@@ -83,10 +93,10 @@ def _config(lang: str, sections: Any, overrides: Mapping[str, Any]) -> Any:
     return load_config_from_str(whole.to_str(interpolate=False), overrides=dotted)
 
 
-def _tagger_apart(nlp: Language, sections: Any, overrides: Mapping[str, Any]) -> Any:
+def _tagger_apart(nlp: Language, name: str, sections: Any, overrides: Mapping[str, Any]) -> Any:
     """The excluded tagger, for the parser alone."""
-    block = dict(_config(str(nlp.lang), sections, overrides).interpolate()["components"]["tagger"])
-    return nlp.create_pipe(block.pop("factory"), "tagger", config=block)
+    block = dict(_config(str(nlp.lang), sections, overrides).interpolate()["components"][name])
+    return nlp.create_pipe(block.pop("factory"), name, config=block)
 
 
 def _vocab(
