@@ -3,6 +3,7 @@ from typing import Any
 
 from spacy.tokens import Doc
 
+from .._multiword.clitics import Hosted
 from .finder import LemmaFinder
 from .tag_fit import TagFit
 
@@ -13,7 +14,7 @@ class LemmaChooser:
         fit: TagFit,
         extras: Any,
         lang: str,
-        hosts: Callable[[str, str], tuple[str, str] | None],
+        hosts: Callable[[str, str], Hosted | None],
     ) -> None: ...
     def find(self, form: str, upos: int, xpos: int, morph: int) -> str | None: ...
     def find_in_doc(self, doc: Doc, i: int) -> str: ...

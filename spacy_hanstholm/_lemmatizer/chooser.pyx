@@ -2,6 +2,8 @@
 
 cimport cython
 
+from .._typography.latin cimport is_latin_word
+
 from spacy.parts_of_speech import IDS, NAMES
 from spacy.strings import get_string_id
 
@@ -10,7 +12,7 @@ from .._extensions.probs import read_probs
 from .context import AFTER, BEFORE, Neighbour, features
 from .lemma_spelling import APOSTROPHES
 
-cdef object PROPN = int(IDS["PROPN"])
+cdef object PROPN = int(IDS["PROPN"]), PRON = int(IDS["PRON"])
 cdef dict STRAIGHT = str.maketrans("’‘ʼ", "'''")
 
 
@@ -25,15 +27,17 @@ cdef class LemmaChooser:
 
     cdef object finder, fit, writing, lang, hosts
     cdef dict trades, apostrophes
+    cdef bint joins_lemmas
     cdef set known_tags
     cdef dict contexts
     cdef Py_ssize_t longest_context_form
 
     def __cinit__(self, finder, fit, extras, lang, hosts):
-        """`hosts` takes a form and a UPOS, and gives both without clitics, or None."""
+        """`hosts` takes a form and a UPOS, and gives its `Hosted`, or None."""
         contexts, spelling = extras.contexts, extras.spelling
         self.writing, self.trades, self.lang = spelling.writing, spelling.trades, lang
         self.hosts = hosts if spelling.apostrophe else None
+        self.joins_lemmas = spelling.joins_lemmas
         self.apostrophes = str.maketrans(dict.fromkeys(APOSTROPHES, spelling.apostrophe or "'"))
         self.finder, self.fit, self.known_tags = finder, fit, fit.known
         self.contexts = {(form, get_string_id(x)): model for (form, x), model in contexts.items()}
@@ -80,15 +84,20 @@ cdef class LemmaChooser:
         return self.contexts.get((straighten(form).lower(), xpos))
 
     cdef str lemma(self, str form, upos, xpos, morph, is_certain):
-        if form.isascii() and form.isalnum() and not self.trades and self.hosts is None:
-            return self.finder.find(form, upos, xpos, morph, is_certain)
-        form = self.writing.word(form, self.lang)
+        cdef bint is_plain = is_latin_word(form)
+        if is_plain and self.hosts is None:
+            return self.ask(form, upos, xpos, morph, is_certain)
+        if not is_plain:
+            form = self.writing.word(form, self.lang)
         if self.knows(form):
             return self.ask(form, upos, xpos, morph, is_certain)
         if self.hosts is not None and (found := self.hosts(form, NAMES.get(upos, ""))):
             # The finer tags are a guess from the clitic's letters, and say little about the host.
-            return self.ask(found[0], int(IDS.get(found[1], upos)), 0, 0, is_certain)
-        if upos == PROPN and self.hosts is None:
+            lemmas = [self.ask(found.host, int(IDS.get(found.tag, upos)), 0, 0, is_certain)]
+            if self.joins_lemmas:
+                lemmas += [self.ask(clitic, PRON, 0, 0, True) for clitic in found.clitics]
+            return " ".join(lemmas)
+        if is_plain or (upos == PROPN and self.hosts is None):
             return self.ask(form, upos, xpos, morph, is_certain)
         # A new form gets the lemma that it has with the usual apostrophe. A name keeps its own.
         cdef str usual = form.translate(self.apostrophes)

@@ -10,6 +10,11 @@ from .._typography.writing import Writing
 APOSTROPHES = "'’‘ʼ"
 # Letters of the Deseret alphabet, each of which has one capital.
 _CAPITALS, _SMALL = 0x10400, 0x10428
+_LEAST_JOINED = 5
+
+
+def _count_spaced(words: Sequence[str]) -> int:
+    return sum(" " in word.strip() for word in set(words))
 
 
 class LemmaSpelling:
@@ -18,12 +23,14 @@ class LemmaSpelling:
 
     `apostrophe` is the treebank's usual one. It is None in the tables of the first releases, which
     keep their results: they ask about no clitics, and leave the apostrophes of names alone.
+    With `joins_lemmas`, a token of several words has all their lemmas, with spaces between them.
     """
 
     def __init__(self, data: dict[str, Any] | None = None) -> None:
         self._data = data
         self.writing = Writing.from_data(data and data["writing"])
         self.apostrophe = data and check_choice("apostrophe", data["apostrophe"], [*APOSTROPHES])
+        self.joins_lemmas = bool(data and data.get("joins_lemmas"))
         scripts = data["lemma_scripts"] if data else ()
         self._lemma_scripts = tuple(check_choice("script", script, SCRIPTS) for script in scripts)
         self.trades: dict[int, int] = {}
@@ -37,6 +44,7 @@ class LemmaSpelling:
             "writing": Writing.learn(lang, forms).to_data(),
             "apostrophe": max(APOSTROPHES, key="".join(forms).count),
             "lemma_scripts": unmarked_scripts(lemmas),
+            "joins_lemmas": _count_spaced(lemmas) > _count_spaced(forms) + _LEAST_JOINED,
         }
         return cls(data)
 

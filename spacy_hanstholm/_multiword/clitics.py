@@ -49,7 +49,8 @@ class Clitics:
         return self._data
 
     def find(self, form: str, tag: str) -> Hosted | None:
-        key = fold(form)
+        if not self._has_clitic(key := fold(form)):
+            return None
         for host, clitics, is_hyphenated in self._analyses(key):
             contexts = self._contexts(host, is_hyphenated)
             for own in [tag] if tag in self._tags else self._tags[:1]:

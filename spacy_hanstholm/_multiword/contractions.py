@@ -17,6 +17,7 @@ from .._heads import ROOT_HEAD
 from .._rows.entities import regroup_entities
 from .._rows.sentence import Sentence
 from . import observations
+from .clitics import Hosted
 from .inner_words import choose_words
 from .joined_lemmas import choose_lemma
 from .merging import merge_nodes
@@ -83,8 +84,8 @@ class Contractions:
 
 
 def _installed(vocab: Vocab) -> bytes | None:
-    lookups = vocab.lookups
-    return lookups.get_table(_TABLE).get(_ENTRY) if lookups.has_table(_TABLE) else None
+    """The lemmatizer asks for each new word, so the table is read as the dict that it is."""
+    return dict.get(vocab.lookups.get_table(_TABLE, {}), _ENTRY)
 
 
 @lru_cache(maxsize=4)
@@ -109,11 +110,10 @@ def find_contractions(doc: Doc, array: numpy.ndarray) -> Mapping[int, Change]:
     return _model(content).changes(array, doc.vocab.strings)
 
 
-def find_host(vocab: Vocab, form: str, tag: str) -> tuple[str, str] | None:
-    """A new form without its clitics, and its tag, if the vocab's parser has learned any."""
+def find_host(vocab: Vocab, form: str, tag: str) -> Hosted | None:
+    """A new form apart from its clitics, if the vocab's parser has learned any."""
     content = _installed(vocab)
-    found = None if content is None else _model(content).hosted(form, tag)
-    return found and (found.host, found.tag)
+    return None if content is None else _model(content).hosted(form, tag)
 
 
 def set_contractions(sentence: Sentence, changes: dict[int, Change]) -> None:

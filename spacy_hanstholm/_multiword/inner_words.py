@@ -58,6 +58,8 @@ def choose_words(table: BackoffCounts, split: Split, token: InnerWord) -> list[I
         main = _word(main.form, decode_rows(outcome)[0], token)._replace(label=token.label)
     elif fold(token.lemma) == fold(token.form):
         main = main._replace(lemma=main.form)
+    elif " " not in token.form and len(lemmas := token.lemma.split()) > max(split.main, 1):
+        main = main._replace(lemma=lemmas[split.main])  # The token has those of all its words.
     words = [main] * len(split.forms)
     for name, places in zip(split.names, _places(split)):
         contexts = _side_contexts(name, token.form, tag, token.label)

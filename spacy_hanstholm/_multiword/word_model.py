@@ -130,7 +130,8 @@ class WordModel:
 
     def hosted(self, form: str, tag: str) -> Hosted | None:
         """The clitics of a form in its plain spelling, unless training has shown what it is."""
-        return None if self._split_rules.knows(form) else self._clitics.find(form, tag)
+        found = self._clitics.find(form, tag)
+        return None if found is None or self._split_rules.knows(form) else found
 
     def _split(self, form: str, tag: str, label: str, is_last: bool) -> Split | None:
         form = self.spell(form)

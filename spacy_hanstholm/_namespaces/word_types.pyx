@@ -9,6 +9,7 @@ from .._buffers cimport start_of
 from .._index cimport RowIndex, combine
 from .._extensions.keys cimport part_key
 from .._memory cimport prefetch, prefetch_all
+from .._typography.latin cimport is_latin_word
 
 from weakref import WeakKeyDictionary
 
@@ -180,7 +181,7 @@ cdef class TypeTable:
         cdef str text = lexeme.orth_
         cdef list results = []
         cdef dict by_text = {}
-        if text.isascii():
+        if text.isascii() or is_latin_word(text):
             row[0] = text.isspace()
             results = [self.compute(lexeme, text)] * len(self.spellings)
         else:

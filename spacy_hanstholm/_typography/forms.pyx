@@ -5,6 +5,8 @@ A treebank has a few of the quotes, dashes, currency signs and emoji that real t
 these two functions the others share their weights. Saved models hold the names that they return.
 """
 
+from .latin cimport is_latin_word
+
 import re
 import unicodedata
 
@@ -46,7 +48,7 @@ cpdef str plain_form(str text, writing=None):
     """The form in lower case, as a typewriter would have it. Every currency sign is `$`, every
     emoji `:)`, and every URL or e-mail address `<address>`."""
     cdef str lower = writing.lower(text) if writing else text.lower()
-    if lower.isascii() and lower.isalnum():
+    if is_latin_word(lower):
         return lower
     cdef str plain = lower.translate(_APOSTROPHES) or lower
     if plain in _PLAIN_MARKS:
@@ -76,7 +78,7 @@ def _is_pictorial(str character):
 cpdef str form_kind(str text, writing):
     """One of some forty classes: the kind of mark, of abbreviation, or else the case. A word that
     includes a full stop has one at the end of its kind."""
-    if text.isascii() and text.isalnum():
+    if is_latin_word(text):
         return _word_kind(text, writing)
     cdef str plain = plain_form(text)
     if plain in _MARK_KINDS:

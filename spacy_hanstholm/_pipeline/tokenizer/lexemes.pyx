@@ -7,10 +7,11 @@ from functools import partial
 from operator import getitem, itemgetter
 
 from spacy.lang import lex_attrs
-from spacy.lang.en import lex_attrs as english
 from spacy.lookups import Table
 from spacy.strings import get_string_id
 from spacy.util import add_lookups
+
+from ..._shipped import language_data
 
 cdef enum:
     # spaCy's limits: of a run of one letter in a shape, and of a word that has a shape.
@@ -40,7 +41,6 @@ cdef set NEEDING_A_MARK = {
     lex_attrs.like_url,
 }
 cdef object LOOK_UP = add_lookups(str).func
-cdef list NUMBER_WORDS = [getattr(english, name, None) for name in ("_num_words", "_ordinal_words")]
 cdef object dict_get = dict.get
 
 
@@ -58,11 +58,22 @@ cdef faster(getter):
         return getter
     if getter is lex_attrs.word_shape:
         return Shape(getter)
-    if getter is english.like_num and None not in NUMBER_WORDS:
-        return EnglishNumber(getter)
+    if getter.__name__ == "like_num" and (lists := number_lists(getter)) is not None:
+        return Number(getter, lists)
     if getter in NEEDING_A_MARK:
         return NeedsMark(getter)
     return BUILT_IN.get(getter, getter)
+
+
+cdef number_lists(getter):
+    """The lists of words that spaCy's function reads, where its language's data says that it
+    takes no other word for a number."""
+    if getter is lex_attrs.like_num:
+        return []
+    package, _, lang = str(getter.__module__).removesuffix(".lex_attrs").rpartition(".")
+    names = language_data(lang, "spacy").get("number_lists") if package == "spacy.lang" else None
+    lists = [getter.__globals__.get(name) for name in names or ()]
+    return lists if lists and None not in lists else None
 
 
 cdef class FastGetter:
@@ -70,7 +81,7 @@ cdef class FastGetter:
 
     cdef object getter
 
-    def __cinit__(self, getter):
+    def __cinit__(self, getter, *_):
         self.getter = getter
 
     def __reduce__(self):
@@ -89,19 +100,26 @@ cdef class NeedsMark(FastGetter):
         return False
 
 
-cdef class EnglishNumber(FastGetter):
+cdef class Number(FastGetter):
     """A word of letters is like a number only if it is in one of spaCy's lists, which people
     add to."""
 
     cdef set words
+    cdef list lists
     cdef Py_ssize_t n_listed
 
+    def __cinit__(self, getter, list lists):
+        self.lists, self.words = lists, set()
+
     def __call__(self, text):
-        if type(text) is not str or not (<str>text).isalpha():
+        # The ordinal indicators count as letters, but may be dropped first.
+        if type(text) is not str or not (<str>text).isalpha() or "º" in text or "ª" in text:
             return self.getter(text)
-        cdef Py_ssize_t n_listed = len(NUMBER_WORDS[0]) + len(NUMBER_WORDS[1])
-        if self.words is None or n_listed != self.n_listed:
-            self.words, self.n_listed = {*NUMBER_WORDS[0], *NUMBER_WORDS[1]}, n_listed
+        cdef Py_ssize_t n_listed = 0
+        for words in self.lists:
+            n_listed += len(words)
+        if n_listed != self.n_listed:
+            self.words, self.n_listed = set().union(*self.lists), n_listed
         return text.lower() in self.words and self.getter(text)
 
 

@@ -38,7 +38,7 @@ _CUE = "cue"
 
 
 def _cue_of(text: str, writing: Writing) -> str:
-    if text.isascii() and text.isalpha():
+    if text.isalpha() and text[-1] < "ᵃ":  # From there on, a letter can mark a footnote.
         return "none"
     if text in (":", "P.S.", "P.P.S.", "PS-", "N.B."):
         return "label"
