@@ -9,6 +9,7 @@ See README.md here.
 
 import argparse
 import gzip
+import os
 import shutil
 import subprocess
 import sys
@@ -19,7 +20,8 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 PRETRAINED = ROOT / "spacy_hanstholm" / "pretrained"
 ENTITIES = Path(__file__).with_name("entities")
-ENTITY_TEMPLATES = ROOT / "templates" / "entities.txt", ENTITIES / "class_templates.txt"
+RECIPE = ROOT / "languages" / "recipe"
+ENTITY_TEMPLATES = ROOT / "templates" / "entities.txt", RECIPE / "class_templates.txt"
 SYNTAX = {
     "size": 19.5,
     "components.tagger.templates": "tagger_fast",
@@ -90,7 +92,8 @@ def build(name: str, labelled: Path, gold: Path, output: Path, more_options: lis
             labelled = mend_curly_apostrophes(labelled, Path(work, "labelled"))
         if name == "ner":
             script = ENTITIES / "make_corpus.py"
-            subprocess.run([sys.executable, script, labelled, gold, work], check=True)
+            env = {**os.environ, "PYTHONPATH": str(ROOT)}  # For what all languages share.
+            subprocess.run([sys.executable, script, labelled, gold, work], check=True, env=env)
             labelled, gold = Path(work, "text"), Path(work, "gold.spacy")
             options = {**options, "template": (templates := Path(work, "templates.txt"))}
             templates.write_bytes(b"".join(file.read_bytes() for file in ENTITY_TEMPLATES))

@@ -6,8 +6,9 @@ Each function returns lines, without their line breaks.
 from collections.abc import Callable
 
 from names import WORDS
-from passages import Piece, Sentence, joined, pieces
 from values import Values
+
+from languages.recipe.passages import Piece, Sentence, joined, pieces
 
 _FIELDS = {
     "person": 26, "given": 2, "surname": 2, "city": 8, "country": 4, "state": 1, "place": 2,

@@ -1,6 +1,6 @@
 """Writes what the English entity recognizer learns from, as `.spacy` files.
 
-    python languages/en/entities/make_corpus.py LABELLED GOLD OUTPUT
+    PYTHONPATH=. python languages/en/entities/make_corpus.py LABELLED GOLD OUTPUT
 
 LABELLED is a folder of text that en_core_web_trf has labelled, and GOLD the training part of
 English-EWT with that model's labels. OUTPUT gets both, mended, in `text/` and `gold.spacy`, and in
@@ -16,12 +16,20 @@ from random import Random
 import spacy
 from layouts import Layouts
 from mending import mend
-from passages import Piece, Sentence, make_doc, pieces, sentences_of, text_of, wrapped
 from sentences import fill, read_frames, renamed, with_thing
 from spacy.language import Language
 from spacy.tokens import Doc, DocBin
 from values import Values
 
+from languages.recipe.passages import (
+    Piece,
+    Sentence,
+    make_doc,
+    pieces,
+    sentences_of,
+    text_of,
+    wrapped,
+)
 from spacy_hanstholm._formats import Reader
 from spacy_hanstholm._namespaces.gold import ORIGIN_KEY, digest
 from spacy_hanstholm._pipeline.tokenizer import speed_up_tokenizer

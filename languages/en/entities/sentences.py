@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 from random import Random
 
-from passages import Piece, Sentence, pieces, text_of
 from spacy.tokens import Span
 from values import Values
+
+from languages.recipe.passages import Piece, Sentence, pieces, text_of
 
 _CHOICE = re.compile(r"\(([^()]*\|[^()]*)\)")
 _SLOT = re.compile(r"\{(\w+)\}|((?:next )?\w+)~([A-Z]+)")

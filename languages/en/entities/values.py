@@ -6,8 +6,9 @@ from random import Random
 import numpy
 from faker.providers.job.en_US import Provider as Jobs
 from names import WORDS, Inventor, Names
-from passages import Piece, Sentence, pieces
 from spacy.vocab import Vocab
+
+from languages.recipe.passages import Piece, Sentence, pieces
 
 _DATES = {
     8: ["{Y}-{mm}-{dd}"],

@@ -1,0 +1,1 @@
+"""Builds the weights of a language that has a package of its own. See `../README.md`."""
