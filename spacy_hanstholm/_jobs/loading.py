@@ -114,6 +114,8 @@ def _why_no_pipeline(model: str) -> str:
     if path.exists():
         return f"it has no config.cfg and meta.json. {remedy}"
     missing = "there is no such folder or installed pipeline."
+    if line := manifest.how_to_install(model):
+        return f"{missing} {line}"
     if re.fullmatch(r"[a-z]{2,3}_(core|dep|ent|sent)_[a-z]+_[a-z]+", model):
         return f"{missing} Install it with: python -m spacy download {model}"
     if re.fullmatch(r"[\w-]+", model) and (code := find_language(model)):
@@ -126,6 +128,8 @@ def _why_no_pipeline(model: str) -> str:
         )
         if manifest.for_language(code):
             return f"{shipped}."
+        if line := manifest.how_to_install(code):
+            return f"{missing} {line}"
         return (
             f"{shipped}. For another language, run `hanstholm distill PIPELINE TEXT --output DIR` "
             f"on one of spaCy's pipelines (https://spacy.io/models/{code}), or "

@@ -116,7 +116,8 @@ class Component(Generic[T], Piping, TrainablePipe):
                 f"The component '{self.name}' is not trained. Train it with `hanstholm train "
                 "TREEBANK --output DIR` or `spacy train`, or call `nlp.initialize` and "
                 "`nlp.update` with examples. Shipped weights serve only a pipeline of their "
-                "language, with the default templates, namespaces, system and model."
+                "language, with the default templates, namespaces, system and model. "
+                f"{manifest.how_to_install(self.vocab.lang) or ''}".rstrip()
             )
         return self._trained
 

@@ -70,8 +70,10 @@ def make_parser(
     from .parser import Parser
 
     noun_chunks.prepare(nlp)
-    parser = Parser(nlp.vocab, **settings)._joining(nlp)
-    return parser.with_weights()
+    parser = Parser(nlp.vocab, **settings)._joining(nlp).with_weights()
+    if weights is None:  # People add one for its chunks alone, whatever its language's weights are.
+        noun_chunks.install(nlp.vocab)
+    return parser
 
 
 @Language.factory(

@@ -170,7 +170,7 @@ def test_each_set_of_weights_has_its_own_labels(run, name):
     assert rows(out)[3][7] == {"en": "obj", "en_spacy": "dobj"}[name]
 
 
-@pytest.mark.parametrize("name", ["de", "German", "pt_BR"])
+@pytest.mark.parametrize("name", ["nl", "Dutch", "sv_SE"])
 def test_a_language_as_the_model_says_what_ships_and_how_to_get_others(run, name):
     err = run("parse", "--text", TEXT, "-m", name, code=1).err
     assert "ship are for English: en" in err and "hanstholm distill" in err

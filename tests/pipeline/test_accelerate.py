@@ -272,10 +272,10 @@ def test_a_failure_leaves_the_pipeline_as_it_was(nlp, student, tmp_path):
 
 
 def test_a_pipeline_without_weights_is_told_how_to_make_them(student):
-    nlp = spacy.blank("de", meta={"name": "core_news_sm", "author": "Explosion"})
+    nlp = spacy.blank("nl", meta={"name": "core_news_sm", "author": "Explosion"})
     nlp.add_pipe("parser")
     for weights in None, "en", student:
-        with pytest.raises(HanstholmError, match="hanstholm distill de_core_news_sm TEXT"):
+        with pytest.raises(HanstholmError, match="hanstholm distill nl_core_news_sm TEXT"):
             accelerate(nlp, weights)
 
 

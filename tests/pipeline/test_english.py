@@ -90,7 +90,7 @@ def test_they_serve_any_search_and_come_calibrated():
 @pytest.mark.parametrize(
     "settings",
     [
-        {"lang": "de"},
+        {"lang": "nl"},
         {"templates": ["S0:w"]},
         {"namespaces": {"lower": "NORM"}},
         {"system": "swap"},

@@ -99,10 +99,10 @@ def test_a_bare_initialize_and_examples_without_sentences_leave_the_weights():
 
 
 def test_another_language_must_be_trained():
-    nlp = spacy.blank("de")
+    nlp = spacy.blank("nl")
     nlp.add_pipe("hanstholm_senter")
     with pytest.raises(HanstholmError, match="not trained"):
-        nlp("Es regnet.")
+        nlp("Het regent.")
 
 
 def test_it_trains_with_spacy_train(tmp_path):

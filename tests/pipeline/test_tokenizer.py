@@ -226,3 +226,11 @@ def test_norms_and_number_words_follow_their_tables(spacy_english, tmp_path):
         assert nlp.make_doc("Umpteen")[0].like_num
     finally:
         english._num_words.pop()
+
+
+@pytest.mark.parametrize("lang", ["de", "es", "fr", "pt"])
+def test_number_words_are_those_of_the_language(lang):
+    nlp, plain = spacy.blank(lang), spacy.blank(lang)
+    speed_up_tokenizer(nlp)
+    text = "zwei dos Segundo deux troisième três mil ºdois 3º 1,5 ½ casa twelve"
+    assert [t.like_num for t in nlp(text)] == [t.like_num for t in plain(text)]

@@ -86,7 +86,7 @@ def test_a_trained_pipeline_can_be_named_and_is_not_needed_after_saving(tmp_path
 @pytest.mark.parametrize(
     "settings, message",
     [
-        ({"weights": "de"}, "neither a shipped name .en, en_spacy."),
+        ({"weights": "nl"}, "neither a shipped name .en, en_spacy"),
         ({"weights": "en", "templates": ["S0:w"]}, "its own `templates`"),
         ({"weights": "en", "model": HIDDEN}, "its own `model`"),
     ],

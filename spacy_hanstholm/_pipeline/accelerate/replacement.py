@@ -26,6 +26,7 @@ class Replacement:
         self.names: dict[str, str] = {}
         self.disabled: list[str] = []
         self.replaced: list[str] = []
+        self.tagger_name = ""
 
     def prepare(self, kinds: list[str]) -> None:
         nlp, old = self.nlp, self.old
@@ -53,12 +54,20 @@ class Replacement:
             not is_ours(nlp, name) for name in self.replaced if name != self.old.get("ner")
         )
         config_and_meta.spell_out_references(nlp, [*self.replaced, *self.encoders])
+        second = self._kept_morphologizer()
+        if second in self.replaced and second != self.tagger_name:
+            self.disabled += [second] * (second in nlp.disabled)
+        else:
+            second = None
         for name in self.replaced:
             # spaCy remembers that a name was disabled even after its component has gone.
             nlp.enable_pipe(name)
             nlp.remove_pipe(name)
         for temporary, name in self.names.items():
             nlp.rename_pipe(temporary, name)
+        if second is not None:
+            config = {"tagger": self.tagger_name}
+            nlp.add_pipe("hanstholm_placeholder", second, after=self.tagger_name, config=config)
         for name in self.disabled:
             nlp.disable_pipe(name)
         if not keep_tensor:
@@ -104,7 +113,8 @@ class Replacement:
         if not served:
             return
         free_name = "hanstholm_tagger" if "tagger" in nlp.component_names else "tagger"
-        name = old.get("tagger", free_name)
+        name = old.get("tagger", self._kept_morphologizer() or free_name)
+        self.tagger_name = name
         # spaCy's tagger keeps the tags that rules before it have set. Ours would replace them.
         ahead = {*served, *filter(self._has_tag_rules, nlp.component_names)}
         if "parser" in self.new:
@@ -114,6 +124,11 @@ class Replacement:
         scorer = self._scorer(taggers[0]) if len(taggers) == 1 else {}
         self._add_ours("tagger", name, first, not set(served) <= set(nlp.disabled), **scorer)
         self.replaced += [n for n in taggers if n != old.get("morphologizer") or self._has_upos()]
+
+    def _kept_morphologizer(self) -> str | None:
+        """Its name stays where the weights' own pipeline has that name too."""
+        is_named = "morphologizer" in self.weights.meta.get("components", ())
+        return self.old.get("morphologizer") if is_named and self.weights.scheme else None
 
     def _has_upos(self) -> bool:
         labels = self.new["tagger"].labels if "tagger" in self.new else ()

@@ -1,12 +1,13 @@
 """Which weights stand in for a pipeline's components, and what to do if none can."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from spacy.language import Language
 from spacy.util import load_config
 
-from ..._errors import HanstholmError
+from ..._errors import HanstholmError, HanstholmWarning
 from ..._rows.relations import are_universal
 from ..weights import manifest
 from ..weights.manifest import Manifest
@@ -24,7 +25,8 @@ def default_weights(nlp: Language, old: dict[str, str]) -> Manifest:
     found = manifest.for_language(nlp.lang, "ud" if labels and are_universal(labels) else "spacy")
     if found is None:
         raise HanstholmError(
-            f"No weights are shipped for the language '{nlp.lang}'. {_how_to_distil(nlp, old)}"
+            manifest.how_to_install(nlp.lang)
+            or f"No weights are shipped for the language '{nlp.lang}'. {_how_to_distil(nlp, old)}"
         )
     return found
 
@@ -63,9 +65,16 @@ def check_scheme(nlp: Language, old: dict[str, str], new: dict[str, Any]) -> Non
 
 
 def check_entities(nlp: Language, old: dict[str, str], new: dict[str, Any], weights: str) -> None:
-    """An application looks for each type of entity by name, so none may go missing."""
+    """An application looks for each type of entity by name, so none may go missing, unless the
+    weights are known to do without it."""
     lacking = labels_of(nlp, old["ner"]) - set(new["ner"].labels if "ner" in new else ())
-    if lacking or "ner" not in new:
+    shipped = manifest.installed().get(weights)
+    if lacking and shipped and lacking <= set(shipped.meta[manifest.KEY].get("omitted", ())):
+        message = (
+            f"The weights '{weights}' find no entities of the type {', '.join(sorted(lacking))}."
+        )
+        warnings.warn(message, HanstholmWarning, stacklevel=3)
+    elif lacking or "ner" not in new:
         raise HanstholmError(
             f"The weights '{weights}' have no entities of the types that '{old['ner']}' finds: "
             f"{', '.join(sorted(lacking)) or 'any'}. {_how_to_distil(nlp, old)}"

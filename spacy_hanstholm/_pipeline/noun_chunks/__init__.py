@@ -31,6 +31,8 @@ Chunks = Iterable[tuple[int, int, int]]
 
 # In `nlp.meta`, it says that `accelerate` has replaced the pipeline's components.
 ACCELERATED = "hanstholm_accelerated"
+# Likewise, the name of the pipeline of spaCy's whose labels a shipped one has.
+_STANDS_IN = "hanstholm_stands_in_for"
 _SHORT = 30
 _LABELLED = 1 << 16
 _SCHEMES = int(Role.UD_ONLY | Role.SPACY_ONLY)
@@ -67,9 +69,10 @@ def prepare(nlp: Language) -> None:
     """For a pipeline that is getting a parser of ours.
 
     Where spaCy's parser gives UD's labels too, no tree tells whose it is. A pipeline that has or
-    had such a parser keeps the chunks that its users know, and any other gets ours.
+    had such a parser, or stands in for one, keeps the chunks that its users know. Any other gets
+    ours.
     """
-    if nlp.meta.get("author") == "Explosion" or ACCELERATED in nlp.meta:
+    if nlp.meta.get("author") == "Explosion" or nlp.meta.keys() & {ACCELERATED, _STANDS_IN}:
         return
     for name in nlp.component_names:
         meta = nlp.get_pipe_meta(name)

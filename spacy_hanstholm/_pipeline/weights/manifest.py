@@ -8,6 +8,7 @@ spaCy's, which has the language, the licence and the credit, with one more key:
       "license_file": FILE,
       "config": FILE,   the whole pipeline, as `spacy.load` gives it
       "vectors": FILE,  optional, as is "norms"
+      "omitted": [LABEL],  optional: the types of spaCy's entities that it has no data for
     }
 
 A FILE is relative to `meta.json`. Of a language's sets, the first is its default.
@@ -23,6 +24,7 @@ import srsly
 from thinc.api import Config
 
 from ..._errors import HanstholmError
+from ..._shipped import language_data
 
 KEY = "hanstholm"
 # Those that `hanstholm parse` and `accelerate` use unasked, in the order of a pipeline.
@@ -73,11 +75,28 @@ def for_language(lang: str | None, scheme: str | None = None) -> Manifest | None
     return min(sets, key=lambda manifest: manifest.scheme != scheme, default=None)
 
 
+def how_to_install(name: str | None) -> str | None:
+    """For the code of a language, or the name of its package, if that exists but is missing."""
+    lang = str(name).partition("_")[0]
+    package = language_data(lang, "weights").get("package") if lang.isalpha() else None
+    if package is None or name not in (lang, package) or for_language(lang):
+        return None
+    return (
+        f"The weights for '{lang}' are in the package {package}, which is not installed. In a "
+        f"checkout of spacy-hanstholm, run: pip install ./languages/{lang}"
+    )
+
+
 def find(weights: str) -> Manifest:
+    """By the name of a set, a folder, or the name of a package, which means its first set."""
     if weights in installed():
         return installed()[weights]
     folder = Path(weights)
     if not (folder / "config.cfg").is_file():
+        if first := next((m for m in installed().values() if m.folder.name == weights), None):
+            return first
+        if remedy := how_to_install(weights):
+            raise HanstholmError(remedy)
         raise HanstholmError(
             f"`weights` is {weights!r}, which is neither a shipped name ({', '.join(installed())}) "
             "nor the folder of a pipeline from `hanstholm distill` or `hanstholm train`."
