@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the package as a user would, into a new environment outside the checkout. There it must
-# parse English, and train from a shipped config by name.
+# parse English and German, and train from a shipped config by name.
 #
 #   scripts/check_package.sh sdist [FOLDER]   a wheel built from an sdist; FOLDER keeps the two
 #   scripts/check_package.sh git              the last commit, by `pip install git+file://...`
@@ -28,14 +28,15 @@ if [ "$1" = sdist ]; then
     # By default it makes the sdist, and then the wheel from that.
     PYTHONPATH=$work/tools python -m build --outdir "$work/dist" "$root" >"$work/log" 2>&1 ||
         { cat "$work/log" >&2 && exit 1; }
-    pip_install "$work"/dist/*.whl
+    pip_install "$work"/dist/*.whl "$root/languages/de"
     if [ $# -gt 1 ]; then
         mkdir -p "$2"
         cp "$work"/dist/* "$2"
     fi
 else
-    pip_install "git+file://$root"
+    pip_install "git+file://$root" "git+file://$root#subdirectory=languages/de"
 fi
 
 cd "$work"
 python "$root/scripts/try_installed.py"
+python -c 'import spacy; assert spacy.load("de_hanstholm")("Der Hund bellt.")[1].dep_ == "sb"'

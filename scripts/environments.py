@@ -34,6 +34,8 @@ def install_for_tests(interpreter: Path, *requirements: str) -> None:
     # The tutorials call pip.
     tools = "pip", "setuptools>=77", "cython"
     install(interpreter, "-r", "pyproject.toml", "--extra", "test", *tools, *requirements)
+    packages = (str(file.parent) for file in ROOT.glob("languages/*/pyproject.toml"))
+    install(interpreter, "--no-deps", *packages)
     subprocess.run([interpreter, ROOT / "scripts" / "install_model.py"])
 
 
