@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "configs" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^ *(`{3,})(\w*)[^\n]*\n(.*?)^ *\1 *$", re.MULTILINE | re.DOTALL)
 FILE = re.compile(r"<!-- file: (\S+) -->\n")
 
@@ -82,12 +82,30 @@ def scratch(tmp_path, spacy_english):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page.read_text("utf8"))], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if blocks(page.read_text("utf8"))],
+    ids=lambda page: str(page.relative_to(ROOT)),
 )
 def test_the_examples_of_a_page_run(page, scratch):
     done = run(page.name, page.read_text("utf8"), scratch)
     # A command in the middle of a shell pipeline can crash without failing it.
     assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+
+
+def test_links_between_pages_lead_to_a_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf8"), re.MULTILINE)
+        return {"", *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings)}
+
+    folders = ".", "docs", "configs", "scripts", "benchmarks", "languages", "languages/en"
+    broken = [
+        f"{page.name}: {file}#{anchor}"
+        for page in (page for folder in folders for page in (ROOT / folder).glob("*.md"))
+        for file, anchor in re.findall(r"\]\(([\w./-]*\.md|(?=#))#?(.*?)\)", page.read_text("utf8"))
+        if not (target := page.parent / (file or page.name)).exists()
+        or anchor not in anchors(target)
+    ]
+    assert broken == []
 
 
 def test_blocks_run_in_order_and_a_broken_one_is_noticed(tmp_path):
