@@ -1,7 +1,6 @@
 """The slow half of the recipe: teachers, and their labels for the language's plain text."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from pathlib import Path
 from random import Random
 
@@ -47,15 +46,16 @@ def _shuffle(folder: Path, path: Path) -> None:
     for file in sorted(folder.glob("*.conllu")):
         scale = 0.3 if "news" in file.name else 1
         keyed += [(rng.random() * scale, text) for text in _paragraphs(conllu.blocks(file))]
-    paragraphs = (text for _, text in sorted(keyed))
+    shards: list[list[str]] = [[]]
+    n_words = 0
+    for _, text in sorted(keyed):
+        if n_words >= _WORDS_PER_SHARD:
+            shards.append([])
+            n_words = 0
+        shards[-1].append(text)
+        n_words += text.count("\t") // 9
     path.mkdir()
-    for number in range(len(keyed)):
-        shard, n_words = [], 0
-        while n_words < _WORDS_PER_SHARD and (taken := list(islice(paragraphs, 1))):
-            shard += taken
-            n_words += taken[0].count("\t") // 9
-        if not shard:
-            break
+    for number, shard in enumerate(shards):
         (path / f"{number:03}.conllu").write_text("".join(shard), "utf-8")
 
 
